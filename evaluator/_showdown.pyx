@@ -1,0 +1,309 @@
+"""Showdowns for all private hands at once, summed over every way to complete a board."""
+
+cimport cython
+from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memcpy, memset
+
+from evaluator._bits cimport add_scores, add_wins, uses_avx2
+from evaluator._ranks cimport (
+    LOOKUP_CARDS, get_tables, rank_cards, rank_mask, rank_unsuited
+)
+
+import numpy as np
+
+
+cdef enum:
+    # Distinct ranks on one board: 91 pairs of ranks, 92 holdings in each of the at most two suits
+    # that can make a flush, and the blocked hands.
+    MAX_LEVELS = 91 + 2 * 92 + 1
+    COLUMNS = 56  # The deck's places and a spare one, rounded up for vector code.
+    STRIDE = 1328  # MAX_HANDS, rounded up likewise.
+    BATCH = 64  # Boards whose ranks fit the second-level cache together.
+    RANK_WORDS = (BLOCKED >> 3) + 1  # One byte for each rank.
+
+
+cdef struct Runouts:  # Steps through every completion of a board.
+    uint8_t board[10]
+    uint8_t unseen[52]
+    int picks[7]
+    int shown, needed, num_unseen
+
+
+cdef void first_runout(Runouts* run, Showdowns deck, bytes board, bytes dead):
+    cdef int i
+    run.shown, run.needed, run.num_unseen = len(board), deck.board_cards - len(board), 0
+    memcpy(run.board, <const char*>board, run.shown)
+    cdef bytes seen = board + dead
+    cdef uint64_t gone = 0
+    for i in range(len(seen)):
+        gone |= 1ULL << <uint8_t>seen[i]
+    for i in range(deck.num_cards):
+        if not gone >> deck.cards[i] & 1:
+            run.unseen[run.num_unseen] = deck.cards[i]
+            run.num_unseen += 1
+    for i in range(run.needed):
+        run.picks[i] = i
+        run.board[run.shown + i] = run.unseen[i]
+
+
+cdef bint next_runout(Runouts* run) noexcept nogil:
+    cdef int i = run.needed - 1, j
+    while i >= 0 and run.picks[i] == run.num_unseen - run.needed + i:
+        i -= 1
+    if i < 0:
+        return False
+    for j in range(i, run.needed):
+        run.picks[j] = run.picks[j] + 1 if j == i else run.picks[j - 1] + 1
+        run.board[run.shown + j] = run.unseen[run.picks[j]]
+    return True
+
+
+cdef double choose(int n, int k) noexcept nogil:
+    cdef double ways = 1
+    cdef int i
+    for i in range(k):
+        ways = ways * (n - i) / (i + 1)
+    return ways
+
+
+@cython.final
+cdef class Showdowns:
+    def __cinit__(self, deck):
+        cdef int place, hand, a, b
+        self.suits, self.ranks = deck.suits, deck.ranks
+        self.hole_cards, self.board_cards = deck.hole_cards, deck.board_cards
+        if self.hole_cards > 2:
+            raise ValueError("equities need a game with one or two hole cards")
+        self.tables = get_tables()
+        self.num_cards = len(deck.cards)
+        memset(self.place, 255, sizeof(self.place))
+        for place in range(self.num_cards):
+            self.cards[place] = deck.cards[place]
+            self.place[self.cards[place]] = place
+        cdef const uint8_t[:, ::1] hands = deck.hands
+        self.num_hands = hands.shape[0]
+        for hand in range(self.num_hands):
+            a, b = self.place[hands[hand, 0]], self.place[hands[hand, self.hole_cards - 1]]
+            self.first[hand] = a
+            self.second[hand] = b if self.hole_cards == 2 else self.num_cards
+            self.holders[a][b] = self.holders[b][a] = hand
+            self.holders[a][a] = self.holders[b][b] = hand
+
+    cdef void rank_hands(self, const uint8_t* board, int size, int16_t* out) noexcept nogil:
+        cdef uint64_t key = 0, mask = 0, held
+        cdef int i, hand, other
+        cdef const uint16_t* holders
+        for i in range(size):
+            key += self.tables.key[board[i]]
+            mask |= self.tables.mask[board[i]]
+        if self.hole_cards == 2 and size + 2 <= LOOKUP_CARDS:
+            self.rank_by_rank_pairs(key, mask, out)
+            for i in range(size):
+                holders = self.holders[self.place[board[i]]]
+                for other in range(self.num_cards):
+                    out[holders[other]] = BLOCKED
+            return
+        for hand in range(self.num_hands):
+            held = self.tables.mask[self.cards[self.first[hand]]]
+            if self.hole_cards == 2:
+                held |= self.tables.mask[self.cards[self.second[hand]]]
+            out[hand] = BLOCKED if held & mask else rank_mask(held | mask)
+
+    cdef void rank_by_rank_pairs(self, uint64_t key, uint64_t mask, int16_t* out) noexcept nogil:
+        """Look up each pair of ranks once, copy it to its hands, then put in the flushes."""
+        cdef const Tables* tables = self.tables
+        cdef int suits = self.suits, high, low, suit, suited, place, other
+        cdef int16_t row[56]
+        cdef int16_t* target = out
+        cdef int16_t rank
+        cdef uint64_t keys[13]
+        cdef uint64_t four
+        cdef uint32_t in_suit, with_high
+        for high in range(self.ranks):
+            keys[high] = tables.key[self.cards[high * suits]]
+            for low in range(high + 1):
+                four = rank_unsuited(tables, key + keys[high] + keys[low]) * 0x0001000100010001ULL
+                memcpy(&row[low * suits], &four, 8)
+            for place in range(high * suits, (high + 1) * suits):
+                memcpy(target, row, sizeof(row))  # The next row overwrites the excess.
+                target += place
+
+        for suit in range(suits):
+            suited = (key >> (32 + 4 * (4 - suits + suit))) & 15
+            if suited < 3:
+                continue
+            in_suit = (mask >> (16 * (4 - suits + suit))) & 0x1FFF
+            if suited == 5:
+                for other in range(self.num_hands):
+                    out[other] = tables.flush[in_suit]
+            for high in range(self.ranks):
+                place = high * suits + suit
+                with_high = in_suit | 1U << (13 - self.ranks + high)
+                if suited >= 4:
+                    rank = tables.flush[with_high]
+                    for other in range(self.num_cards):
+                        if other != place:
+                            out[self.holders[place][other]] = rank
+                for low in range(high):
+                    out[self.holders[place][low * suits + suit]] = tables.flush[
+                        with_high | 1U << (13 - self.ranks + low)
+                    ]
+
+    cdef void add_shares(
+        self, const int16_t* ranks, const double* weights, double* shares
+    ) noexcept nogil:
+        # A level is a distinct rank. `table` first holds each level's weight by card. Then it
+        # holds what a card adds to a hand there, so that a share is the sum of two entries.
+        cdef double table[MAX_LEVELS][COLUMNS]
+        cdef double below[COLUMNS]
+        cdef uint64_t present[RANK_WORDS]
+        cdef uint8_t* is_present = <uint8_t*>present
+        cdef uint16_t level_of[BLOCKED + 1]
+        cdef int hand, word, rank, level, column, levels = 0, num_hands = self.num_hands
+        cdef double* row
+        cdef double weight, middle, total_below = 0
+        cdef double parts[4]
+
+        memset(present, 0, sizeof(present))
+        for hand in range(num_hands):
+            is_present[ranks[hand]] = 1
+        is_present[BLOCKED] = 1
+        for word in range(RANK_WORDS):
+            if present[word]:
+                for rank in range(8 * word, min(8 * word + 8, BLOCKED + 1)):
+                    level_of[rank] = levels
+                    levels += is_present[rank]
+
+        memset(table, 0, levels * sizeof(table[0]))
+        for hand in range(num_hands):
+            row = table[level_of[ranks[hand]]]
+            row[self.first[hand]] += weights[hand]
+            row[self.second[hand]] += weights[hand]
+
+        memset(below, 0, sizeof(below))
+        for level in range(levels - 1):
+            row = table[level]
+            parts[0] = parts[1] = parts[2] = parts[3] = 0
+            for word in range(COLUMNS // 4):
+                for column in range(4):
+                    parts[column] += row[4 * word + column]
+            weight = (parts[0] + parts[1] + parts[2] + parts[3]) / 2
+            middle = (total_below + weight / 2) / 2
+            total_below += weight
+            for column in range(COLUMNS):
+                weight = row[column]
+                row[column] = middle - (below[column] + weight / 2)
+                below[column] += weight
+            row[self.num_cards] = middle
+        memset(table[levels - 1], 0, sizeof(table[0]))
+
+        for hand in range(num_hands):
+            row = table[level_of[ranks[hand]]]
+            shares[hand] += row[self.first[hand]] + row[self.second[hand]]
+
+    cdef int check_cards(self, bytes cards, int most) except -1:
+        cdef uint64_t seen = 0
+        cdef uint8_t card
+        if len(cards) > most:
+            raise ValueError(f"{len(cards)} cards are too many: at most {most} fit")
+        for card in cards:
+            if self.place[card] == 255 or seen >> card & 1:
+                raise ValueError("need distinct cards from the deck")
+            seen |= 1ULL << card
+        return 0
+
+    def matchups(self, bytes hand not None, bytes board not None):
+        """The hand's equity against each hand, over all runouts; 0 where they share a card."""
+        cdef uint32_t scores[STRIDE]
+        cdef int16_t ranks[RANKS_ROOM]
+        cdef Runouts run
+        cdef int i, place, other, size = self.board_cards
+        self.check_cards(board, size)
+        self.check_cards(hand + board, size + self.hole_cards)
+        if len(hand) != self.hole_cards:
+            raise ValueError(f"a hand has {self.hole_cards} cards here, not {len(hand)}")
+        first_runout(&run, self, board, hand)
+        memcpy(&run.board[size], <const char*>hand, self.hole_cards)
+        result = np.empty(self.num_hands)
+        cdef double[::1] out = result
+        cdef double most = 2 * choose(run.num_unseen - self.hole_cards, run.needed)
+        with nogil:
+            memset(scores, 0, sizeof(scores))
+            while True:
+                self.rank_hands(run.board, size, ranks)
+                add_scores(
+                    scores, ranks, rank_cards(run.board, size + self.hole_cards), self.num_hands
+                )
+                if not next_runout(&run):
+                    break
+            for i in range(size, size + self.hole_cards):
+                place = self.place[run.board[i]]
+                for other in range(self.num_cards):
+                    if other == place or self.hole_cards == 2:
+                        scores[self.holders[place][other]] = 0
+            for i in range(self.num_hands):
+                out[i] = <int>scores[i] / most
+        return result
+
+    def shares(self, bytes board not None, const double[::1] weights not None):
+        """For each live hand, the weight it beats plus half of what it ties, averaged over runouts.
+
+        `weights` must be zero for hands that the board blocks.
+        """
+        cdef int16_t ranks[RANKS_ROOM]
+        cdef Runouts run
+        cdef int hand
+        self.check_cards(board, self.board_cards)
+        if weights.shape[0] != self.num_hands:
+            raise ValueError(f"need {self.num_hands} weights")
+        first_runout(&run, self, board, b"")
+        result = np.zeros(self.num_hands)
+        cdef double[::1] out = result
+        cdef double per_pair = choose(run.num_unseen - 2 * self.hole_cards, run.needed)
+        cdef double own = choose(run.num_unseen - 2, run.needed) / 2 if self.hole_cards == 2 else 0
+        with nogil:
+            while True:
+                self.rank_hands(run.board, self.board_cards, ranks)
+                self.add_shares(ranks, &weights[0], &out[0])
+                if not next_runout(&run):
+                    break
+            for hand in range(self.num_hands):
+                out[hand] = (out[hand] + own * weights[hand]) / per_pair
+        return result
+
+    def count_wins(self, const uint8_t[:, ::1] boards not None):
+        """[i, j]: the number of these complete boards on which hand i beats hand j."""
+        cdef Py_ssize_t start = 0, count = boards.shape[0]
+        cdef int hand, other, i, j, size = self.board_cards
+        cdef int16_t wins[STRIDE]
+        cdef int16_t own[4]
+        cdef int16_t ranks[RANKS_ROOM]
+        if boards.shape[1] != size or not np.isin(boards, list(self.cards[:self.num_cards])).all():
+            raise ValueError(f"need rows of {size} cards from the deck")
+        result = np.zeros((self.num_hands, self.num_hands), np.int64)
+        cdef int64_t[:, ::1] out = result
+        cdef int16_t[:, ::1] batch = np.empty((BATCH, STRIDE), np.int16)
+        with nogil:
+            while start < count:
+                for i in range(BATCH):
+                    for hand in range(STRIDE):
+                        ranks[hand] = BLOCKED
+                    if start + i < count:
+                        self.rank_hands(&boards[start + i, 0] if size else NULL, size, ranks)
+                    memcpy(&batch[i, 0], ranks, sizeof(wins))
+                for hand in range(self.num_hands):
+                    memset(wins, 0, sizeof(wins))
+                    for i in range(0, BATCH, 4):
+                        for j in range(4):
+                            own[j] = batch[i + j, hand] % BLOCKED  # A blocked hand beats nothing.
+                        if own[0] | own[1] | own[2] | own[3]:
+                            add_wins(wins, &batch[i, 0], own, STRIDE)
+                    for other in range(self.num_hands):
+                        out[hand, other] += wins[other]
+                start += BATCH
+        return result
+
+
+def vector_path():
+    """Which build of the vector loops this process runs."""
+    return "avx2" if uses_avx2() else "portable"

@@ -1,0 +1,38 @@
+"""The Cython build. ACPC_BOUNDS_CHECK=1 turns on bounds checks for arrays."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+PACKAGES = ("evaluator", "acpc", "bots", "dealer", "matches")
+CHECKED = os.environ.get("ACPC_BOUNDS_CHECK") == "1"
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        include_dirs=["evaluator"],
+        # Fused multiply-adds would make a bot's choices depend on the processor.
+        extra_compile_args=["-O3", "-g0", "-ffp-contract=off"],
+    )
+    for package in PACKAGES
+    for source in sorted(Path(package).rglob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/checked" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "annotation_typing": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
