@@ -1,0 +1,23 @@
+"""The game and its words: definitions, states, the interfaces of a bot, and the client."""
+
+from acpc._policy import Policy
+from acpc._state import CALL, FOLD, Action, State
+from acpc.client import play
+from acpc.errors import AcpcError
+from acpc.game import Game
+from acpc.game_files import load_game
+from acpc.player import Player, Strategy
+
+__all__ = [
+    "CALL",
+    "FOLD",
+    "AcpcError",
+    "Action",
+    "Game",
+    "Player",
+    "Policy",
+    "State",
+    "Strategy",
+    "load_game",
+    "play",
+]

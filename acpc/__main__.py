@@ -1,0 +1,3 @@
+from acpc.cli import main
+
+main()

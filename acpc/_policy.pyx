@@ -1,0 +1,149 @@
+"""`Policy`: a strategy's answer at one public state, with its checks and its sampling."""
+
+cimport cython
+from libc.math cimport fabs
+from libc.stdint cimport int64_t, uint64_t
+
+from acpc._lines cimport describe_options
+from acpc._rules cimport card_set
+from acpc._state cimport make_action
+
+import numpy as np
+
+from acpc.errors import AcpcError
+from evaluator import format_cards
+
+cdef double SUM_TOLERANCE = 1e-5  # Passes single precision, and is far below what a match can see.
+
+
+@cython.final
+cdef class Policy:
+    """Action probabilities for all private hands at one public state.
+
+    `probabilities` has a column for each action, and a row for each row of `game.deck.hands`, or
+    a single row if the cards do not matter. Rows of hands that the board blocks are never read.
+    An action may appear twice, or with probability zero where it is illegal.
+    """
+
+    def __cinit__(self, actions, probabilities):
+        self.actions = tuple(actions)
+        for action in self.actions:
+            if not isinstance(action, Action):
+                raise TypeError(f"a Policy's actions must be Action objects, not {action!r}")
+        table = np.ascontiguousarray(probabilities, np.float64)
+        if table.ndim == 1:
+            table = table.reshape(1, -1)
+        if table.ndim != 2 or table.shape[1] != len(self.actions) or not table.size:
+            raise ValueError(
+                f"a Policy of {len(self.actions)} actions needs probabilities of shape "
+                f"(hands, {len(self.actions)}) or a single row, not {np.shape(probabilities)}"
+            )
+        cdef const double[:, ::1] view = table
+        self.probabilities, self.table = table, &view[0, 0]
+        self.rows, self.columns = view.shape[0], view.shape[1]
+
+    def __reduce__(self):
+        return Policy, (self.actions, self.probabilities)
+
+    def __repr__(self):
+        return f"<Policy over {' '.join(map(str, self.actions))} with {self.rows} rows>"
+
+    cdef int check(self, State state, strategy) except -1:
+        cdef Py_ssize_t row, column
+        cdef uint64_t board = card_set(state.hand.board, state.hand.board_known)
+        cdef double total, least
+        cdef const double* values
+        if self.rows != 1 and self.rows != state.book.num_hands:
+            problem = f"has {self.rows} rows, not 1 or one for each of {state.book.num_hands} hands"
+            raise fault(strategy, state, problem)
+        illegal = [
+            column for column in range(self.columns) if not state.allows(self.actions[column])
+        ]
+        cdef bint all_legal = not illegal
+        for row in range(self.rows):
+            values = self.table + row * self.columns
+            total = least = 0
+            for column in range(self.columns):
+                total += values[column]
+                least = min(least, values[column])
+            if fabs(total - 1) <= SUM_TOLERANCE and least == 0 and all_legal:
+                continue
+            if self.rows > 1 and state.book.hand_masks[row] & board:
+                continue
+            problem = None
+            if not (fabs(total - 1) <= SUM_TOLERANCE and least == 0):
+                problem = f"has {self.probabilities[row].tolist()}, which is no distribution"
+            for column in illegal:
+                if values[column] > 0:
+                    problem = (
+                        f"plays {self.actions[column]}, but "
+                        f"{describe_options(state.rules, &state.hand)}"
+                    )
+            if problem:
+                hand = f"for {format_cards(state.game.deck.hands[row])} " if self.rows > 1 else ""
+                raise fault(strategy, state, hand + problem)
+        return 0
+
+    cdef void fill_likelihood(self, Action action, double* out) noexcept:
+        cdef Py_ssize_t row, column
+        cdef Action listed
+        cdef double share
+        for row in range(self.rows):
+            out[row] = 0
+        for column in range(self.columns):
+            listed = <Action>self.actions[column]
+            if listed.code == action.code and listed.size <= action.size <= listed.max_size:
+                share = 1 / (<double>listed.max_size - listed.size + 1)
+                for row in range(self.rows):
+                    out[row] += share * self.table[row * self.columns + column]
+
+    def likelihood(self, Action action not None):
+        """Each row's probability of exactly this action."""
+        result = np.empty(self.rows)
+        cdef double[::1] out = result
+        self.fill_likelihood(action, &out[0])
+        return result
+
+
+cdef object fault(strategy, State state, str problem):
+    return AcpcError(f"The policy of {type(strategy).__name__} at {state} {problem}.")
+
+
+cpdef Policy query(strategy, State state):
+    if state is None:
+        raise TypeError("need a State")
+    answer = strategy.policy(state)
+    if not isinstance(answer, Policy):
+        raise fault(strategy, state, f"is {repr(answer)[:80]}, not a Policy")
+    (<Policy>answer).check(state, strategy)
+    return answer
+
+
+cdef inline uint64_t mix(uint64_t x) noexcept nogil:
+    """The SplitMix64 step."""
+    x += 0x9E3779B97F4A7C15ULL
+    x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9ULL
+    x = (x ^ (x >> 27)) * 0x94D049BB133111EBULL
+    return x ^ (x >> 31)
+
+
+def sample(strategy, State state not None, uint64_t seed):
+    """The viewer's action, drawn with a number fixed by the seed, the hand and the move."""
+    if state.hand.viewer < 0 or state.hand.viewer != state.hand.betting.actor:
+        raise ValueError(f"{state} is not the view of the position to act")
+    cdef Policy policy = query(strategy, state.public())
+    cdef Py_ssize_t column, chosen = 0
+    cdef const double* row = policy.table
+    if policy.rows > 1:
+        row += state.book.hand_index(state.hand.hole[state.hand.viewer]) * policy.columns
+    cdef uint64_t draw = mix(mix(mix(seed) ^ state.hand.number) ^ <uint64_t>state.hand.num_moves)
+    cdef double left = (draw >> 11) / 9007199254740992.0
+    for column in range(policy.columns):
+        if row[column] > 0:
+            chosen = column
+            left -= row[column]
+            if left < 0:
+                break
+    cdef Action action = policy.actions[chosen]
+    cdef uint64_t sizes = action.max_size - action.size + 1
+    return make_action(action.code, action.size + <int64_t>(mix(draw) % sizes))

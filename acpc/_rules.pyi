@@ -1,0 +1,4 @@
+from acpc.game import Game
+
+class Rulebook:
+    def __init__(self, game: Game) -> None: ...

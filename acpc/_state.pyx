@@ -1,0 +1,356 @@
+"""`Action` and `State`: a hand as bots and scripts see it."""
+
+cimport cython
+from libc.stdint cimport int32_t, uint32_t
+from libc.string cimport memcpy
+
+from acpc cimport _rules
+from acpc._hand cimport (
+    NO_VIEWER, Move, copy_hand, payoffs, play, restrict_to, start_hand
+)
+from acpc._lines cimport (
+    LINE_ROOM, Cursor, Fault, describe_fault, describe_options, read_state, write_betting,
+    write_state
+)
+from acpc._rules cimport CALLS, FOLDS, MAX_PLAYERS, RAISES
+
+import operator
+
+from acpc.errors import AcpcError, quote
+from acpc.game import Game
+
+
+@cython.final
+cdef class Action:
+    """A fold ("f"), a check or call ("c"), or a raise ("r") to a total for the whole hand.
+
+    In a `Policy`, a raise with `max_size` stands for all totals from `size` to `max_size`,
+    each equally likely.
+    """
+
+    def __cinit__(self, str kind="c", size=0, max_size=None):
+        if kind not in ("f", "c", "r"):
+            raise ValueError(f"an action's kind is 'f', 'c' or 'r', not {kind!r}")
+        self.code = "fcr".index(kind)
+        self.size = operator.index(size)
+        self.max_size = self.size if max_size is None else operator.index(max_size)
+        if self.max_size < self.size:
+            raise ValueError(f"max_size {max_size} is less than size {size}")
+        if self.code != RAISES and (self.size or self.max_size):
+            raise ValueError("only a raise has a size")
+
+    @property
+    def kind(self):
+        return "fcr"[self.code]
+
+    def __eq__(self, other):
+        if not isinstance(other, Action):
+            return NotImplemented
+        cdef Action that = other
+        return self.code == that.code and self.size == that.size and self.max_size == that.max_size
+
+    def __hash__(self):
+        return hash((self.code, self.size, self.max_size))
+
+    def __reduce__(self):
+        return Action, (self.kind, self.size, self.max_size)
+
+    def __str__(self):
+        if self.code != RAISES:
+            return self.kind
+        return f"r{self.size}" if self.size == self.max_size else f"r{self.size}-{self.max_size}"
+
+    def __repr__(self):
+        if self.code != RAISES:
+            return "FOLD" if self.code == FOLDS else "CALL"
+        upper = f", {self.max_size}" if self.size != self.max_size else ""
+        return f"Action('r', {self.size}{upper})"
+
+
+cdef Action fold_action = Action("f")
+cdef Action call_action = Action("c")
+FOLD = fold_action
+CALL = call_action
+
+
+cdef Action make_action(int kind, int64_t size):
+    if kind != RAISES:
+        return fold_action if kind == FOLDS else call_action
+    cdef Action action = Action.__new__(Action, "r")
+    action.size = action.max_size = size
+    return action
+
+
+cdef Action single_action(object chosen):
+    if not isinstance(chosen, Action) or (<Action>chosen).size != (<Action>chosen).max_size:
+        raise AcpcError(
+            f"act() returned {repr(chosen)[:80]}. It must return one action: "
+            "FOLD, CALL, state.raise_to(total) or state.pot_raise(fraction)."
+        )
+    return chosen
+
+
+@cython.final
+@cython.freelist(64)
+cdef class State:
+    """One moment of a hand, as one position or the public sees it. A state never changes.
+
+    `State(game)` is the start of a hand, with no cards known.
+    """
+
+    def __cinit__(self, game, uint32_t hand_number=0):
+        if not isinstance(game, Game):
+            raise TypeError(f"need a Game, such as load_game('hunl'), not {game!r}")
+        self.game, self.book = game, game._rulebook
+        self.rules = &self.book.rules
+        start_hand(self.rules, &self.hand, hand_number)
+
+    cdef State copy(self):
+        cdef State other = State.__new__(State, self.game)
+        copy_hand(&other.hand, &self.hand)
+        return other
+
+    @staticmethod
+    def parse(line, game):
+        """The state in a MATCHSTATE or STATE line. Later fields, such as values, are ignored."""
+        cdef bytes data = (line.encode(errors="replace") if isinstance(line, str) else line).strip()
+        cdef State state = State.__new__(State, game)
+        cdef Cursor text = Cursor(data, <const char*>data + len(data))
+        cdef Fault fault = read_state(&text, state.rules, &state.hand, False)
+        if fault:
+            cause = describe_fault(fault, text, state.rules, &state.hand)
+        elif text.at < text.end and text.at[0] != b":":
+            cause = f"cards: {quote(text.at[:text.end - text.at])} is not a card"
+        else:
+            return state
+        raise AcpcError(f"{quote(data)} is no state of {game.name}: {cause}")
+
+    def __str__(self):
+        cdef char line[LINE_ROOM]
+        return line[:write_state(line, self.rules, &self.hand, self.hand.viewer) - line].decode()
+
+    def __repr__(self):
+        return f"<{self}>"
+
+    def __eq__(self, other):
+        if not isinstance(other, State):
+            return NotImplemented
+        return str(self) == str(other) and self.game == other.game
+
+    def __hash__(self):
+        return hash(str(self))
+
+    def __copy__(self):
+        return self
+
+    def __deepcopy__(self, memo):
+        return self
+
+    def __reduce__(self):
+        moves = [action for _, action in self.history()]
+        board = self.hand.board[:self.hand.board_known]
+        return _rebuild, (self.game, self.hand_number, moves, self.holes, board, self.position)
+
+    @property
+    def hand_number(self):
+        return self.hand.number
+
+    @property
+    def position(self):
+        """Whose view this is; None for a public state or a log's."""
+        return None if self.hand.viewer == NO_VIEWER else self.hand.viewer
+
+    @property
+    def hole(self):
+        """The viewer's own cards."""
+        if self.hand.viewer == NO_VIEWER:
+            raise AcpcError("a public state has no hole cards: a Strategy answers for all hands")
+        return tuple(self.hand.hole[self.hand.viewer][:self.rules.hole_cards])
+
+    @property
+    def holes(self):
+        """Each position's cards; an empty tuple where they are hidden."""
+        return tuple([
+            tuple(self.hand.hole[p][:self.rules.hole_cards]) if self.hand.shown >> p & 1 else ()
+            for p in range(self.rules.players)
+        ])
+
+    @property
+    def board(self):
+        cdef int count = min(self.hand.board_known, self.rules.board_seen[self.hand.betting.round])
+        return tuple(self.hand.board[:count])
+
+    @property
+    def betting(self):
+        """The actions so far, as the protocol writes them: "cr300c/c"."""
+        cdef char line[LINE_ROOM]
+        return line[:write_betting(line, self.rules, &self.hand) - line].decode()
+
+    @property
+    def round(self):
+        """The betting round, from 0."""
+        return self.hand.betting.round
+
+    @property
+    def actor(self):
+        """The position to act; None when the hand is over."""
+        return None if self.hand.betting.actor < 0 else self.hand.betting.actor
+
+    @property
+    def finished(self):
+        return self.hand.betting.actor < 0
+
+    @property
+    def spent(self):
+        """The chips that each position has put in during the whole hand."""
+        return tuple([self.hand.betting.spent[p] for p in range(self.rules.players)])
+
+    @property
+    def folded(self):
+        return tuple([self.hand.betting.folded >> p & 1 == 1 for p in range(self.rules.players)])
+
+    @property
+    def pot(self):
+        """All chips put in so far."""
+        cdef int64_t total = 0
+        cdef int position
+        for position in range(self.rules.players):
+            total += self.hand.betting.spent[position]
+        return total
+
+    @property
+    def to_call(self):
+        """What a call would cost the actor."""
+        cdef int actor = self.hand.betting.actor
+        if actor < 0:
+            return 0
+        cdef int32_t total = min(self.hand.betting.max_spent, self.rules.stacks[actor])
+        return total - self.hand.betting.spent[actor]
+
+    @property
+    def raises(self):
+        """The number of raises in this round."""
+        return self.hand.betting.raises
+
+    @property
+    def can_fold(self):
+        return _rules.can_fold(&self.hand.betting)
+
+    @property
+    def raise_range(self):
+        """The least and greatest legal totals of a raise, or None if the actor cannot raise."""
+        cdef int32_t low = 0, high = 0
+        return (low, high) if _rules.raise_range(self.rules, &self.hand.betting, &low, &high) else None
+
+    def raise_to(self, total):
+        """The legal raise nearest to this total for the hand; CALL if there is none."""
+        cdef int kind = RAISES
+        cdef int64_t size = round(min(max(total, 0), 2**31))
+        _rules.make_legal(self.rules, &self.hand.betting, &kind, &size)
+        return make_action(kind, size)
+
+    def pot_raise(self, double fraction=1.0):
+        """The legal raise nearest to a call plus this much of the pot after it; else CALL."""
+        cdef int32_t low = 0, high = 0
+        if not _rules.raise_range(self.rules, &self.hand.betting, &low, &high):
+            return call_action
+        return make_action(RAISES, _rules.pot_raise(self.rules, &self.hand.betting, fraction))
+
+    cdef bint allows(self, Action action) noexcept:
+        return (
+            _rules.is_legal(self.rules, &self.hand.betting, action.code, action.size)
+            and _rules.is_legal(self.rules, &self.hand.betting, action.code, action.max_size)
+        )
+
+    def is_legal(self, Action action not None):
+        return self.allows(action)
+
+    def apply(self, Action action not None):
+        """The state after a legal action. Board cards that nobody knows yet stay missing."""
+        if not self.allows(action) or action.size != action.max_size:
+            raise AcpcError(
+                f"{action} is illegal after {self.betting!r}: "
+                f"{describe_options(self.rules, &self.hand)}"
+            )
+        cdef State after = self.copy()
+        play(self.rules, &after.hand, action.code, action.size)
+        return after
+
+    def with_cards(self, holes=None, board=None):
+        """This state with other cards: a hand (or nothing) for each position, or a board."""
+        cdef State other = self.copy()
+        cdef int position
+        cdef bytes cards
+        deck = self.game.deck
+        holes = self.holes if holes is None else [deck.parse(hole) for hole in holes]
+        cards = self.hand.board[:self.hand.board_known] if board is None else bytes(deck.parse(board))
+        deck.parse(sum(holes, tuple(cards)))
+        if len(cards) > self.rules.board_seen[self.rules.rounds - 1]:
+            raise ValueError(f"{len(cards)} board cards are too many for {self.game.name}")
+        if len(holes) != self.rules.players or {*map(len, holes)} - {0, self.rules.hole_cards}:
+            raise ValueError(f"need {self.rules.hole_cards} cards, or none, for each position")
+        memcpy(other.hand.board, <const char*>cards, len(cards))
+        other.hand.board_known, other.hand.shown = len(cards), 0
+        for position in range(self.rules.players):
+            cards = bytes(holes[position])
+            memcpy(other.hand.hole[position], <const char*>cards, len(cards))
+            other.hand.shown |= <unsigned>(len(cards) > 0) << position
+            if position == self.hand.viewer and not cards:
+                other.hand.viewer = NO_VIEWER
+        return other
+
+    def view(self, int position):
+        """This state as the dealer would send it to a position."""
+        if not (0 <= position < self.rules.players and self.hand.shown >> position & 1):
+            raise ValueError(f"this state does not hold the cards of position {position}")
+        cdef State other = self.copy()
+        restrict_to(self.rules, &other.hand, position)
+        return other
+
+    def public(self):
+        """This state without anybody's hole cards."""
+        cdef State other = self.copy()
+        restrict_to(self.rules, &other.hand, NO_VIEWER)
+        return other
+
+    def history(self, int start=0):
+        """Each action from the `start`th on, as (the public state before it, the action)."""
+        cdef State cursor = State.__new__(State, self.game, self.hand.number)
+        cdef Move move
+        cdef int i
+        memcpy(cursor.hand.board, self.hand.board, sizeof(self.hand.board))
+        cursor.hand.board_known = self.hand.board_known
+        steps = []
+        for i in range(self.hand.num_moves):
+            move = self.hand.moves[i]
+            if i >= start:
+                steps.append((cursor.public(), make_action(move.kind, move.size)))
+            play(self.rules, &cursor.hand, move.kind, move.size)
+        return steps
+
+    def payoffs(self):
+        """What each position wins in a finished hand."""
+        cdef double values[MAX_PLAYERS]
+        if self.hand.betting.actor >= 0:
+            raise ValueError("the hand is not over")
+        if not payoffs(self.rules, &self.hand, values):
+            raise ValueError("the cards of the showdown are not all known")
+        return tuple([values[p] for p in range(self.rules.players)])
+
+
+def _rebuild(game, hand_number, moves, holes, board, position):
+    cdef State state = State(game, hand_number).with_cards(holes, board)
+    for action in moves:
+        state = state.apply(action)
+    return state if position is None else state.view(position)
+
+
+def reply(State state not None, chosen):
+    """The text after the colon with which a client answers `state`."""
+    cdef Action action = single_action(chosen)
+    return b"r" if action.code == RAISES and state.rules.is_limit else str(action).encode()
+
+
+def options(State state not None):
+    """What is legal, in words."""
+    return describe_options(state.rules, &state.hand)

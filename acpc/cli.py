@@ -1,0 +1,90 @@
+"""The `acpc` command. It imports only the command asked for, so that a bot starts fast."""
+
+import importlib
+import io
+import logging
+import os
+import signal
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from acpc.errors import AcpcError, describe_os_error, did_you_mean, printable
+
+# Each names a function that takes the command's arguments.
+COMMANDS = {
+    "match": ("matches.commands.match:main", "Play a duplicate match between bots."),
+    "lbr": ("matches.commands.lbr:main", "Find a lower bound on a bot's exploitability."),
+    "log": ("matches.commands.log:main", "Inspect match logs and run folders."),
+    "bots": ("bots.commands:list_main", "List the built-in bots."),
+    "bot": ("bots.commands:bot_main", "Connect one bot to any ACPC dealer."),
+    "dealer": ("dealer.command:main", "Deal one match over TCP, as the competition's dealer."),
+}
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    logging.basicConfig(level=logging.WARNING, handlers=[_Messages()])
+    for package in "evaluator", "acpc", "bots", "dealer", "matches":
+        logging.getLogger(package).setLevel(logging.INFO)
+    try:
+        _dispatch(sys.argv[1:])
+        sys.stdout.flush()
+    except AcpcError as error:
+        sys.exit(f"error: {printable(str(error))}")
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(128 + signal.SIGPIPE)
+    except OSError as error:
+        sys.exit(f"error: {printable(describe_os_error(error))}")
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
+
+
+def run_command(
+    name: str,
+    args: list[str],
+    command: Callable[..., None] | Mapping[str, Callable[..., None]],
+    summary: str | None = None,
+) -> None:
+    """Parse `args` by the signature of a function, or of one of several named ones, and call it."""
+    import typer
+
+    settings: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
+    app = typer.Typer(
+        add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None,
+        context_settings=settings, help=summary, no_args_is_help=True,
+    )  # fmt: skip
+    if callable(command):
+        app.command(context_settings=settings)(command)
+    else:
+        app.callback()(lambda: None)
+        for subcommand, function in command.items():
+            app.command(subcommand)(function)
+    app(args, prog_name=f"acpc {name}")
+
+
+def _dispatch(args: list[str]) -> None:
+    name = args[0] if args else "--help"
+    if name in COMMANDS:
+        module, function = COMMANDS[name][0].split(":")
+        getattr(importlib.import_module(module), function)(args[1:])
+    elif name in ("-h", "--help", "help"):
+        print("Usage: acpc COMMAND [ARGS]...\n\nCommands:")
+        for command, (_, summary) in COMMANDS.items():
+            print(f"  {command:<12}{summary}")
+        print("\n`acpc COMMAND --help` explains one, and `acpc --version` prints the version.")
+    elif name == "--version":
+        from importlib.metadata import version
+
+        print("acpc-poker", version("acpc-poker"))
+    else:
+        raise AcpcError(f"No command '{name}'.{did_you_mean(name, COMMANDS)} See `acpc --help`.")
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + printable(record.getMessage()), file=sys.stderr)

@@ -1,0 +1,85 @@
+"""The client's side of the protocol: connect a `Player` to any ACPC dealer."""
+
+import os
+import socket
+from collections.abc import Iterator
+
+from acpc._state import State, reply
+from acpc.errors import AcpcError, quote
+from acpc.game import Game
+from acpc.game_files import load_game
+from acpc.player import Player
+
+CONNECT_SECONDS = 30
+MAX_LINE_BYTES = 1 << 16
+
+
+def play(player: Player, host: str, port: int | str, game: Game | str | None = None) -> None:
+    """Play until the dealer ends the match.
+
+    The protocol does not name the game, so the client must know it. The default is $ACPC_GAME,
+    which `acpc match` sets, or else `hunl`.
+    """
+    game = load_game(game or os.environ.get("ACPC_GAME") or "hunl")
+    dealer = f"{host}:{port}"
+    try:
+        connection = socket.create_connection((host, int(port)), CONNECT_SECONDS)
+    except (OSError, ValueError, OverflowError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise AcpcError(f"Cannot connect to a dealer at {dealer}: {cause}") from None
+    with connection:
+        connection.settimeout(None)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        _send(connection, b"VERSION:2.0.0")
+        state = None
+        for line in _lines(connection):
+            state = _read_state(line, game, dealer, state)
+            if state.finished:
+                player.hand_over(state)
+            elif state.actor == state.position:
+                _send(connection, b"%s:%s" % (line, reply(state, player.act(state))))
+    if state is None:
+        raise AcpcError(f"{dealer} closed the connection without dealing a hand.")
+    if not state.finished:
+        raise AcpcError(f"The dealer at {dealer} closed the connection in mid-hand, after {state}")
+
+
+def _send(connection: socket.socket, line: bytes) -> None:
+    try:  # noqa: SIM105
+        connection.sendall(line + b"\r\n")
+    except ConnectionError:
+        pass  # The next read ends the match, with the right message.
+
+
+def _lines(connection: socket.socket) -> Iterator[bytes]:
+    """The dealer's lines, without comments. An overlong or unended line comes out as it is."""
+    rest = b""
+    while len(rest) <= MAX_LINE_BYTES:
+        try:
+            data = connection.recv(MAX_LINE_BYTES)
+        except ConnectionError:
+            break
+        if not data:
+            break
+        *lines, rest = (rest + data).split(b"\n")
+        for line in lines:
+            if (line := line.strip()) and line[0] not in b"#;":
+                yield line
+        if rest[:1] not in b"#;\r" and not b"MATCHSTATE:".startswith(rest[:11]):
+            break
+    if rest.strip():
+        yield rest
+
+
+def _read_state(line: bytes, game: Game, dealer: str, previous: State | None) -> State:
+    if not line.startswith(b"MATCHSTATE:"):
+        raise AcpcError(f"{dealer} does not seem to be an ACPC dealer: it sent {quote(line)}")
+    try:
+        state = State.parse(line, game)
+        if previous and not previous.finished and state.hand_number != previous.hand_number:
+            raise AcpcError(f"{quote(line)} starts a new hand, but {previous} was not the end")
+    except AcpcError as error:
+        raise AcpcError(
+            f"{error}\nThe dealer at {dealer} seems to play another game: pass its --game."
+        ) from None
+    return state

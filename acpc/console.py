@@ -1,0 +1,100 @@
+"""What commands show: results on standard output, progress and messages on standard error.
+
+Names and other text from users never pass through markup, and lose their control characters.
+"""
+
+import contextlib
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
+from rich.table import Table
+from rich.text import Text
+
+from acpc.errors import printable
+
+_REFRESH_SECONDS = 0.1
+
+
+def plain(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
+def show(*parts: RenderableType) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    for part in parts:
+        # Prose is left for the terminal to wrap, so that paths and commands can be copied.
+        console.print(plain(part) if isinstance(part, str) else part, soft_wrap=_is_prose(part))
+
+
+def show_json(result: object) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str | Text]], labels: int = 1) -> Table:
+    """A table whose first `labels` columns are words, which may fold, and the rest numbers."""
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=False)
+    for column, header in enumerate(headers):
+        is_label = column < labels
+        result.add_column(
+            plain(header), justify="left" if is_label else "right", overflow="fold",
+            no_wrap=not is_label,
+        )  # fmt: skip
+    for row in rows:
+        result.add_row(*(plain(cell) if isinstance(cell, str) else cell for cell in row))
+    return result
+
+
+def signed(value: float, decimals: int = 1) -> Text:
+    """A gain in green or a loss in red."""
+    value = round(value, decimals)
+    if not value:
+        return Text(f"{0:.{decimals}f}")
+    return Text(f"{value:+,.{decimals}f}", "green" if value > 0 else "red")
+
+
+@contextlib.contextmanager
+def progress_bar(label: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
+    """A function that advances a bar on a terminal. It starts no thread, so forking is safe."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda _: None
+        return
+    with Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TimeRemainingColumn(),
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=sys.stderr.isatty(),
+    ) as progress:
+        task = progress.add_task(printable(label), total=total, completed=done)
+        due = 0.0
+
+        def advance(count: int) -> None:
+            nonlocal due
+            progress.advance(task, count)
+            if time.monotonic() >= due:
+                progress.refresh()
+                due = time.monotonic() + _REFRESH_SECONDS
+
+        yield advance
+
+
+def _is_prose(part: RenderableType) -> bool:
+    return isinstance(part, str | Text)

@@ -1,0 +1,88 @@
+"""Reading text as people save it, and writing files that are whole or absent."""
+
+import codecs
+import contextlib
+import io
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from acpc.errors import AcpcError
+
+CHUNK = 1 << 20
+
+_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def utf8_chunks(file: IO[bytes]) -> Iterator[bytes]:
+    """A text stream's bytes in pieces, without a byte-order mark and converted from UTF-16/32."""
+    chunk = file.read(CHUNK)
+    encoding = _wide_encoding(chunk)
+    if encoding is None:
+        chunk = chunk.removeprefix(codecs.BOM_UTF8)
+        while chunk:
+            yield chunk
+            chunk = file.read(CHUNK)
+        return
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    while chunk:
+        yield decoder.decode(chunk).encode()
+        chunk = file.read(CHUNK)
+    yield decoder.decode(b"", final=True).encode()
+
+
+def read_text(path: Path, limit: int) -> str:
+    """A whole text file of at most `limit` bytes, with plain newlines.
+
+    Bytes that are not UTF-8 become U+FFFD.
+    """
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise AcpcError(f"{path}: cannot read it: {error.strerror}") from None
+    if len(data) > limit:
+        raise AcpcError(f"{path}: larger than the limit of {limit:,} bytes for this kind of file")
+    text = b"".join(utf8_chunks(io.BytesIO(data))).decode(errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextlib.contextmanager
+def atomic_file(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes its name only once all of it is on disk."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        with partial.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        if error.filename in (None, str(partial)):
+            error.filename = str(path)
+        raise
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    with atomic_file(path) as file:
+        file.write(data)
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte of mostly-ASCII text.
+    sample = start[:256]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) // 4 and min(even, odd) == 0:
+        return "utf-16-le" if odd else "utf-16-be"
+    return None

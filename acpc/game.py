@@ -1,0 +1,126 @@
+"""A poker game as a value: everything that an ACPC game file can state."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from acpc._rules import Rulebook
+from acpc.errors import AcpcError
+from evaluator import Deck
+
+UNLIMITED = 2**31 - 1  # The largest amount, and the stack of a game that states none.
+NO_CAP = 255
+
+
+class GameError(AcpcError):
+    """A definition that makes no game. `key` is the game-file key at fault."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(key, message)
+        self.key = key
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Game:
+    """The rules of one game. Positions and rounds count from 0.
+
+    `blinds` and `stacks` have an entry for each position; the other tuples have one for each
+    round. A game with `raise_sizes` is a limit game, and one without is no-limit.
+    """
+
+    blinds: tuple[int, ...]
+    board_cards: tuple[int, ...]
+    stacks: tuple[int, ...] = ()
+    raise_sizes: tuple[int, ...] = ()
+    first_players: tuple[int, ...] = ()
+    max_raises: tuple[int, ...] = ()
+    suits: int = 4
+    ranks: int = 13
+    hole_cards: int = 2
+    name: str = field(default="custom", compare=False)
+
+    def __post_init__(self) -> None:
+        players, rounds = self.num_players, self.num_rounds
+        for name, default in (
+            ("blinds", ()),
+            ("board_cards", ()),
+            ("raise_sizes", ()),
+            ("stacks", (UNLIMITED,) * players),
+            ("first_players", (0,) * rounds),
+            ("max_raises", (NO_CAP,) * rounds),
+        ):
+            object.__setattr__(self, name, tuple(getattr(self, name)) or default)
+        for key, values, count, low, high in (
+            ("numPlayers", [players], 1, 2, 10),
+            ("numRounds", [rounds], 1, 1, 4),
+            ("blind", self.blinds, players, 0, UNLIMITED),
+            ("stack", self.stacks, players, 1, UNLIMITED),
+            ("raiseSize", self.raise_sizes, rounds if self.is_limit else 0, 0, UNLIMITED),
+            ("firstPlayer", [first + 1 for first in self.first_players], rounds, 1, players),
+            ("maxRaises", self.max_raises, rounds, 0, NO_CAP),
+            ("numSuits", [self.suits], 1, 1, 4),
+            ("numRanks", [self.ranks], 1, 1, 13),
+            ("numHoleCards", [self.hole_cards], 1, 1, 3),
+            ("numBoardCards", self.board_cards, rounds, 0, 7),
+        ):
+            if len(values) != count:
+                raise GameError(key, f"needs {count} numbers, not {len(values)}")
+            for value in values:
+                if not low <= value <= high:
+                    raise GameError(key, f"must be from {low} to {high}, not {value}")
+        self._check_playable()
+
+    def _check_playable(self) -> None:
+        behind = [stack - blind for stack, blind in zip(self.stacks, self.blinds, strict=True)]
+        if min(behind) < 0:
+            raise GameError("blind", f"of player {behind.index(min(behind)) + 1} exceeds the stack")
+        if max(behind) == 0:
+            raise GameError("stack", "leaves nobody any chips after the blinds")
+        if sum(self.board_cards) > 7:
+            raise GameError("numBoardCards", f"adds up to {sum(self.board_cards)}; the most is 7")
+        if self.cards_dealt > self.suits * self.ranks:
+            raise GameError(
+                "numRanks",
+                f"and numSuits make {self.suits * self.ranks} cards, "
+                f"but a hand deals {self.cards_dealt}",
+            )
+
+    @property
+    def num_players(self) -> int:
+        return len(self.blinds)
+
+    @property
+    def num_rounds(self) -> int:
+        return len(self.board_cards)
+
+    @property
+    def is_limit(self) -> bool:
+        return bool(self.raise_sizes)
+
+    @property
+    def big_blind(self) -> int:
+        """The largest blind, or one chip in a game without blinds. An mbb is a thousandth of it."""
+        return max(*self.blinds, 1)
+
+    @property
+    def cards_dealt(self) -> int:
+        return self.num_players * self.hole_cards + sum(self.board_cards)
+
+    @cached_property
+    def deck(self) -> Deck:
+        return Deck(self.suits, self.ranks, self.hole_cards, sum(self.board_cards))
+
+    @cached_property
+    def _rulebook(self) -> Rulebook:
+        return Rulebook(self)
+
+    def __reduce__(self) -> tuple[Callable[..., "Game"], tuple[dict[str, Any]]]:
+        return _rebuild, ({item.name: getattr(self, item.name) for item in fields(self)},)
+
+
+def _rebuild(values: dict[str, Any]) -> Game:
+    return Game(**values)

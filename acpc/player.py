@@ -1,0 +1,34 @@
+"""The two interfaces of a bot: a `Player` acts, and a `Strategy` also reveals how."""
+
+from abc import ABC, abstractmethod
+
+from acpc._policy import Policy, sample
+from acpc._state import Action, State
+
+
+class Player(ABC):
+    """A bot. Matches make one with no arguments for each block, and then set its `seed`."""
+
+    seed: int = 0
+
+    @abstractmethod
+    def act(self, state: State) -> Action:
+        """The action to take. `state` is this player's view, and it is this player's turn."""
+
+    def hand_over(self, state: State) -> None:  # noqa: B027
+        """Called with the last state of every hand, for bots that keep score or learn."""
+
+
+class Strategy(Player):
+    """A bot that tells what it would do with every hand, so that LBR can measure it."""
+
+    @abstractmethod
+    def policy(self, state: State) -> Policy:
+        """The actor's action probabilities for all private hands. `state` has no hole cards.
+
+        The answer must depend on `state` alone: it is also asked about lines never played.
+        """
+
+    def act(self, state: State) -> Action:
+        """Draw from the policy. The draw depends only on `seed`, the hand number and the move."""
+        return sample(self, state, self.seed % 2**64)

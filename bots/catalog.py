@@ -1,0 +1,43 @@
+"""The built-in bots by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from acpc import Game, Strategy
+from bots.rules import blind
+from bots.rules.strength import winning_chances
+from bots.rules.styles import HANDS_PER_STYLE, STYLES, Style, StyleBot
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    summary: str
+    make: Callable[[], Strategy]
+    uses_equities: bool = False
+
+
+def _blind(kind: type[Strategy]) -> BuiltIn:
+    return BuiltIn(kind.__doc__ or "", kind)
+
+
+def _styled(summary: str, *styles: Style) -> BuiltIn:
+    uses_equities = any(style.strength is winning_chances for style in styles)
+    return BuiltIn(summary, partial(StyleBot, *styles), uses_equities)
+
+
+BUILT_IN = {
+    "fold": _blind(blind.Fold),
+    "call": _blind(blind.Call),
+    "raise": _blind(blind.Raise),
+    "call-raise": _blind(blind.CallRaise),
+    "random": _blind(blind.Random),
+    **{name: _styled(style.summary, style) for name, style in STYLES.items()},
+    "fickle": _styled(f"Takes one of the styles every {HANDS_PER_STYLE} hands.", *STYLES.values()),
+}
+
+
+def build_equity_tables(game: Game) -> None:
+    """Build any table that card-aware bots need in this game, so that no clock runs meanwhile."""
+    for round_ in range(game.num_rounds):
+        winning_chances(game.deck.cards[: sum(game.board_cards[: round_ + 1])], game.deck)

@@ -1,0 +1,1 @@
+"""Local best response, after Lisý and Bowling."""

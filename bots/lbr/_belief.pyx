@@ -1,0 +1,216 @@
+"""What LBR knows in a hand: the opponent's range, and what each action is worth against it."""
+
+cimport cython
+from libc.stdint cimport uint64_t
+
+from acpc._hand cimport Move, play
+from acpc._policy cimport Policy, query
+from acpc._rules cimport FOLDS, RAISES, card_set, is_showdown
+from acpc._state cimport Action, State, make_action
+from evaluator._showdown cimport MAX_HANDS
+
+import numpy as np
+
+from evaluator import matchups
+
+
+@cython.final
+cdef class Belief:
+    """The range of `opponent` in a two-player game, following the states that it is shown."""
+
+    cdef object opponent
+    cdef State seen  # The public state that the range has reached.
+    cdef uint64_t hole, dead
+    cdef int count, position
+    cdef double weights[MAX_HANDS]
+    cdef double scratch[MAX_HANDS]
+    cdef const double[::1] equities  # Ours against each hand, on a board of `equities_for` cards.
+    cdef int equities_for
+    # Whether the opponent has done something in this hand that its strategy rules out.
+    cdef readonly bint contradicted
+
+    def __cinit__(self, opponent):
+        self.opponent = opponent
+
+    def range_at(self, State state not None):
+        """The probability of each hand that the opponent may hold."""
+        self.follow(state, state.hand.board_known)
+        weights = np.array(<double[:self.count]>self.weights)
+        return weights / weights.sum()
+
+    def action_values(self, State state not None, list actions not None):
+        """The chips that each action gains over folding, if the hand is then checked down.
+
+        The opponent may fold to a raise, as its strategy says, and otherwise calls it.
+        """
+        if state.hand.betting.actor != state.hand.viewer:
+            raise ValueError(f"{state} is not the view of the position to act")
+        self.follow(state, state.hand.board_known)
+        cdef double equity = self.equity(state, state.hand.board_known)
+        cdef double total = weighted_sum(self.weights, NULL, self.count)
+        cdef double ours = state.hand.betting.spent[self.position]
+        cdef double theirs = state.hand.betting.spent[1 - self.position]
+        cdef double stake, folds, folded_equity
+        cdef Action action
+        cdef State after
+        cdef Policy policy
+        cdef int i
+        values = []
+        for action in actions:
+            if action is None or not state.allows(action):
+                raise ValueError(f"{action} is illegal at {state}")
+            if action.code == FOLDS:
+                values.append(0.0)
+                continue
+            after = self.seen.copy()
+            play(after.rules, &after.hand, action.code, action.size)
+            stake = min(after.hand.betting.spent[self.position], after.rules.stacks[1 - self.position])
+            folds = folded_equity = 0
+            if action.code == RAISES and after.hand.betting.actor >= 0:
+                policy = query(self.opponent, after)
+                policy.fill_likelihood(make_action(FOLDS, 0), self.scratch)
+                if policy.rows == 1:
+                    folds, folded_equity = self.scratch[0], self.scratch[0] * equity
+                else:
+                    for i in range(self.count):
+                        self.scratch[i] = self.weights[i] * self.scratch[i] if self.weights[i] else 0
+                    folds = weighted_sum(self.scratch, NULL, self.count) / total
+                    folded_equity = weighted_sum(self.scratch, &self.equities[0], self.count) / total
+            # A showdown wins the stake times (2 * equity - 1), here summed over hands that stay.
+            values.append(
+                ours + folds * theirs + stake * (2 * (equity - folded_equity) - (1 - folds))
+            )
+        return values
+
+    def imaginary_value(self, State state not None):
+        """A finished hand's payoff, averaged over all that was unknown at its last action."""
+        if state.hand.betting.actor >= 0:
+            raise ValueError("the hand is not over")
+        cdef int board = state.rules.board_seen[state.hand.moves[state.hand.num_moves - 1].round]
+        cdef int other = 1 - state.hand.viewer
+        self.follow(state, board)
+        if not is_showdown(state.rules, &state.hand.betting):
+            return state.payoffs()[self.position]
+        if state.hand.shown >> other & 1:
+            self.contradicted |= self.weights[state.book.hand_index(state.hand.hole[other])] == 0
+        stake = min(state.hand.betting.spent[0], state.hand.betting.spent[1])
+        return stake * (2 * self.equity(state, board) - 1)
+
+    cdef double equity(self, State state, int board) except -1:
+        if self.equities_for != board:
+            self.equities = matchups(state.hole, state.hand.board[:board], state.game.deck)
+            self.equities_for = board
+        return (
+            weighted_sum(self.weights, &self.equities[0], self.count)
+            / weighted_sum(self.weights, NULL, self.count)
+        )
+
+    cdef int follow(self, State state, int board) except -1:
+        """Bring the range up to `state`, with the first `board` cards of its board known."""
+        cdef Move move
+        if state.rules.players != 2 or state.book.num_hands > MAX_HANDS or state.hand.viewer < 0:
+            raise ValueError("need one player's view of a two-player game")
+        if not self.leads_to(state, board):
+            self.start(state)
+        while self.seen.hand.num_moves < state.hand.num_moves:
+            move = state.hand.moves[self.seen.hand.num_moves]
+            self.reveal(state, state.rules.board_seen[move.round])
+            if move.actor != self.position:
+                self.observe(query(self.opponent, self.seen.copy()), make_action(move.kind, move.size))
+            play(self.seen.rules, &self.seen.hand, move.kind, move.size)
+        return self.reveal(state, board)
+
+    cdef bint leads_to(self, State state, int board) noexcept:
+        """Whether `state` continues the hand followed so far."""
+        cdef int i
+        if (
+            self.seen is None
+            or self.seen.book is not state.book
+            or self.seen.hand.number != state.hand.number
+            or self.position != state.hand.viewer
+            or self.hole != card_set(state.hand.hole[self.position], state.rules.hole_cards)
+            or self.seen.hand.num_moves > state.hand.num_moves
+            or self.seen.hand.board_known > board
+        ):
+            return False
+        for i in range(self.seen.hand.board_known):
+            if self.seen.hand.board[i] != state.hand.board[i]:
+                return False
+        for i in range(self.seen.hand.num_moves):
+            if (
+                self.seen.hand.moves[i].kind != state.hand.moves[i].kind
+                or self.seen.hand.moves[i].size != state.hand.moves[i].size
+            ):
+                return False
+        return True
+
+    cdef int start(self, State state) except -1:
+        self.seen = State.__new__(State, state.game, state.hand.number)
+        self.position, self.count = state.hand.viewer, state.book.num_hands
+        self.hole = self.dead = card_set(state.hand.hole[self.position], state.rules.hole_cards)
+        self.equities_for, self.contradicted = -1, False
+        self.forget()
+        return 0
+
+    cdef void forget(self) noexcept:
+        """Make every hand that is still possible equally likely."""
+        cdef const uint64_t* masks = &self.seen.book.hand_masks[0]
+        cdef int i
+        for i in range(self.count):
+            self.weights[i] = masks[i] & self.dead == 0
+
+    cdef int reveal(self, State state, int board) except -1:
+        cdef const uint64_t* masks = &state.book.hand_masks[0]
+        cdef int i
+        if board > state.hand.board_known:
+            raise ValueError(f"{state} lacks board cards")
+        if board <= self.seen.hand.board_known:
+            return 0
+        for i in range(board):
+            self.seen.hand.board[i] = state.hand.board[i]
+        self.seen.hand.board_known = board
+        self.dead |= card_set(state.hand.board, board)
+        for i in range(self.count):
+            self.weights[i] *= masks[i] & self.dead == 0
+        self.rescale()
+        return 0
+
+    cdef int observe(self, Policy policy, Action action) except -1:
+        """Bayes' rule."""
+        cdef int i
+        policy.fill_likelihood(action, self.scratch)
+        if policy.rows == 1:
+            self.contradicted |= self.scratch[0] == 0
+            return 0
+        for i in range(self.count):  # A blocked hand's row may hold anything, even NaN.
+            self.weights[i] = self.weights[i] * self.scratch[i] if self.weights[i] else 0
+        self.rescale()
+        return 0
+
+    cdef void rescale(self) noexcept:
+        """Keep long hands from underflowing, and start afresh if no hand is left."""
+        cdef double total = weighted_sum(self.weights, NULL, self.count)
+        cdef int i
+        if total == 0:
+            self.contradicted = True
+            self.forget()
+        elif total < 1e-30:
+            for i in range(self.count):
+                self.weights[i] /= total
+
+
+cdef inline double weighted_sum(const double* weights, const double* values, int count) noexcept:
+    """Sum of weights times values, or of weights alone. Eight running sums let it vectorise."""
+    cdef double parts[8]
+    cdef double total = 0
+    cdef int i, lane, whole = count // 8
+    for lane in range(8):
+        parts[lane] = 0
+    for i in range(whole):
+        for lane in range(8):
+            parts[lane] += weights[8 * i + lane] * (values[8 * i + lane] if values else 1)
+    for i in range(8 * whole, count):
+        total += weights[i] * (values[i] if values else 1)
+    for lane in range(8):
+        total += parts[lane]
+    return total

@@ -1,0 +1,74 @@
+"""Which bets LBR considers, and in which rounds."""
+
+import math
+import re
+from fractions import Fraction
+
+from acpc import AcpcError, Game
+from acpc.errors import quote
+
+ALL_IN = math.inf
+MAX_BETS = 1000
+
+_NAMED_BETS = {
+    "fc": (),
+    "fcpa": (1.0, ALL_IN),
+    "56": (*(0.05 * 1.15**k for k in range(55)), ALL_IN),
+}
+
+
+def check_game(game: Game) -> None:
+    if game.num_players != 2 or game.hole_cards > 2:
+        raise AcpcError(
+            f"LBR needs two players with one or two hole cards; {game.name} has "
+            f"{game.num_players} players with {game.hole_cards}."
+        )
+
+
+def parse_bets(text: str) -> tuple[float, ...]:
+    """Rising pot fractions, from "fc", "fcpa", "56" or a list such as "0.5,1,all-in"."""
+    text = text.strip().lower()
+    if text in _NAMED_BETS:
+        return _NAMED_BETS[text]
+    words = text.replace(",", " ").split()
+    if not 1 <= len(words) <= MAX_BETS:
+        raise AcpcError(f"--bets takes 1 to {MAX_BETS} sizes, not {len(words)}.")
+    return tuple(sorted(set(map(_fraction, words))))
+
+
+def _fraction(word: str) -> float:
+    if word in ("all-in", "allin", "a"):
+        return ALL_IN
+    if re.fullmatch(r"\d{0,9}\.?\d{1,20}|\d{1,9}/[1-9]\d{0,8}", word) and Fraction(word):
+        return float(Fraction(word))
+    raise AcpcError(
+        f"--bets: {quote(word)} is not a bet. Give fc, fcpa, 56, "
+        "or positive pot fractions such as 1/3,0.5,1,all-in."
+    )
+
+
+def parse_rounds(text: str | None, game: Game) -> frozenset[int]:
+    """Rounds counted from 0, from text that counts from 1: "3-4", "4" or "1,3-4".
+
+    The default is the game's last two rounds.
+    """
+    if text is None:
+        return frozenset(range(game.num_rounds)[-2:])
+    rounds: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d)\s*(?:-\s*(\d)\s*)?", part)
+        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+        if not 1 <= first <= last <= game.num_rounds:
+            raise AcpcError(
+                f"--rounds: {quote(text)} is not a round or a range of rounds "
+                f"from 1 to {game.num_rounds}, which are those of {game.name}."
+            )
+        rounds.update(range(first - 1, last))
+    return frozenset(rounds)
+
+
+def format_rounds(rounds: frozenset[int]) -> str:
+    first, last = min(rounds) + 1, max(rounds) + 1
+    if 1 < len(rounds) == last - first + 1:
+        return f"{first}-{last}"
+    return ",".join(str(number + 1) for number in sorted(rounds))

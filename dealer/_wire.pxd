@@ -1,0 +1,42 @@
+# Buffered bytes on sockets and files. No call here blocks for longer than one tick.
+
+from libc.stdint cimport int64_t
+
+from acpc._lines cimport Cursor
+
+
+cdef enum:
+    TICK_MICROS = 50000
+    INBOX = 65536  # Also the longest line; the rest of a longer one is dropped.
+    OUTBOX = 8192  # The last state of one hand and the first of the next.
+
+
+cdef class Wire:
+    cdef object connection
+    cdef int fd
+    cdef char inbox[INBOX]
+    cdef int start, scanned, end
+    cdef bint dropping
+    cdef char outbox[OUTBOX]
+    cdef int sent, queued
+
+    # The next whole line that has arrived, with its line end. It lasts until `receive`.
+    cdef bint next_line(self, Cursor* line) noexcept
+
+    # Each returns False if the other side has gone.
+    cdef bint receive(self) noexcept
+    cdef bint send(self) noexcept
+    cdef bint is_open(self) noexcept
+
+
+cdef class Sink:
+    cdef object file
+    cdef int fd
+    cdef char buffer[4 * INBOX]
+    cdef Py_ssize_t used
+
+    cdef int write(self, const char* data, Py_ssize_t size) except -1
+    cdef int flush(self) except -1
+
+
+cdef int64_t now() noexcept nogil  # Microseconds on the monotonic clock.

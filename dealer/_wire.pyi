@@ -1,0 +1,1 @@
+# This module has only the C-level classes of its .pxd.

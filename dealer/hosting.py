@@ -1,0 +1,118 @@
+"""One whole table: open its ports, start its bots, play, and leave no process behind."""
+
+import contextlib
+import logging
+import socket
+import time
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+from acpc.player import Player
+from dealer._table import Table
+from dealer.doors import LOOPBACK, Doors
+from dealer.programs import Process, Program, StartError
+from dealer.settings import SeatError, TableSettings
+
+_NOTICE_SECONDS = 15
+_DYING_SECONDS = 0.5
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class OpenSeat:
+    """A seat for a bot that somebody else starts."""
+
+    host: str = LOOPBACK
+    port: int = 0
+
+
+Occupant = Program | Player | OpenSeat
+
+
+def host_table(
+    table: Table,
+    settings: TableSettings,
+    occupants: Sequence[Occupant],
+    on_ports: Callable[[dict[int, int]], None] = lambda _: None,
+    on_hand: Callable[[int], None] = lambda _: None,
+) -> None:
+    """Play the table to its end, or raise `SeatError`.
+
+    `on_ports` gets each seat's port once they are open, and `on_hand` the hands played so far.
+    """
+    addresses = {
+        seat: (occupant.host, occupant.port) if isinstance(occupant, OpenSeat) else (LOOPBACK, 0)
+        for seat, occupant in enumerate(occupants)
+        if not isinstance(occupant, Player)
+    }
+    with Doors(addresses) as doors, contextlib.closing(_Processes(settings)) as processes:
+        on_ports(doors.ports)
+        for seat, occupant in enumerate(occupants):
+            if isinstance(occupant, Program):
+                processes.start(seat, occupant, doors.ports[seat])
+        connections = doors.admit(settings.clocks.start_timeout, processes.check_starting)
+        seated: list[socket.socket | Player] = [
+            occupant if isinstance(occupant, Player) else connections[seat]
+            for seat, occupant in enumerate(occupants)
+        ]
+
+        def watch(hand: int | None) -> None:
+            processes.check_playing(hand)
+            on_hand(hand or 0)
+
+        try:
+            table.run(seated, watch)
+        except SeatError as fault:
+            processes.explain(fault)
+            raise
+        doors.close()
+        processes.await_exits()
+
+
+class _Processes:
+    """The programs at one table, by seat."""
+
+    def __init__(self, settings: TableSettings) -> None:
+        self._names = settings.players
+        self._running: dict[int, Process] = {}
+        self._cleanup = contextlib.ExitStack()
+        self._notice_at = time.monotonic() + _NOTICE_SECONDS
+
+    def start(self, seat: int, program: Program, port: int) -> None:
+        try:
+            self._running[seat] = Process(program, LOOPBACK, port)
+        except StartError as error:
+            raise SeatError(seat, None, f"could not be started: {error}") from None
+        self._cleanup.callback(self._running[seat].close)
+
+    def check_starting(self, empty: Collection[int]) -> None:
+        for seat, process in self._running.items():
+            failure = process.failure()
+            if not failure and seat in empty and process.has_left():
+                failure = "exited with status 0"
+            if failure:
+                when = "before connecting" if seat in empty else "before the first hand"
+                raise SeatError(seat, None, f"{failure} {when}")
+        if time.monotonic() > self._notice_at:
+            self._notice_at = float("inf")
+            for seat in self._running.keys() & empty:
+                _log.info("Still waiting for %s to connect.", self._names[seat])
+
+    def check_playing(self, hand: int | None) -> None:
+        for seat, process in self._running.items():
+            if failure := process.failure():
+                raise SeatError(seat, hand, failure)
+
+    def explain(self, fault: SeatError) -> None:
+        """A socket closes a moment before its process ends, and the end says more."""
+        process = self._running.get(fault.seat)
+        if process and fault.cause.startswith("closed"):
+            fault.cause = process.failure(_DYING_SECONDS) or fault.cause
+
+    def await_exits(self) -> None:
+        for process in self._running.values():
+            process.await_exit()
+
+    def close(self) -> None:
+        self._cleanup.close()

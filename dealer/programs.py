@@ -1,0 +1,125 @@
+"""Bots that run as programs: starting them, noticing their end, and ending them."""
+
+import contextlib
+import errno
+import os
+import select
+import subprocess
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from acpc.processes import ProcessGroup, describe_exit
+
+_DETACHED_SECONDS = 1.0
+_TAIL_BYTES = 2000
+_TAIL_LINES = 6
+
+
+@dataclass(frozen=True)
+class Program:
+    """A command to run without a shell, with HOST PORT appended."""
+
+    command: tuple[str, ...]
+    stdout: Path
+    stderr: Path
+    folder: Path | None = None
+    environment: Mapping[str, str] = field(default_factory=dict)
+    exit_seconds: float = 2.0  # How long it may take to leave after the match.
+
+
+class Process:
+    """A running `Program`. Closing it ends its children too."""
+
+    def __init__(self, program: Program, host: str, port: int) -> None:
+        self.program = program
+        self._gone_at: float | None = None
+        with contextlib.ExitStack() as cleanup, contextlib.ExitStack() as inherited:
+            self._group = cleanup.enter_context(ProcessGroup())
+            # The lifeline ends when the program and all children that inherit it have exited.
+            self._lifeline, held = os.pipe()
+            cleanup.callback(os.close, self._lifeline)
+            inherited.callback(os.close, held)
+            stdout = inherited.enter_context(program.stdout.open("wb"))
+            stderr = inherited.enter_context(program.stderr.open("wb"))
+            command = [*program.command, host, str(port)]
+            options = {
+                "stdin": subprocess.DEVNULL, "stdout": stdout, "stderr": stderr,
+                "cwd": program.folder, "env": {**os.environ, **program.environment},
+                "pass_fds": [held], "process_group": self._group.id,
+            }  # fmt: skip
+            self._process = _start(command, options)
+            self._cleanup = cleanup.pop_all()
+
+    def failure(self, wait: float = 0) -> str | None:
+        """How the program failed, in words, if it has within `wait` seconds."""
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(wait)
+        return describe_exit(self._process.returncode) if self._process.returncode else None
+
+    def has_left(self) -> bool:
+        """Whether it has exited, and has not left the real bot running in the background."""
+        if self._process.poll() is None or self._holds_lifeline(0):
+            return False
+        self._gone_at = self._gone_at or time.monotonic()
+        return time.monotonic() - self._gone_at > _DETACHED_SECONDS
+
+    def await_exit(self) -> None:
+        """After the match: give the program time to save what it has learnt."""
+        deadline = time.monotonic() + self.program.exit_seconds
+        in_background = self._process.returncode is not None  # It was seen to exit during play.
+        while time.monotonic() < deadline and (in_background or self._process.poll() is None):
+            if not self._holds_lifeline(0.01):
+                self.failure(wait=max(0, deadline - time.monotonic()))
+                return
+
+    def close(self) -> None:
+        self._cleanup.close()
+        self._process.kill()  # It may have left the group.
+        self._process.wait()
+
+    def _holds_lifeline(self, wait: float) -> bool:
+        poller = select.poll()
+        poller.register(self._lifeline, select.POLLHUP)
+        return not poller.poll(wait * 1000)
+
+
+class StartError(Exception):
+    """The system would not run the command."""
+
+
+def _start(command: list[str], options: dict[str, object]) -> "subprocess.Popen[bytes]":
+    try:
+        return subprocess.Popen(command, **options)  # type: ignore[call-overload, no-any-return]
+    except OSError as error:
+        script = Path(str(options["cwd"] or "."), command[0])
+        first_line = _first_line(script) if "/" in command[0] else b""
+        if error.errno == errno.ENOEXEC and first_line and b"\0" not in first_line:
+            return _start(["/bin/sh", *command], options)  # As a shell does without a #! line.
+        cause = f"{error.filename}: {error.strerror}"
+        if error.errno == errno.ENOENT and first_line.startswith(b"#!"):
+            interpreter = first_line[2:].strip(b" \n").decode(errors="replace")
+            cause = f"its #! line names {interpreter!r}, which does not exist"
+            if interpreter.endswith("\r"):
+                cause += "; save it without Windows line endings"
+        raise StartError(cause) from None
+
+
+def _first_line(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.readline(256)
+    except OSError:
+        return b""
+
+
+def last_output(*paths: Path) -> tuple[str, Path]:
+    """The last lines of the first of these files that has any, and that file."""
+    for path in paths:
+        with contextlib.suppress(OSError), path.open("rb") as file:
+            file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
+            lines = file.read(_TAIL_BYTES).decode(errors="replace").splitlines()
+            if lines := [line.rstrip() for line in lines if line.strip()]:
+                return "\n    ".join(lines[-_TAIL_LINES:]), path
+    return "", paths[0]

@@ -1,0 +1,84 @@
+"""What a table is asked to play, and what it reports back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from acpc._lines import format_value
+from acpc.errors import AcpcError
+from acpc.game import Game
+
+MAX_HANDS = MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Clocks:
+    """Limits in milliseconds, with the competition's defaults."""
+
+    t_response: int = 600_000  # for one answer
+    t_hand: int = 600_000  # for one bot's answers in one hand
+    t_per_hand: int = 7_000  # for their mean over the table's hands
+    start_timeout: int | None = None  # for all bots to connect
+
+
+@dataclass(frozen=True)
+class TableSettings:
+    name: str
+    game: Game
+    game_file: str  # as the log's header names it
+    hands: int
+    seed: int
+    players: tuple[str, ...]
+    clocks: Clocks = Clocks()  # noqa: RUF009
+    fixed_button: bool = False
+
+    def header(self) -> str:
+        return (
+            f"# name/game/hands/seed {self.name} {self.game_file} {self.hands} {self.seed}\n"
+            f"#--t_response {self.clocks.t_response}\n"
+            f"#--t_hand {self.clocks.t_hand}\n"
+            f"#--t_per_hand {self.clocks.t_per_hand}\n"
+        )
+
+    def score(self, totals: Sequence[float]) -> str:
+        return f"SCORE:{'|'.join(map(format_value, totals))}:{'|'.join(self.players)}\n"
+
+
+@dataclass(frozen=True)
+class Conduct:
+    """How a bot kept to the protocol and the clock."""
+
+    responses: int = 0
+    seconds: float = 0
+    slowest_seconds: float = 0
+    corrected: int = 0  # actions that the dealer had to change
+    ignored: int = 0  # lines that were unreadable or answered another state
+    first_correction: str = ""
+
+    def __add__(self, other: "Conduct") -> "Conduct":
+        return Conduct(
+            self.responses + other.responses,
+            self.seconds + other.seconds,
+            max(self.slowest_seconds, other.slowest_seconds),
+            self.corrected + other.corrected,
+            self.ignored + other.ignored,
+            self.first_correction or other.first_correction,
+        )
+
+
+class SeatError(AcpcError):
+    """A bot's fault that ends the match.
+
+    `cause` follows the bot's name in a sentence. `hand` is None before the first deal.
+    `dealer_line` is how the competition's dealer reports the same fault.
+    """
+
+    def __init__(self, seat: int, hand: int | None, cause: str, dealer_line: str = "") -> None:
+        super().__init__(seat, hand, cause, dealer_line)
+        self.seat, self.hand, self.cause, self.dealer_line = seat, hand, cause, dealer_line
+
+    def __str__(self) -> str:
+        return self.describe("The bot")
+
+    def describe(self, name: str) -> str:
+        where = "" if self.hand is None else f", hand {self.hand}"
+        return f"{name} {self.cause} (seat {self.seat + 1}{where})."

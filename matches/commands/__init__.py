@@ -1,0 +1,1 @@
+"""The commands that run matches and read their logs."""

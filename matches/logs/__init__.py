@@ -1,0 +1,1 @@
+"""Reading ACPC logs, whoever wrote them."""

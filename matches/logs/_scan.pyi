@@ -1,0 +1,24 @@
+import numpy as np
+from numpy.typing import NDArray
+
+LINE: int
+NUMBER: int
+LINEUP: int
+DEAL: int
+FOLDS: int
+BETTING_AT: int
+CARDS_AT: int
+VALUES_AT: int
+
+class Scanner:
+    @property
+    def lineups(self) -> list[tuple[bytes, ...]]: ...
+    @property
+    def offset(self) -> int: ...
+    @property
+    def line(self) -> int: ...
+    @property
+    def problem(self) -> str | None: ...
+    def scan(
+        self, data: bytes, offset: int, line: int
+    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...

@@ -1,0 +1,183 @@
+"""Splitting STATE lines into columns. It needs no game, and does not judge the betting."""
+
+cimport cython
+from libc.math cimport fabs
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdlib cimport strtod
+from libc.string cimport memchr, memcmp
+
+from acpc._rules cimport MAX_PLAYERS
+
+import numpy as np
+
+
+cdef enum:
+    ROWS = 16384
+    FIELDS = 6  # STATE, number, betting, cards, values, names
+
+# The columns of `Scanner.table`. The last three are offsets into the scanned bytes.
+LINE, NUMBER, LINEUP, DEAL, FOLDS, BETTING_AT, CARDS_AT, VALUES_AT = range(8)
+
+
+@cython.final
+cdef class Scanner:
+    """Reads runs of hands. Each distinct names field gets a number, its place in `lineups`."""
+
+    cdef readonly list lineups
+    cdef readonly Py_ssize_t offset  # Where the last scan stopped,
+    cdef readonly int64_t line  # the number of the line there,
+    cdef readonly str problem  # and what is wrong with it as a hand, if anything.
+    cdef dict numbers
+    cdef list sizes
+    cdef int64_t[:, ::1] table
+    cdef double[:, ::1] values
+
+    def __cinit__(self):
+        self.lineups, self.numbers, self.sizes = [], {}, []
+        self.table = np.empty((ROWS, 8), np.int64)
+        self.values = np.empty((ROWS, MAX_PLAYERS))
+
+    def scan(self, bytes data not None, Py_ssize_t offset, int64_t line):
+        """(table, values by position) for the hands from `offset` on, which have as many players.
+
+        Passes over blank lines and plain comments, and stops at any other line. Only lines that
+        end in a newline are read.
+        """
+        cdef const char* base = data
+        cdef const char* end = base + len(data)
+        cdef const char* at = base + min(max(offset, 0), len(data))
+        cdef const char* start
+        cdef const char* stop
+        cdef int rows = 0, players = 0, found
+        self.problem = None
+        while rows < ROWS:
+            stop = <const char*>memchr(at, b"\n", end - at)
+            if stop == NULL:
+                break
+            start = at
+            while start < stop and is_space(start[0]):
+                start += 1
+            if start < stop and not is_comment(start, stop):
+                found = self.read_hand(base, start, stop, rows)
+                if not found or (rows and found != players):
+                    break
+                self.table[rows, 0], players = line, found
+                rows += 1
+            at, line = stop + 1, line + 1
+        self.offset, self.line = at - base, line
+        return np.array(self.table[:rows]), np.array(self.values[:rows, :players])
+
+    cdef int read_hand(self, const char* base, const char* at, const char* end, int row) except -1:
+        """The number of players, or 0 with `problem` set."""
+        cdef const char* fields[FIELDS]
+        cdef int64_t* out = &self.table[row, 0]
+        cdef int64_t number = 0
+        cdef uint64_t deal = 0
+        cdef int i, players = 0, bars = 0, folds = 0
+        if end - at < 6 or not starts_with(at, b"state:", 6):
+            return self.refuse("it is no STATE line")
+        fields[0] = at
+        for i in range(1, FIELDS):
+            at = <const char*>memchr(at, b":", end - at)
+            if at == NULL:
+                return self.refuse(f"it has {i} of the 6 fields of a STATE line")
+            at += 1
+            fields[i] = at
+
+        at = fields[1]
+        while 48 <= at[0] <= 57 and number < 1LL << 59:
+            number = number * 10 + (at[0] - 48)
+            at += 1
+        if at == fields[1] or at[0] != b":":
+            return self.refuse("its hand number is not a whole number")
+        at += 1
+        while at[0] != b":":
+            folds += at[0] | 32 == 102
+            at += 1
+        at += 1
+        while at[0] != b":" and at[0] != b"/":  # Hole cards are the same in every seating.
+            deal = (deal ^ <uint8_t>(at[0] | 32)) * 0x100000001B3ULL
+            bars += at[0] == b"|"
+            at += 1
+
+        at = fields[4] - 1
+        while players == 0 or at[0] == b"|":
+            if players == MAX_PLAYERS:
+                return self.refuse(f"it has more than {<int>MAX_PLAYERS} values")
+            at = read_value(at + 1, end, &self.values[row, players])
+            if at == NULL or (at[0] != b"|" and at[0] != b":"):
+                return self.refuse("its values are not numbers between '|'")
+            players += 1
+
+        out[2] = self.lineup(fields[5], end)
+        if not 2 <= players == bars + 1 == <int>self.sizes[out[2]]:
+            return self.refuse(
+                f"it has cards for {bars + 1} players, values for {players} "
+                f"and distinct names for {self.sizes[out[2]]}"
+            )
+        out[1], out[3], out[4] = number, <int64_t>deal, folds
+        out[5], out[6], out[7] = fields[2] - base, fields[3] - base, fields[4] - base
+        return players
+
+    cdef int32_t lineup(self, const char* start, const char* end) except -1:
+        cdef const char* at = start
+        while True:  # A comment starts at a '#' after a space.
+            at = <const char*>memchr(at, b"#", end - at)
+            if at == NULL:
+                break
+            if is_space((at - 1)[0]):
+                end = at
+            else:
+                at += 1
+        while end > start and is_space((end - 1)[0]):
+            end -= 1
+        cdef bytes field = start[:end - start]
+        number = self.numbers.get(field)
+        if number is None:
+            names = tuple([name.strip() for name in field.split(b"|")])
+            number = self.numbers[field] = len(self.lineups)
+            self.lineups.append(names)
+            self.sizes.append(len(names) if all(names) and len(set(names)) == len(names) else 0)
+        return number
+
+    cdef int refuse(self, str problem) noexcept:
+        self.problem = problem
+        return 0
+
+
+cdef inline bint is_space(char letter) noexcept nogil:
+    return letter == b" " or letter == b"\t" or letter == b"\r"
+
+
+cdef inline bint starts_with(const char* at, const char* lower, int length) noexcept nogil:
+    cdef int i
+    for i in range(length):
+        if at[i] | 32 != lower[i]:
+            return False
+    return True
+
+
+cdef inline bint is_comment(const char* at, const char* end) noexcept nogil:
+    """A comment other than a match's header."""
+    if end - at >= 11 and memcmp(at, b"# name/game", 11) == 0:
+        return False
+    return at[0] == b"#" or at[0] == b";"
+
+
+cdef inline const char* read_value(const char* at, const char* end, double* value) noexcept nogil:
+    cdef const char* start = at
+    cdef char* after
+    cdef int64_t whole = 0
+    cdef bint negative = at[0] == b"-"
+    at += negative or at[0] == b"+"
+    cdef const char* digits = at
+    while 48 <= at[0] <= 57 and at - digits < 15:
+        whole = whole * 10 + (at[0] - 48)
+        at += 1
+    if at == digits:
+        return NULL
+    if at[0] == b"|" or at[0] == b":":
+        value[0] = -whole if negative else whole
+        return at
+    value[0] = strtod(start, &after)
+    return after if after < end and fabs(value[0]) < 1e15 else NULL

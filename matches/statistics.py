@@ -1,0 +1,69 @@
+"""Means with 95% intervals, from sums that take the same memory for any number of hands."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean per hand, and the half-width of its 95% interval; None from a single sample."""
+
+    mean: float
+    ci95: float | None
+
+    @property
+    def is_significant(self) -> bool:
+        return self.ci95 is not None and abs(self.mean) > self.ci95
+
+    def scaled(self, factor: float) -> "Estimate":
+        return Estimate(self.mean * factor, None if self.ci95 is None else self.ci95 * abs(factor))
+
+
+class Tally:
+    """Independent samples, each the total of a whole duplicate set or of one lone hand."""
+
+    def __init__(self) -> None:
+        self.samples = 0
+        self.hands = 0
+        self.total = 0.0
+        # Squares are taken about the first sample's rate, which keeps them exact if all are equal.
+        self._origin = 0.0
+        self._squares = self._products = self._size_squares = 0.0
+
+    def add(self, totals: NDArray[np.float64], size: int = 1) -> None:
+        """Samples of `size` hands each."""
+        if not len(totals):
+            return
+        if not self.samples:
+            self._origin = float(totals[0]) / size
+        deviations = totals - self._origin * size
+        self.samples += len(totals)
+        self.hands += len(totals) * size
+        self.total += float(totals.sum())
+        self._squares += float(np.square(deviations).sum())
+        self._products += float(deviations.sum()) * size
+        self._size_squares += len(totals) * size**2
+
+    def estimate(self) -> Estimate:
+        """Student's interval; if sizes differ, that of a ratio of two sums."""
+        from scipy.special import stdtrit
+
+        mean = self.total / self.hands
+        if self.samples < 2:
+            return Estimate(mean, None)
+        shift = mean - self._origin
+        residuals = self._squares - 2 * shift * self._products + shift**2 * self._size_squares
+        error = math.sqrt(max(residuals, 0) * self.samples / (self.samples - 1)) / self.hands
+        return Estimate(mean, float(stdtrit(self.samples - 1, 0.975)) * error)
+
+
+def hands_to_tell(gap: Estimate, hands: int) -> int | None:
+    """How many more hands would shrink the interval to the gap, to two significant digits."""
+    if gap.ci95 is None or gap.mean == 0:
+        return None
+    more = max(hands * ((gap.ci95 / gap.mean) ** 2 - 1), 1)
+    step = 10 ** max(int(math.log10(more)) - 1, 0)
+    return int(math.ceil(more / step) * step)
