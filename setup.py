@@ -14,6 +14,7 @@ extensions = [
         ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=["evaluator"],
+        depends=[str(header) for header in Path("evaluator").glob("*.h")],
         # Fused multiply-adds would make a bot's choices depend on the processor.
         extra_compile_args=["-O3", "-g0", "-ffp-contract=off"],
     )

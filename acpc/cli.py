@@ -16,8 +16,8 @@ COMMANDS = {
     "match": ("matches.commands.match:main", "Play a duplicate match between bots."),
     "lbr": ("matches.commands.lbr:main", "Find a lower bound on a bot's exploitability."),
     "log": ("matches.commands.log:main", "Inspect match logs and run folders."),
-    "bots": ("bots.commands:list_main", "List the built-in bots."),
-    "bot": ("bots.commands:bot_main", "Connect one bot to any ACPC dealer."),
+    "bots": ("bots.commands.bots:main", "List the built-in bots."),
+    "bot": ("bots.commands.bot:main", "Connect one bot to any ACPC dealer."),
     "dealer": ("dealer.command:main", "Deal one match over TCP, as the competition's dealer."),
 }
 

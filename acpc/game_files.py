@@ -122,7 +122,9 @@ class _Settings:
         if not self.values:
             raise AcpcError(f"{source}: not a game file: it sets none of {', '.join(_KEYS)}")
         for number, line in unknown:
-            hint = did_you_mean(line.replace("=", " ").strip().partition(" ")[0], [*_KEYS, "nolimit"])
+            hint = did_you_mean(
+                line.replace("=", " ").strip().partition(" ")[0], [*_KEYS, "nolimit"]
+            )
             _log.warning("%s, line %d: passing over %s.%s", source, number, quote(line), hint)
 
     def _take(self, line: str, number: int) -> bool:
@@ -133,7 +135,9 @@ class _Settings:
             self.is_limit = word == "limit"
         elif key := _KEY_BY_LOWER.get(word):
             if key in self.lines:
-                _log.warning("%s, line %d: %s is set again; the last counts", self.source, number, key)
+                _log.warning(
+                    "%s, line %d: %s is set again; the last counts", self.source, number, key
+                )
             items = rest.replace("=", " ").split()
             if not items or not all(re.fullmatch(r"[-+]?[0-9]{1,18}", item) for item in items):
                 raise AcpcError(
@@ -149,7 +153,9 @@ class _Settings:
         values = self.values.get(key, [])
         if len(values) > count:
             line = self.lines[key]
-            _log.warning("%s, line %d: only the first %d of %s count", self.source, line, count, key)
+            _log.warning(
+                "%s, line %d: only the first %d of %s count", self.source, line, count, key
+            )
         if pad is not None:
             values = values + [pad] * count
         if len(values) < count:

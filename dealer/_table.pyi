@@ -1,5 +1,5 @@
 import socket
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 from acpc.player import Player
 from dealer._records import Records
@@ -14,5 +14,8 @@ class Table:
     @property
     def conduct(self) -> list[Conduct]: ...
     def run(
-        self, occupants: Sequence[socket.socket | Player], watch: Callable[[int | None], None]
+        self,
+        occupants: Sequence[socket.socket | Player],
+        watch: Callable[[int | None], None],
+        patient: Container[int] = (),
     ) -> None: ...

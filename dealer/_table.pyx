@@ -12,7 +12,7 @@ from acpc._lines cimport (
 from acpc._rules cimport CALLS, MAX_PLAYERS, RAISES, Rulebook, Rules, make_legal
 from acpc._state cimport Action, State, single_action
 from dealer._records cimport Records
-from dealer._wire cimport TICK_MICROS, Wire, now
+from dealer._wire cimport OUTBOX, TICK_MICROS, Wire, now
 
 import os
 import re
@@ -34,6 +34,7 @@ cdef class Seat:
     cdef int index
     cdef Wire wire  # Either a socket,
     cdef object player  # or a Player in this process.
+    cdef bint patient
     cdef double total
     cdef int64_t hand_time, match_time, slowest, responses, corrected, ignored
     cdef str first_correction
@@ -99,13 +100,17 @@ cdef class Table:
             for seat in self.seats
         ]
 
-    def run(self, occupants, watch):
-        """Play the remaining hands with a connected socket or a Player in each seat."""
+    def run(self, occupants, watch, patient=()):
+        """Play the remaining hands with a connected socket or a Player in each seat.
+
+        `patient` seats get their states only when they must act, in one write. That halves the
+        context switches, and suits clients that do nothing between their turns.
+        """
         cdef Seat seat
         self.watch = watch
         for seat, occupant in zip(self.seats, occupants, strict=True):
             if isinstance(occupant, socket.socket):
-                seat.wire = Wire(occupant)
+                seat.wire, seat.patient = Wire(occupant), seat.index in patient
             else:
                 seat.player = occupant
         try:
@@ -128,7 +133,10 @@ cdef class Table:
             actor = self.seat_at(self.hand.betting.actor)
             self.announce()
             for seat in self.seats:
-                if seat is not actor:
+                # There must be room for this hand's last state and the next hand's first.
+                if seat is not actor and (
+                    not seat.patient or seat.wire.queued > OUTBOX - 2 * LINE_ROOM
+                ):
                     self.deliver(seat)
             self.deliver(actor)
             self.asked_at = now()

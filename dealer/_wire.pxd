@@ -8,7 +8,7 @@ from acpc._lines cimport Cursor
 cdef enum:
     TICK_MICROS = 50000
     INBOX = 65536  # Also the longest line; the rest of a longer one is dropped.
-    OUTBOX = 8192  # The last state of one hand and the first of the next.
+    OUTBOX = 16384
 
 
 cdef class Wire:

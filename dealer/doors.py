@@ -35,7 +35,9 @@ class Doors:
                 raise AcpcError(
                     f"Cannot listen for seat {seat + 1} on {host}, port {port}: {cause}"
                 ) from None
-        self.ports: dict[int, int] = {s: door.getsockname()[1] for s, door in self._listeners.items()}
+        self.ports: dict[int, int] = {
+            s: door.getsockname()[1] for s, door in self._listeners.items()
+        }
 
     def admit(
         self, timeout_ms: int | None, watch: Callable[[Collection[int]], None]

@@ -61,8 +61,9 @@ def host_table(
             processes.check_playing(hand)
             on_hand(hand or 0)
 
+        patient = [seat for seat, o in enumerate(occupants) if isinstance(o, Program) and o.patient]
         try:
-            table.run(seated, watch)
+            table.run(seated, watch, patient)
         except SeatError as fault:
             processes.explain(fault)
             raise

@@ -27,6 +27,7 @@ class Program:
     folder: Path | None = None
     environment: Mapping[str, str] = field(default_factory=dict)
     exit_seconds: float = 2.0  # How long it may take to leave after the match.
+    patient: bool = False  # Its states may wait until its turn.
 
 
 class Process:

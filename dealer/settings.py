@@ -28,7 +28,7 @@ class TableSettings:
     hands: int
     seed: int
     players: tuple[str, ...]
-    clocks: Clocks = Clocks()  # noqa: RUF009
+    clocks: Clocks = Clocks()
     fixed_button: bool = False
 
     def header(self) -> str:

@@ -2,9 +2,9 @@
 
 from evaluator.cards import format_cards, parse_cards
 from evaluator.deck import Deck
-from evaluator.showdown import equities, equity, matchups, strengths
 from evaluator.isomorphism import HandIndexer
 from evaluator.ranks import category, rank, rank_batch
+from evaluator.showdown import equities, equity, matchups, strengths
 
 __all__ = [
     "Deck",

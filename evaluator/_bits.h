@@ -1,4 +1,4 @@
-/* Bit counting, and the two loops that gain from AVX2.
+/* Bit counting, and two loops that gain from AVX2.
  *
  * Each loop is compiled twice, and the processor picks one at run time.
  * ACPC_PORTABLE=1 in the environment forces the portable one. */

@@ -2,7 +2,13 @@
 
 from libc.stdlib cimport qsort
 
-from evaluator._bits cimport count_bits, highest_bit
+from evaluator._bits cimport count_bits, highest_bit, uses_avx2
+
+
+cdef extern from "_sevens.h" nogil:
+    enum:
+        SEVENS
+    bint key_sevens(const uint8_t* cards, uint64_t* keys, uint64_t* flushes)
 
 
 cdef enum:
@@ -174,24 +180,40 @@ cdef void build_tables() noexcept nogil:
 build_tables()
 
 
-cdef inline Py_ssize_t rank_rows_of(
-    const uint8_t* cards, Py_ssize_t rows, int width, int16_t* out
+cdef inline Py_ssize_t rank_each(
+    const uint8_t* cards, Py_ssize_t row, Py_ssize_t rows, int width, int16_t* out
 ) noexcept nogil:
-    cdef Py_ssize_t row
-    cdef uint64_t key, mask, total, bit
+    """Rank from `row` on. Return the first row that is not distinct cards, or -1."""
+    cdef uint64_t key, mask, total
     cdef int i
-    for row in range(rows):
+    cards += row * width
+    while row < rows:
         key = mask = total = 0
         for i in range(width):
             key += tables.key[cards[i]]
-            bit = tables.mask[cards[i]]
-            mask |= bit
-            total += bit
-        if (mask ^ total) | (key >> NOT_A_CARD_BIT):
+            mask |= tables.mask[cards[i]]
+            total += tables.mask[cards[i]]
+        if (mask ^ total) | key >> NOT_A_CARD_BIT:
             return row
         out[row] = rank_lookup(&tables, key, mask) if width <= LOOKUP_CARDS else rank_mask(mask)
         cards += width
+        row += 1
     return -1
+
+
+cdef Py_ssize_t rank_sevens(const uint8_t* cards, Py_ssize_t rows, int16_t* out) noexcept nogil:
+    cdef uint64_t keys[SEVENS]
+    cdef uint64_t flushes = 0
+    cdef Py_ssize_t row, done = 0
+    while uses_avx2() and done + SEVENS < rows and key_sevens(cards + 7 * done, keys, &flushes):
+        for row in range(SEVENS):
+            out[done + row] = rank_unsuited(&tables, keys[row])
+        while flushes:
+            row = done + lowest_bit(flushes)
+            rank_each(cards, row, row + 1, 7, out)
+            flushes &= flushes - 1
+        done += SEVENS
+    return rank_each(cards, done, rows, 7, out)
 
 
 def rank_rows(const uint8_t[:, ::1] cards, int16_t[::1] out):
@@ -203,13 +225,10 @@ def rank_rows(const uint8_t[:, ::1] cards, int16_t[::1] out):
     if rows == 0:
         return -1
     with nogil:
-        # A constant width lets the compiler unroll the commonest cases.
         if width == 7:
-            bad = rank_rows_of(&cards[0, 0], rows, 7, &out[0])
-        elif width == 5:
-            bad = rank_rows_of(&cards[0, 0], rows, 5, &out[0])
+            bad = rank_sevens(&cards[0, 0], rows, &out[0])
         else:
-            bad = rank_rows_of(&cards[0, 0], rows, width, &out[0])
+            bad = rank_each(&cards[0, 0], 0, rows, width, &out[0])
     return bad
 
 
@@ -217,7 +236,7 @@ def rank_one(bytes cards not None):
     """The rank of 1 to 10 cards, or -1 if they are not such a set."""
     cdef int16_t rank = -1
     if 1 <= len(cards) <= 10:
-        rank_rows_of(cards, 1, len(cards), &rank)
+        rank_each(cards, 0, 1, len(cards), &rank)
     return rank
 
 

@@ -18,6 +18,7 @@ cdef enum:
     MAX_LEVELS = 91 + 2 * 92 + 1
     COLUMNS = 56  # The deck's places and a spare one, rounded up for vector code.
     STRIDE = 1328  # MAX_HANDS, rounded up likewise.
+    SPACING = 8
     BATCH = 64  # Boards whose ranks fit the second-level cache together.
     RANK_WORDS = (BLOCKED >> 3) + 1  # One byte for each rank.
 
@@ -159,7 +160,7 @@ cdef class Showdowns:
         cdef uint64_t present[RANK_WORDS]
         cdef uint8_t* is_present = <uint8_t*>present
         cdef uint16_t level_of[BLOCKED + 1]
-        cdef int hand, word, rank, level, column, levels = 0, num_hands = self.num_hands
+        cdef int start, hand, word, rank, level, column, levels = 0, num_hands = self.num_hands
         cdef double* row
         cdef double weight, middle, total_below = 0
         cdef double parts[4]
@@ -175,10 +176,13 @@ cdef class Showdowns:
                     levels += is_present[rank]
 
         memset(table, 0, levels * sizeof(table[0]))
-        for hand in range(num_hands):
-            row = table[level_of[ranks[hand]]]
-            row[self.first[hand]] += weights[hand]
-            row[self.second[hand]] += weights[hand]
+        for start in range(SPACING):  # Neighbours add to one cell, and would wait on each other.
+            hand = start
+            while hand < num_hands:
+                row = table[level_of[ranks[hand]]]
+                row[self.first[hand]] += weights[hand]
+                row[self.second[hand]] += weights[hand]
+                hand += SPACING
 
         memset(below, 0, sizeof(below))
         for level in range(levels - 1):

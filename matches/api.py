@@ -93,7 +93,9 @@ def _plan(
 ) -> Plan:
     deals = deals_for(hands, game.num_players, duplicate)
     seed = secrets.randbits(48) if seed is None else seed
-    plan = Plan(game.name, format_game(game), tuple(bots), deals, seed, duplicate, block_size, clocks)
+    plan = Plan(
+        game.name, format_game(game), tuple(bots), deals, seed, duplicate, block_size, clocks
+    )
     if plan.hands != hands:
         _log.info("Playing %s hands, so that each deal has every seating.", f"{plan.hands:,}")
     return plan

@@ -4,6 +4,7 @@ import contextlib
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from acpc import Game, Player
@@ -15,7 +16,7 @@ from dealer.programs import Program
 from matches.plan import Bot
 from matches.run_folder import IMAGINARY
 
-_OUR_EXIT_SECONDS = 60.0
+_LBR_EXIT_SECONDS = 60.0  # It still has values to write.
 
 
 def allowed_in_process(bots: Sequence[Bot]) -> list[bool]:
@@ -41,9 +42,8 @@ def as_program(bot: Bot, game_file: Path, seed: int, output: Path) -> Program:
     else:
         environment["PYTHONUNBUFFERED"] = "1"  # Or a hung bot's last prints would be lost.
     command = (*ACPC_COMMAND, "bot", *_bot_arguments(bot, source, output.parent))
-    if bot.lbr:
-        return Program(command, stdout, stderr, Path(bot.folder), environment, _OUR_EXIT_SECONDS)
-    return Program(command, stdout, stderr, Path(bot.folder), environment)
+    program = Program(command, stdout, stderr, Path(bot.folder), environment, patient=True)
+    return replace(program, exit_seconds=_LBR_EXIT_SECONDS) if bot.lbr else program
 
 
 def as_player(bot: Bot, game: Game, seed: int, output: Path, files: contextlib.ExitStack) -> Player:

@@ -36,13 +36,17 @@ def show_match(result: MatchResult, as_json: bool) -> None:
         print_json(result)
         return
     seatings = result.hands // result.deals
-    dealt = f"{count(result.deals, 'deal')} in {seatings} seatings" if seatings > 1 else "no duplicate"
+    dealt = (
+        f"{count(result.deals, 'deal')} in {seatings} seatings" if seatings > 1 else "no duplicate"
+    )
     rows = [
         (player.name, chips(player.chips), signed(player.mbb), interval(player.ci95))
         for player in sorted(result.players, key=lambda player: -player.chips)
     ]
     show(
-        plain(f"{result.game}: {count(result.hands, 'hand')} ({dealt}), seed {result.seed}", "bold"),
+        plain(
+            f"{result.game}: {count(result.hands, 'hand')} ({dealt}), seed {result.seed}", "bold"
+        ),
         "",
         table(["Player", "Raw chips", "mbb/hand", "95% interval"], rows),
         "",
@@ -56,9 +60,8 @@ def show_lbr(result: LbrResult, as_json: bool) -> None:
     if as_json:
         print_json(result)
         return
-    rows = [(RAW, signed(result.raw.mbb), interval(result.raw.ci95))]
-    if result.estimator == IMAGINED:
-        rows.insert(0, (IMAGINED, signed(result.mbb), interval(result.ci95)))
+    rates = {RAW: result.raw, IMAGINED: result.imaginary}
+    rows = [(name, signed(rate.mbb), interval(rate.ci95)) for name, rate in rates.items() if rate]
     show(
         plain(f"LBR against {result.bot}: bets {result.bets}, rounds {result.rounds}", "bold"),
         f"{result.game}: {count(result.hands, 'duplicate hand')}, seed {result.seed}",
@@ -74,8 +77,10 @@ def _bound(result: LbrResult) -> str:
     if result.ci95 is None:
         return "One deal is too few for a bound."
     if result.mbb > result.ci95:
-        least = result.mbb - result.ci95
-        return f"{result.bot} is exploitable for at least {least:,.0f} mbb/hand (97.5% confidence)."
+        return (
+            f"{result.bot} is exploitable for at least {result.mbb - result.ci95:,.0f} mbb/hand\n"
+            f"(with 97.5% confidence, by {result.estimator})."
+        )
     return f"LBR found no clear leak, which does not show that {result.bot} has none."
 
 

@@ -59,7 +59,11 @@ class MatchResult:
 
 @dataclass(frozen=True)
 class LbrResult:
-    """What LBR won, which is in expectation a lower bound on the bot's exploitability."""
+    """What LBR won, which is in expectation a lower bound on the bot's exploitability.
+
+    `mbb` and `ci95` are those of the estimator with the narrower interval. Imaginary observations
+    remove the luck of large pots, but in small pots they undo what duplicate play cancels.
+    """
 
     bot: str
     game: str
@@ -72,6 +76,7 @@ class LbrResult:
     ci95: float | None
     estimator: str
     raw: Rate
+    imaginary: Rate | None  # None if the bot does not play the strategy that LBR was told
     conduct: Conduct  # the bot's
 
 
@@ -130,10 +135,13 @@ def lbr_result(run: RunFolder) -> LbrResult:
             f"{impossible:,}",
             f"{match.hands:,}",
         )
-    best, estimator = (raw, RAW) if impossible else (_rate(tally, run), IMAGINED)
+    imaginary = None if impossible else _rate(tally, run)
+    best, estimator = raw, RAW
+    if imaginary and (imaginary.ci95 or 0) <= (raw.ci95 or 0):
+        best, estimator = imaginary, IMAGINED
     return LbrResult(
         bot.name, match.game, match.seed, run.path, settings.bets, settings.rounds,
-        match.hands, best.mbb, best.ci95, estimator, raw, bot.conduct,
+        match.hands, best.mbb, best.ci95, estimator, raw, imaginary, bot.conduct,
     )  # fmt: skip
 
 

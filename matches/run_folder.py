@@ -108,7 +108,9 @@ def _claim(path: Path) -> bool:
 
 def file_stems(names: Sequence[str]) -> list[str]:
     """A safe, distinct file name for each bot."""
-    stems = [re.sub(r"^\W|[^\w.+-]", "_", name).encode()[:80].decode(errors="ignore") for name in names]
+    stems = [
+        re.sub(r"^\W|[^\w.+-]", "_", name).encode()[:80].decode(errors="ignore") for name in names
+    ]
     if len({stem.casefold() for stem in stems}) < len(stems):
         return [f"{stem}.{number}" for number, stem in enumerate(stems, 1)]
     return stems

@@ -22,7 +22,9 @@ def play_run(run: RunFolder, jobs: int | None, in_process: bool) -> None:
     work = partial(_play, run, in_process)
     with (
         progress_bar(" vs ".join(run.plan.names), run.plan.hands) as advance,
-        contextlib.closing(run_tasks(work, run.plan.blocks(), jobs or usable_cores(), advance)) as ends,
+        contextlib.closing(
+            run_tasks(work, run.plan.blocks(), jobs or usable_cores(), advance)
+        ) as ends,
     ):
         for _, error in ends:
             if error is not None:

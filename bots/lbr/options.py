@@ -9,6 +9,8 @@ from acpc.errors import quote
 
 ALL_IN = math.inf
 MAX_BETS = 1000
+BETS_HELP = "LBR's bets: fc, fcpa, 56, or pot fractions such as 0.5,1,all-in."
+ROUNDS_HELP = "The rounds in which LBR does more than call, such as 1-4; by default the last two."
 
 _NAMED_BETS = {
     "fc": (),

@@ -46,7 +46,9 @@ class LocalBestResponse(Player):
             return CALL
         values = self._belief.action_values(state, actions)
         enough = max(values) - _TIE * state.pot
-        return next(action for action, value in zip(actions, values, strict=True) if value >= enough)
+        return next(
+            action for action, value in zip(actions, values, strict=True) if value >= enough
+        )
 
     def hand_over(self, state: State) -> None:
         if self._values:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from acpc.cli import run_command
-from bots.commands import BetsOption, RoundsOption
+from bots.lbr.options import BETS_HELP, ROUNDS_HELP
 from dealer.settings import Clocks
 from matches.api import run_lbr
 from matches.commands import options
@@ -19,8 +19,10 @@ def lbr(
         str | None,
         typer.Option(metavar="SOURCE", help="What LBR is told that BOT plays.  [default: BOT]"),
     ] = None,
-    bets: BetsOption = "fcpa",
-    rounds: RoundsOption = None,
+    bets: Annotated[str, typer.Option("--bets", metavar="BETS", help=BETS_HELP)] = "fcpa",
+    rounds: Annotated[
+        str | None, typer.Option("--rounds", metavar="ROUNDS", help=ROUNDS_HELP)
+    ] = None,
     game: options.Game = "hunl",
     hands: options.Hands = DEFAULT_HANDS,
     seed: options.Seed = None,

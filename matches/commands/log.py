@@ -31,9 +31,13 @@ def summary(
          interval(p.ci95))
         for p in result.players
     ]  # fmt: skip
-    basis = count(result.duplicate_sets, "duplicate set") if result.duplicate_sets else "single hands"
+    basis = (
+        count(result.duplicate_sets, "duplicate set") if result.duplicate_sets else "single hands"
+    )
     show(
-        plain(f"{', '.join(result.games) or 'Unknown game'}: {count(result.hands, 'hand')}", "bold"),
+        plain(
+            f"{', '.join(result.games) or 'Unknown game'}: {count(result.hands, 'hand')}", "bold"
+        ),
         "",
         table(["Player", "Hands", "Raw chips", "mbb/hand", "95% interval"], rows),
         "",

@@ -1,7 +1,7 @@
 """Finding the seatings of a duplicate match among logs, in one pass and in bounded memory.
 
 Each section's values wait in a temporary file until all are read. Sections with the same seed,
-players and hole cards, in different seatings, then count as one sample for each deal.
+players and hole cards then count as one sample for each deal.
 """
 
 import tempfile
@@ -71,9 +71,13 @@ class Samples:
         groups: dict[object, list[_Stretch]] = defaultdict(list)
         for number, stretch in enumerate(self._stretches):
             seed = stretch.section.seed
-            can_match = stretch.same_players and (seed is not None or stretch.hands >= _DEALS_TO_MATCH)
+            can_match = stretch.same_players and (
+                seed is not None or stretch.hands >= _DEALS_TO_MATCH
+            )
             deals = tuple(stretch.first_deals[: None if seed is None else 1])
-            groups[(seed, frozenset(stretch.seating), deals) if can_match else number].append(stretch)
+            groups[(seed, frozenset(stretch.seating), deals) if can_match else number].append(
+                stretch
+            )
         for group in groups.values():
             for start in range(0, max(stretch.hands for stretch in group), _ROWS_AT_ONCE):
                 yield from self._combine(group, start)

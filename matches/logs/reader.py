@@ -95,7 +95,9 @@ class Reader:
                 if not hands and self.skipped.count - before > _LINES_BEFORE_GIVING_UP:
                     raise NoHandsError(f"{source}: not an ACPC log{first_problem}")
         if not hands:
-            what = "not an ACPC log" if first_problem else "empty" if line == 1 else "holds no hands"
+            what = (
+                "not an ACPC log" if first_problem else "empty" if line == 1 else "holds no hands"
+            )
             raise NoHandsError(f"{source}: {what}{first_problem}")
 
     def _players(self, table: NDArray[np.int64]) -> NDArray[np.intp]:
@@ -152,6 +154,8 @@ def _whole_lines(file: IO[bytes], source: str) -> Iterator[tuple[bytes, bool]]:
             # Logs joined with `cat` keep their byte-order marks.
             yield data[:cut].replace(b"\xef\xbb\xbf", b"") if b"\xef" in data else data[:cut], True
         if len(rest) > MAX_LINE_BYTES:
-            raise NoHandsError(f"{source}: not an ACPC log: a line is over {MAX_LINE_BYTES:,} bytes")
+            raise NoHandsError(
+                f"{source}: not an ACPC log: a line is over {MAX_LINE_BYTES:,} bytes"
+            )
     if rest:
         yield rest + b"\n", False

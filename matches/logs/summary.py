@@ -75,11 +75,15 @@ def summarize(paths: Sequence[str | Path], *, game: Game | str | Path | None = N
     for example in reader.skipped.examples:
         _log.warning("%s", example)
     if unknown:
-        _log.warning("%s names no game that can be found, so mbb are unknown: pass --game.", unknown)
+        _log.warning(
+            "%s names no game that can be found, so mbb are unknown: pass --game.", unknown
+        )
     players = []
     for player, tally in tallies.items():
         estimate = tally.estimate()
         rate = (None, None) if unknown else (estimate.mean, estimate.ci95)
-        players.append(PlayerSummary(reader.names[player], tally.hands, round(chips[player], 6), *rate))
+        players.append(
+            PlayerSummary(reader.names[player], tally.hands, round(chips[player], 6), *rate)
+        )
     players.sort(key=lambda player: -player.chips)
     return Summary(hands, samples.sets, reader.skipped.count, list(games), players)

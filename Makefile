@@ -1,0 +1,59 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+PACKAGES := evaluator acpc bots dealer matches
+KERNELS := $(shell find $(PACKAGES) -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
+DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)
+
+.PHONY: build demo test test-slow lint bench lbr-table clean
+
+build: .venv/built
+
+.venv/created:
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/built: .venv/created pyproject.toml setup.py $(KERNELS)
+	@echo "Installing into .venv and compiling the kernels, which takes a minute or two..."
+	@$(PIP) --editable .
+	@"$(BIN)/python" -m compileall -q $(PACKAGES)
+	@touch $@
+
+# The tools of one extra of pyproject.toml, without building the package again.
+.venv/with-%: .venv/created pyproject.toml
+	@"$(BIN)/python" -c "import tomllib; \
+	    print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" \
+	    > $@.txt
+	@$(PIP) --requirement $@.txt
+	@touch $@
+
+demo: build
+	@"$(BIN)/acpc" match tight-aggressive loose-aggressive --hands 36000 --seed 1 --out $(DEMO)/match
+	@echo
+	@"$(BIN)/acpc" lbr --hands 30000 --seed 1 --out $(DEMO)/lbr \
+	    "$$("$(BIN)/acpc" log summary --json $(DEMO)/match | "$(BIN)/python" -c \
+	        "import json, sys; print(json.load(sys.stdin)['players'][0]['name'])")"
+
+test: build .venv/with-test
+	"$(BIN)/python" -m pytest
+
+test-slow: build .venv/with-test
+	"$(BIN)/python" -m pytest -m slow
+
+lint: build .venv/with-lint
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/cython-lint" $(filter-out %.h,$(KERNELS))
+	"$(BIN)/lint-imports"
+
+# BENCH passes options, such as BENCH="--pokerrl PYTHON". See docs/benchmarks.md.
+bench: build .venv/with-bench
+	"$(BIN)/python" -m benchmarks $(BENCH)
+
+lbr-table: build
+	"$(BIN)/python" -m benchmarks.lbr_table
+
+clean:
+	rm -rf .venv build *.egg-info
+	find $(PACKAGES) -name '*.so' -delete

@@ -1,0 +1,37 @@
+"""`make bench`: every speed target, with its peer in the same run, on one core."""
+
+import argparse
+import os
+
+from rich.console import Console
+
+from acpc.console import table
+from benchmarks import cards, lbr, processes
+
+BENCHMARKS = {
+    "ranks": cards.ranks,
+    "equity": cards.flop_equity,
+    "lbr": lbr.against_call,
+    "bets": lbr.many_bets,
+    "memory": processes.memory,
+    "connect": processes.connecting,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=list(BENCHMARKS))
+    parser.add_argument("--pokerrl", metavar="PYTHON", help="a Python that has PokerRL installed")
+    options = parser.parse_args()
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    rows = []
+    for name in options.only:
+        Console(stderr=True).print(f"Timing {name}...")
+        for row in BENCHMARKS[name](options):
+            met = {True: "yes", False: "NO", None: "?"}[row.met]
+            rows.append((row.work, row.ours, row.peer, row.result, row.target, met))
+    Console(width=130).print(table(["Work", "Ours", "Peer", "Ratio", "Target", "Met"], rows))
+
+
+main()

@@ -1,0 +1,31 @@
+"""LBR beside PokerRL's. Ours is timed as the whole command, with every process that it starts."""
+
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.measuring import Options, Row, acpc, best_seconds, rates
+
+
+def against_call(options: Options) -> Iterator[Row]:
+    theirs = None
+    if options.pokerrl:
+        script = Path(__file__).parent / "peers" / "pokerrl_lbr.py"
+        theirs = float(subprocess.check_output([options.pokerrl, script, "400"]).split()[-1])
+    for how, flags, target in ("over TCP", [], 40), ("in process", ["--in-process"], 150):
+        ours = _hands_per_second("call", 60_000, *flags)
+        yield rates(f"LBR fcpa 3-4, call, {how}", "hands/s", ours, "PokerRL", theirs, target)
+
+
+def many_bets(_: Options) -> Iterator[Row]:
+    few, many = (_hands_per_second("tight-aggressive", 12_000, "--bets", b) for b in ("fcpa", "56"))
+    yield Row(
+        "LBR 56 bets, tight-aggressive", f"{many:,.0f} hands/s", f"fcpa: {few:,.0f}",
+        f"{few / many:.2f}× the time", "at most 4×", few / many <= 4,
+    )  # fmt: skip
+
+
+def _hands_per_second(bot: str, hands: int, *flags: str) -> float:
+    acpc("lbr", bot, "--hands", 2)  # Builds the tables, if this is a first run.
+    command = ("lbr", bot, "--hands", hands, "--seed", 1, "--jobs", 1, *flags)
+    return hands / best_seconds(lambda: acpc(*command), 1)

@@ -1,0 +1,61 @@
+"""What every benchmark shares: timing, running `acpc`, and the row that it reports."""
+
+import argparse
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from acpc.processes import ACPC_COMMAND
+
+Options = argparse.Namespace
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    ours: str
+    peer: str
+    result: str
+    target: str
+    met: bool | None  # None if the peer is missing.
+
+
+def rates(work: str, unit: str, ours: float, peer: str, theirs: float | None, target: float) -> Row:
+    """A row for two speeds, where more is better."""
+    mine, goal = f"{ours:,.0f} {unit}", f"{target:g}×"
+    if theirs is None:
+        return Row(work, mine, f"{peer}: not found", "", goal, None)
+    ratio = ours / theirs
+    return Row(
+        work,
+        mine,
+        f"{peer}: {_three_digits(theirs)}",
+        f"{_three_digits(ratio)}×",
+        goal,
+        ratio >= target,
+    )
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The shortest of several runs, which is the one least disturbed."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def acpc(*args: object) -> str:
+    """Run a command as a user would, in a scratch folder, and return its output."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*ACPC_COMMAND, *map(str, args)]
+        return subprocess.run(
+            command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+
+def _three_digits(number: float) -> str:
+    return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"

@@ -1,0 +1,1 @@
+"""Scripts that time other programs, run by the Python that has them installed."""

@@ -1,0 +1,71 @@
+"""`acpc bot`. Every block starts it afresh, so it uses argparse: Typer would double its start."""
+
+import argparse
+import contextlib
+import gc
+import os
+import sys
+import traceback
+from pathlib import Path
+
+from acpc import AcpcError, Game, Player, load_game, play
+from bots.lbr.options import BETS_HELP, ROUNDS_HELP
+from bots.lbr.player import LocalBestResponse
+from bots.loading import make_player, make_strategy
+from bots.sources import parse_source, split_name
+
+
+def main(args: list[str]) -> None:
+    options = _parser().parse_args(args)
+    game = load_game(options.game)
+    gc.freeze()  # The collector need never walk the imported modules, not even at exit.
+    with contextlib.ExitStack() as files:
+        try:
+            play(_player(options, game, files), options.host, options.port, game)
+        except OSError as error:
+            if options.values and error.filename == str(options.values):
+                raise
+            traceback.print_exc()  # It comes from a user's code, whose author needs the place.
+            sys.exit(1)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "acpc bot",
+        description="Connect one bot to any ACPC dealer, and play until the match ends.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("bot", metavar="BOT", help="A built-in bot, file.py:Class, or lbr.")
+    parser.add_argument("host", metavar="HOST")
+    parser.add_argument("port", metavar="PORT", type=int)
+    parser.add_argument(
+        "--game",
+        default=os.environ.get("ACPC_GAME") or "hunl",
+        help="The dealer's game; by default $ACPC_GAME, or hunl.",
+    )
+    parser.add_argument(
+        "--seed",
+        type=int,
+        default=os.environ.get("ACPC_SEED") or int.from_bytes(os.urandom(8)),
+        help="For the bot's choices; by default $ACPC_SEED, or a random one.",
+    )
+    lbr = parser.add_argument_group("for lbr")
+    lbr.add_argument("--opponent", metavar="SOURCE", help="The strategy that it plays against.")
+    lbr.add_argument("--bets", help=f"{BETS_HELP} By default fcpa.")
+    lbr.add_argument("--rounds", help=ROUNDS_HELP)
+    lbr.add_argument(
+        "--values", metavar="FILE", type=Path, help="Where to write imaginary-observation values."
+    )
+    return parser
+
+
+def _player(options: argparse.Namespace, game: Game, files: contextlib.ExitStack) -> Player:
+    if options.bot != "lbr":
+        if options.opponent or options.bets or options.rounds or options.values:
+            raise AcpcError("--opponent, --bets, --rounds and --values are for `acpc bot lbr`.")
+        return make_player(parse_source(split_name(options.bot)[1]), options.seed)
+    if options.opponent is None:
+        raise AcpcError("LBR needs its opponent's strategy: pass --opponent SOURCE.")
+    strategy = make_strategy(parse_source(options.opponent))
+    values = files.enter_context(options.values.open("w")) if options.values else None
+    return LocalBestResponse(game, strategy, options.bets or "fcpa", options.rounds, values)

@@ -1,0 +1,24 @@
+"""`acpc bots`."""
+
+from typing import Annotated
+
+import typer
+
+from acpc.cli import run_command
+from acpc.console import show, show_json, table
+from bots.catalog import BUILT_IN
+
+
+def bots(
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """List the built-in bots. Each reveals its strategy to LBR."""
+    rows = [(name, bot.summary) for name, bot in BUILT_IN.items()]
+    if as_json:
+        show_json({"bots": [{"name": name, "summary": summary} for name, summary in rows]})
+    else:
+        show(table(["Bot", "How it plays"], rows, labels=2))
+
+
+def main(args: list[str]) -> None:
+    run_command("bots", args, bots)

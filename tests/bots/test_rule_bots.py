@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from acpc import CALL, FOLD, Action, State, load_game
+from acpc._policy import query
+from bots import load_bot
+from bots.catalog import BUILT_IN
+from bots.rules._bands import spread
+from tests.support.games import games, random_hand
+
+HUNL = load_game("hunl")
+FIRST = "STATE:0::|"
+FACING_BET = "STATE:0:cc/r300:|/Kh7d2c"
+UNOPENED = "STATE:0:cc/:|/Kh7d2c"
+
+
+def chances(bot, line, hand=None, game=HUNL):
+    """Each action's probability for one hand, or on average."""
+    state = State.parse(line, game)
+    policy = query(load_bot(bot), state)
+    table = np.broadcast_to(policy.probabilities, (len(game.deck.hands), len(policy.actions)))
+    row = table[game.deck.index(hand)] if hand else table[game.deck.live(state.board)].mean(0)
+    result = {}
+    for action, p in zip(policy.actions, row, strict=True):
+        if p:
+            result[str(action)] = result.get(str(action), 0) + p
+    return result
+
+
+@settings(max_examples=60)
+@given(games().filter(lambda g: g.suits * g.ranks <= 24), st.integers(0, 10**6))
+def test_every_bot_plays_legally_in_any_game(game, seed):
+    bots = [load_bot(name) for name in BUILT_IN]
+    for state in random_hand(game, seed)[:-1]:
+        for bot in bots:
+            assert state.is_legal(bot.act(state.view(state.actor)))
+
+
+def test_card_blind_bots_follow_their_definitions():
+    assert (chances("fold", FIRST), chances("fold", UNOPENED)) == ({"f": 1}, {"c": 1})
+    assert chances("call", FACING_BET) == {"c": 1}
+    assert chances("raise", FACING_BET) == {"r500": 1}
+    assert chances("call-raise", FIRST) == {"c": 0.5, "r200-20000": 0.5}
+    assert chances("maniac", FIRST) == {"r200": 0.5, "r300": 0.5}
+    for bot in "raise", "call-raise", "maniac":
+        assert chances(bot, "STATE:0:r20000:|") == {"c": 1}
+
+
+def test_random_counts_each_raise_size_as_one_action_in_one_row():
+    policy = load_bot("random").policy(State(HUNL))
+    assert policy.probabilities.shape == (1, 3)
+    for action in FOLD, CALL, Action("r", 200), Action("r", 12345):
+        assert policy.likelihood(action) == pytest.approx(1 / 19803)
+    assert chances("random", FIRST, game=load_game("hulh")) == pytest.approx(
+        dict.fromkeys(["f", "c", "r20"], 1 / 3)
+    )
+
+
+def test_timid_calls_with_the_nuts_alone():
+    assert chances("timid", FACING_BET, "KsKd") == chances("timid", FIRST, "AsAd") == {"c": 1}
+    assert chances("timid", FACING_BET, "7s7c") == chances("timid", FIRST, "KsKd") == {"f": 1}
+    assert chances("timid", UNOPENED) == {"c": 1}
+
+
+def test_candid_bets_more_with_more_and_never_bluffs():
+    assert chances("candid", UNOPENED, "KsKd") == {"r300": 1}
+    assert chances("candid", UNOPENED, "As2d") == {"r200": 1}
+    assert chances("candid", UNOPENED, "4s3d") == {"c": 1}
+    assert chances("candid", FACING_BET, "4s3d") == {"f": 1}
+    assert chances("tight-aggressive", UNOPENED, "4s3d")["c"] < 1
+
+
+def test_the_four_styles_are_what_their_names_say():
+    for tightness in "loose", "tight":
+        for temper in "passive", "aggressive":
+            played = chances(f"{tightness}-{temper}", FIRST)
+            raised = 1 - played["f"] - played["c"]
+            assert (played["f"] < 0.15) if tightness == "loose" else (played["f"] > 0.35)
+            assert (raised < 0.05) if temper == "passive" else (raised > 0.25)
+
+
+def test_fickle_keeps_a_style_for_50_hands():
+    seen = [str(chances("fickle", f"STATE:{n}::|")) for n in range(0, 3000, 25)]
+    assert seen[::2] == seen[1::2]
+    assert len(set(seen)) == 7
+
+
+def test_bands_agree_with_numpy():
+    rng = np.random.default_rng(0)
+    strengths, edges, bands = (
+        rng.random(500, np.float32),
+        np.sort(rng.random(4)),
+        rng.random((5, 3)),
+    )
+    expected = bands[np.searchsorted(edges + (1 - edges) * 0.3, strengths)]
+    assert np.array_equal(spread(strengths, edges, 0.3, bands), expected)

@@ -1,0 +1,69 @@
+import shutil
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from acpc import load_game
+from bots import LocalBestResponse, load_bot
+from matches import run_lbr
+from matches.statistics import Estimate, Tally, hands_to_tell
+from tests.support.games import exact_value
+
+
+def test_equal_sizes_give_students_interval_in_any_batches():
+    totals = np.random.default_rng(0).normal(1e9, 5, 37)
+    tally = Tally()
+    for part in np.split(totals, [1, 1, 20]):
+        tally.add(part, 2)
+    low, high = stats.ttest_1samp(totals / 2, 0).confidence_interval()
+    assert tally.estimate().mean == pytest.approx(totals.mean() / 2, rel=1e-14)
+    assert tally.estimate().ci95 == pytest.approx((high - low) / 2)
+
+
+def test_mixed_sizes_give_the_interval_of_a_ratio():
+    rng, tally = np.random.default_rng(1), Tally()
+    totals, sizes = rng.normal(3, 5, 50), np.repeat([1, 6], 25)
+    tally.add(totals[:25], 1)
+    tally.add(totals[25:], 6)
+    mean = totals.sum() / sizes.sum()
+    error = stats.sem(totals - mean * sizes) / sizes.mean()
+    assert tally.estimate().ci95 == pytest.approx(stats.t.ppf(0.975, 49) * error)
+
+
+def test_four_times_the_hands_halve_an_interval():
+    assert hands_to_tell(Estimate(-10, 20), 1000) == 3000
+    assert hands_to_tell(Estimate(10, 20), 4111) == 13_000
+    assert hands_to_tell(Estimate(0, 20), 1000) is None
+
+
+def coverage(seeds, exact, bot, **options):
+    """In how many runs the raw, imaginary and leading intervals hold the exact value."""
+    covered = np.zeros(3, int)
+    for seed in range(seeds):
+        result = run_lbr(bot, seed=seed, in_process=True, out="run", **options)
+        rates = result.raw, result.imaginary, result
+        covered += [abs(rate.mbb - exact) <= rate.ci95 for rate in rates]
+        shutil.rmtree("run")
+    return covered
+
+
+def is_about_95_percent(count, seeds):
+    low, high = stats.binom.interval(0.995, seeds, 0.95)
+    return low <= count <= high < seeds
+
+
+@pytest.mark.parametrize("seeds", [300, pytest.param(3000, marks=pytest.mark.slow)])
+def test_intervals_cover_the_exact_value_against_a_card_aware_bot(seeds):
+    game, bot = load_game("leduc"), load_bot("loose-aggressive")
+    exact = 1000 * exact_value(game, LocalBestResponse(game, bot), bot)
+    counts = coverage(seeds, exact, "loose-aggressive", game=game, hands=400)
+    print(f"Of {seeds} intervals, {counts} cover {exact:.1f}.")
+    assert all(is_about_95_percent(count, seeds) for count in counts)
+
+
+@pytest.mark.slow
+def test_intervals_cover_the_exact_value_in_holdem():
+    counts = coverage(1000, 250, "fold", bets="fc", rounds="1-4", hands=200)
+    print(f"Of 1000 intervals, {counts} cover 250.")
+    assert all(is_about_95_percent(count, 1000) for count in counts)

@@ -1,0 +1,66 @@
+"""Running `acpc` as a user does, and looking at what it leaves behind."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 120
+
+
+def acpc(*args, ok=True, **options):
+    command = ["acpc", *map(str, args)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, **options)
+    assert (done.returncode == 0) == ok, done.stderr
+    return done
+
+
+def acpc_json(*args, **options):
+    return json.loads(acpc(*args, "--json", **options).stdout)
+
+
+def refusal(*args, **options):
+    """The message of a command that must fail cleanly."""
+    done = acpc(*args, ok=False, **options)
+    assert done.stdout == ""
+    assert not done.stderr.startswith("Traceback")
+    assert "\nTraceback" not in done.stderr
+    return done.stderr
+
+
+def mock(behaviour, *args):
+    """The command line of a bot from mock_bot.py."""
+    script = Path(__file__).with_name("mock_bot.py")
+    return shlex.join([sys.executable, "-S", str(script), behaviour, *map(str, args)])
+
+
+def hands_in(run):
+    """Every STATE line of a run folder, in block order."""
+    logs = sorted(Path(run).glob("**/block-*/match.log"))
+    return [line for log in logs for line in log.read_text().splitlines() if line[:6] == "STATE:"]
+
+
+def processes_here():
+    """The commands of other live processes that work in this test's folder."""
+    found = []
+    for entry in Path("/proc").glob("[0-9]*"):
+        try:
+            if int(entry.name) != os.getpid() and (entry / "cwd").readlink().is_relative_to(
+                Path.cwd()
+            ):
+                found.append((entry / "cmdline").read_text().replace("\0", " "))
+        except OSError:
+            continue
+    return found
+
+
+def eventually(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+    return result

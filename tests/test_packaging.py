@@ -1,0 +1,29 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.commands import ROOT
+
+pytestmark = pytest.mark.slow
+
+
+def run(*command):
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+
+
+@pytest.mark.parametrize("route", ["wheel from the sdist", "git"])
+def test_an_installed_copy_runs_a_match_and_lbr_from_another_folder(route):
+    source = f"git+file://{ROOT}"
+    if route != "git":
+        run("git", "clone", "--quiet", ROOT, "clone")
+        run(sys.executable, "-m", "build", "--outdir", "dist", "clone")
+        (source,) = Path("dist").glob("*.whl")
+    run(sys.executable, "-m", "venv", "env")
+    run("env/bin/pip", "install", "--quiet", source)
+    Path("dealer.py").write_text("raise SystemExit('the wrong module')")
+    match = json.loads(run("env/bin/acpc", "match", "candid", "maniac", "--hands=200", "--json"))
+    lbr = json.loads(run("env/bin/acpc", "lbr", "fold", "--hands=200", "--json"))
+    assert (match["hands"], lbr["mbb"]) == (200, 750)
