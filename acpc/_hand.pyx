@@ -48,8 +48,9 @@ cdef bint payoffs(const Rules* rules, const Hand* hand, double* values) noexcept
     cdef int ranks[MAX_PLAYERS]
     cdef uint8_t cards[MAX_BOARD + MAX_HOLE]
     cdef int position, board = rules.board_seen[rules.rounds - 1]
+    cdef unsigned everyone = (1U << rules.players) - 1
     if is_showdown(rules, &hand.betting):
-        if hand.board_known < board or hand.shown | hand.betting.folded != (1U << rules.players) - 1:
+        if hand.board_known < board or hand.shown | hand.betting.folded != everyone:
             return False
         memcpy(cards, hand.board, board)
         for position in range(rules.players):

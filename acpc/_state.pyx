@@ -12,7 +12,7 @@ from acpc._lines cimport (
     LINE_ROOM, Cursor, Fault, describe_fault, describe_options, read_state, write_betting,
     write_state
 )
-from acpc._rules cimport CALLS, FOLDS, MAX_PLAYERS, RAISES
+from acpc._rules cimport FOLDS, MAX_PLAYERS, RAISES
 
 import operator
 
@@ -240,7 +240,9 @@ cdef class State:
     def raise_range(self):
         """The least and greatest legal totals of a raise, or None if the actor cannot raise."""
         cdef int32_t low = 0, high = 0
-        return (low, high) if _rules.raise_range(self.rules, &self.hand.betting, &low, &high) else None
+        if not _rules.raise_range(self.rules, &self.hand.betting, &low, &high):
+            return None
+        return low, high
 
     def raise_to(self, total):
         """The legal raise nearest to this total for the hand; CALL if there is none."""
@@ -283,7 +285,8 @@ cdef class State:
         cdef bytes cards
         deck = self.game.deck
         holes = self.holes if holes is None else [deck.parse(hole) for hole in holes]
-        cards = self.hand.board[:self.hand.board_known] if board is None else bytes(deck.parse(board))
+        board = self.hand.board[:self.hand.board_known] if board is None else board
+        cards = bytes(deck.parse(board))
         deck.parse(sum(holes, tuple(cards)))
         if len(cards) > self.rules.board_seen[self.rules.rounds - 1]:
             raise ValueError(f"{len(cards)} board cards are too many for {self.game.name}")

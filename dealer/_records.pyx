@@ -8,7 +8,7 @@ from acpc._lines cimport LINE_ROOM, write_action, write_number, write_state, wri
 from dealer._wire cimport now
 
 import os
-import time
+from time import time_ns
 
 from acpc.errors import printable
 
@@ -27,7 +27,7 @@ cdef class Records:
         self.messages = None if messages is None else Sink(messages)
         self.transcribes, self.is_live = transcribe and messages is not None, live
         self.escapes = messages is not None and messages.isatty()
-        self.epoch = time.time_ns() // 1000 - now()
+        self.epoch = time_ns() // 1000 - now()
 
     def comment(self, str text not None):
         """Write the header or the score, which go to the log and to the messages."""

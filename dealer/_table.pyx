@@ -24,6 +24,10 @@ from dealer.settings import Conduct, SeatError
 
 cdef int64_t FOREVER = 1LL << 61
 
+CLOSED = "closed its connection"
+UNSENT = "could not send state to seat {}"
+UNHEARD = "could not get action from seat {}"
+
 
 cdef int64_t micros(milliseconds):
     return min(milliseconds * 1000, FOREVER)
@@ -215,7 +219,7 @@ cdef class Table:
         if left == self.response_limit:
             return self.fault(
                 seat, f"did not answer within {clocks.t_response:,} ms",
-                "could not get action from seat {}",
+                UNHEARD,
             )
         if left == self.hand_limit - seat.hand_time:
             cause = f"used up its {clocks.t_hand:,} ms for the hand"
@@ -237,7 +241,7 @@ cdef class Table:
         if awaited is not None:
             for seat in self.seats:
                 if seat is not awaited and seat.wire is not None and not seat.wire.is_open():
-                    raise self.fault(seat, "closed its connection", "could not send state to seat {}")
+                    raise self.fault(seat, CLOSED, UNSENT)
         return 0
 
     # Telling
@@ -268,11 +272,11 @@ cdef class Table:
             if not seat.wire.send():
                 if self.hand.number == self.hands:
                     return 0  # It has played every hand.
-                raise self.fault(seat, "closed its connection", "could not send state to seat {}")
+                raise self.fault(seat, CLOSED, UNSENT)
             if seat.wire.queued:
                 deadline = deadline or now() + self.allowance(seat)
                 if now() > deadline:
-                    raise self.fault(seat, "stopped reading", "could not send state to seat {}")
+                    raise self.fault(seat, "stopped reading", UNSENT)
                 self.tick(seat)
         return 0
 
@@ -301,7 +305,7 @@ cdef class Table:
         timeout = self.settings.clocks.start_timeout
         patience = FOREVER if timeout is None else max(micros(timeout), self.response_limit)
         if not self.await_line(seat, &line, now() + patience):
-            cause = "sent no line" if self.answered_at else "closed its connection"
+            cause = "sent no line" if self.answered_at else CLOSED
             raise self.fault(
                 seat, f"{cause} where VERSION:2.0.0 was due",
                 "could not read version string from seat {}",
@@ -336,7 +340,7 @@ cdef class Table:
             return self.count_correction(seat, quote(line.at[:line.end - line.at].rstrip()))
         if self.answered_at:
             raise self.out_of_time(seat)
-        raise self.fault(seat, "closed its connection", "could not get action from seat {}")
+        raise self.fault(seat, CLOSED, UNHEARD)
 
     cdef int skip_question(self, Seat seat, Cursor* line) except -1:
         """1 if the line starts with the state that was sent, in any spelling."""

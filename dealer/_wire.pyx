@@ -4,8 +4,8 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.errno cimport EAGAIN, EINTR, errno
 from libc.string cimport memchr, memcpy, memmove
+from posix cimport unistd
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec, timeval
-from posix.unistd cimport write
 
 import os
 import socket
@@ -119,7 +119,7 @@ cdef class Sink:
         self.used = 0
         while done < size:
             with nogil:
-                count = write(self.fd, self.buffer + done, size - done)
+                count = unistd.write(self.fd, self.buffer + done, size - done)
                 error = errno
             if count >= 0:
                 done += count

@@ -30,7 +30,8 @@ def matchups(hand: Cards, board: Cards = "", deck: Deck = HOLDEM) -> NDArray[np.
     """The equity of a hand against each row of `deck.hands`; 0 where that row is impossible."""
     hand, board = deck.parse(hand), _parse_board(board, deck)
     if not board:
-        return tables.preflop_scores(deck)[deck.index(hand)] / (2 * tables.preflop_boards(deck))
+        scores: NDArray[np.uint32] = tables.preflop_scores(deck)[deck.index(hand)]
+        return scores / (2.0 * tables.preflop_boards(deck))
     if not set(hand).isdisjoint(board):
         deck.parse(hand + board)  # Names the card.
     return tables.showdowns(deck).matchups(bytes(hand), bytes(board))

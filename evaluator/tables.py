@@ -129,4 +129,4 @@ def _renamed_hands(deck: Deck, renaming: tuple[int, ...]) -> NDArray[np.intp]:
     renamed = deck.hands - deck.hands % 4 + np.array(renaming, np.uint8)[deck.hands % 4]
     # Rows are ordered by their last card, which is the order of their bit masks.
     before, after = ((np.uint64(1) << h.astype(np.uint64)).sum(1) for h in (deck.hands, renamed))
-    return np.searchsorted(before, after)
+    return np.asarray(np.searchsorted(before, after))

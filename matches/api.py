@@ -66,7 +66,7 @@ def run_lbr(
     in_process: bool = False,
     out: str | Path | None = None,
 ) -> LbrResult:
-    """Play LBR against a bot. `strategy` is what LBR is told about it; by default the bot itself."""
+    """Play LBR against a bot. `strategy` is what LBR is told that it plays; by default itself."""
     game = load_game(game)
     check_game(game)
     parse_bets(bets)

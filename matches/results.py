@@ -124,7 +124,7 @@ def lbr_result(run: RunFolder) -> LbrResult:
     tally, impossible = Tally(), 0
     for group in run.finished_groups():
         values = np.array([_imaginary_values(run, block) for block in group])
-        impossible += np.count_nonzero(np.isnan(values))
+        impossible += int(np.isnan(values).sum())
         tally.add(values.sum(axis=0), len(group))
     if impossible:
         _log.warning(

@@ -50,11 +50,11 @@ cdef class Belief:
         cdef double total = weighted_sum(self.weights, NULL, self.count)
         cdef double ours = state.hand.betting.spent[self.position]
         cdef double theirs = state.hand.betting.spent[1 - self.position]
+        cdef int their_stack = state.rules.stacks[1 - self.position]
         cdef double stake, folds, folded_equity
         cdef Action action
         cdef State after
         cdef Policy policy
-        cdef int i
         values = []
         for action in actions:
             if action is None or not state.allows(action):
@@ -64,7 +64,7 @@ cdef class Belief:
                 continue
             after = self.seen.copy()
             play(after.rules, &after.hand, action.code, action.size)
-            stake = min(after.hand.betting.spent[self.position], after.rules.stacks[1 - self.position])
+            stake = min(after.hand.betting.spent[self.position], their_stack)
             folds = folded_equity = 0
             if action.code == RAISES and after.hand.betting.actor >= 0:
                 policy = query(self.opponent, after)
@@ -72,10 +72,10 @@ cdef class Belief:
                 if policy.rows == 1:
                     folds, folded_equity = self.scratch[0], self.scratch[0] * equity
                 else:
-                    for i in range(self.count):
-                        self.scratch[i] = self.weights[i] * self.scratch[i] if self.weights[i] else 0
+                    weigh(self.scratch, self.weights, self.scratch, self.count)
                     folds = weighted_sum(self.scratch, NULL, self.count) / total
-                    folded_equity = weighted_sum(self.scratch, &self.equities[0], self.count) / total
+                    folded_equity = weighted_sum(self.scratch, &self.equities[0], self.count)
+                    folded_equity /= total
             # A showdown wins the stake times (2 * equity - 1), here summed over hands that stay.
             values.append(
                 ours + folds * theirs + stake * (2 * (equity - folded_equity) - (1 - folds))
@@ -116,7 +116,7 @@ cdef class Belief:
             move = state.hand.moves[self.seen.hand.num_moves]
             self.reveal(state, state.rules.board_seen[move.round])
             if move.actor != self.position:
-                self.observe(query(self.opponent, self.seen.copy()), make_action(move.kind, move.size))
+                self.observe(make_action(move.kind, move.size))
             play(self.seen.rules, &self.seen.hand, move.kind, move.size)
         return self.reveal(state, board)
 
@@ -175,15 +175,14 @@ cdef class Belief:
         self.rescale()
         return 0
 
-    cdef int observe(self, Policy policy, Action action) except -1:
+    cdef int observe(self, Action action) except -1:
         """Bayes' rule."""
-        cdef int i
+        cdef Policy policy = query(self.opponent, self.seen.copy())
         policy.fill_likelihood(action, self.scratch)
         if policy.rows == 1:
             self.contradicted |= self.scratch[0] == 0
             return 0
-        for i in range(self.count):  # A blocked hand's row may hold anything, even NaN.
-            self.weights[i] = self.weights[i] * self.scratch[i] if self.weights[i] else 0
+        weigh(self.weights, self.weights, self.scratch, self.count)
         self.rescale()
         return 0
 
@@ -197,6 +196,12 @@ cdef class Belief:
         elif total < 1e-30:
             for i in range(self.count):
                 self.weights[i] /= total
+
+
+cdef inline void weigh(double* out, const double* weights, const double* odds, int count) noexcept:
+    cdef int i
+    for i in range(count):  # A blocked hand's odds may be anything, even NaN.
+        out[i] = weights[i] * odds[i] if weights[i] else 0
 
 
 cdef inline double weighted_sum(const double* weights, const double* values, int count) noexcept:

@@ -31,7 +31,8 @@ def converse(player, pieces, game="hunl", replies=1):
 
 
 def test_it_answers_only_in_turn_whatever_the_packets():
-    text = b"# hi\r\nMATCHSTATE:1:0::|AsKs\r\nMATCHSTATE:1:0:r300:|AsKs\nMATCHSTATE:1:0:r300f:|AsKs\r\n"
+    text = b"# hi\r\nMATCHSTATE:1:0::|AsKs\r\nMATCHSTATE:1:0:r300:|AsKs\n"
+    text += b"MATCHSTATE:1:0:r300f:|AsKs\r\n"
     player = Raiser()
     lines = converse(player, [text[i : i + 1] for i in range(len(text))], replies=2)
     assert lines == [b"VERSION:2.0.0\r\n", b"MATCHSTATE:1:0::|AsKs:r300\r\n"]

@@ -154,5 +154,5 @@ def test_bets_and_rounds():
         with pytest.raises(AcpcError, match="--bets"):
             parse_bets(bad)
     for bad in "", "0", "5", "4-3", "turn":
-        with pytest.raises(AcpcError, match="--rounds: .* from 1 to 4"):
+        with pytest.raises(AcpcError, match=r"--rounds: .* from 1 to 4"):
             parse_rounds(bad, HUNL)

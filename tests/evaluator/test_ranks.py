@@ -124,7 +124,7 @@ def test_a_number_that_is_no_card_is_found(size, card, dtype):
 
 @pytest.mark.parametrize("cards", ["", "AsAs", "As K", "1s", range(11), [52]])
 def test_bad_hands_are_refused(cards):
-    with pytest.raises(ValueError, match="card|twice"):
+    with pytest.raises(ValueError, match=r"card|twice"):
         rank(cards)
 
 
