@@ -35,10 +35,10 @@ demo: build
 	        "import json, sys; print(json.load(sys.stdin)['players'][0]['name'])")"
 
 test: build .venv/with-test
-	"$(BIN)/python" -m pytest
+	"$(BIN)/python" -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test-slow: build .venv/with-test
-	"$(BIN)/python" -m pytest -m slow
+	"$(BIN)/python" -m pytest -m slow -rP
 
 lint: build .venv/with-lint
 	"$(BIN)/ruff" check .

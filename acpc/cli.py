@@ -14,11 +14,16 @@ from acpc.errors import AcpcError, describe_os_error, did_you_mean, printable
 # Each names a function that takes the command's arguments.
 COMMANDS = {
     "match": ("matches.commands.match:main", "Play a duplicate match between bots."),
+    "tournament": ("matches.commands.tournament:main", "Play a round robin or a gauntlet."),
+    "resume": ("matches.commands.resume:main", "Go on with a run that was stopped."),
     "lbr": ("matches.commands.lbr:main", "Find a lower bound on a bot's exploitability."),
     "log": ("matches.commands.log:main", "Inspect match logs and run folders."),
+    "check": ("matches.commands.check:main", "Test a bot's protocol manners."),
+    "play": ("matches.commands.play:main", "Play against a bot yourself."),
     "bots": ("bots.commands.bots:main", "List the built-in bots."),
     "bot": ("bots.commands.bot:main", "Connect one bot to any ACPC dealer."),
-    "dealer": ("dealer.command:main", "Deal one match over TCP, as the competition's dealer."),
+    "dealer": ("dealer.commands:dealer", "The competition's dealer: one match over TCP."),
+    "play-match": ("dealer.commands:play_match", "The competition's play_match.pl."),
 }
 
 
@@ -43,6 +48,13 @@ def main() -> None:
         sys.exit(128 + signal.SIGINT)
 
 
+def stop_on_signals() -> None:
+    """Make SIGTERM and SIGHUP unwind the command as Ctrl-C does, unless they are ignored."""
+    for number in signal.SIGTERM, signal.SIGHUP:
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
+
+
 def run_command(
     name: str,
     args: list[str],
@@ -52,6 +64,7 @@ def run_command(
     """Parse `args` by the signature of a function, or of one of several named ones, and call it."""
     import typer
 
+    stop_on_signals()
     settings: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
     app = typer.Typer(
         add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None,

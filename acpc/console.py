@@ -23,8 +23,10 @@ from rich.table import Table
 from rich.text import Text
 
 from acpc.errors import printable
+from evaluator import format_cards
 
 _REFRESH_SECONDS = 0.1
+_SUIT_COLOURS = ("green", "bright_blue", "red", "default")
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -36,6 +38,10 @@ def show(*parts: RenderableType) -> None:
     for part in parts:
         # Prose is left for the terminal to wrap, so that paths and commands can be copied.
         console.print(plain(part) if isinstance(part, str) else part, soft_wrap=_is_prose(part))
+
+
+def width() -> int:
+    return Console().width
 
 
 def show_json(result: object) -> None:
@@ -54,6 +60,13 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str | Text]], labels: 
     for row in rows:
         result.add_row(*(plain(cell) if isinstance(cell, str) else cell for cell in row))
     return result
+
+
+def cards(numbers: Iterable[int]) -> Text:
+    """Cards in a four-colour deck. The suit's letter stays, for output without colour."""
+    return Text(" ").join(
+        Text(format_cards([card]), f"bold {_SUIT_COLOURS[card % 4]}") for card in numbers
+    )
 
 
 def signed(value: float, decimals: int = 1) -> Text:

@@ -37,6 +37,11 @@ def utf8_chunks(file: IO[bytes]) -> Iterator[bytes]:
     yield decoder.decode(b"", final=True).encode()
 
 
+def expand_user(path: str) -> Path:
+    """`~` as a shell expands it, which leaves an unknown user's name alone."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def read_text(path: Path, limit: int) -> str:
     """A whole text file of at most `limit` bytes, with plain newlines.
 

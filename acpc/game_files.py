@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from acpc.errors import AcpcError, did_you_mean, quote
-from acpc.files import read_text
+from acpc.files import expand_user, read_text
 from acpc.game import NO_CAP, UNLIMITED, Game, GameError
 
 MAX_FILE_BYTES = 1 << 20
@@ -58,11 +58,12 @@ _KEY_BY_LOWER = {key.lower(): key for key in _KEYS}
 _SETTING = re.compile(r"([a-z]*)[\s=]*(.*)", re.IGNORECASE | re.DOTALL)
 
 
-def load_game(source: "str | os.PathLike[str] | Game") -> Game:
-    """The game in a file, or the built-in game of that name. A file that exists comes first."""
+def load_game(source: "str | os.PathLike[str] | Game", folder: Path = Path()) -> Game:
+    """The game in a file, seen from `folder`, or else the built-in game of that name."""
     if isinstance(source, Game):
         return source
-    path, name = Path(source), os.fspath(source)
+    name = os.fspath(source)
+    path = folder / expand_user(name)
     built_in = BUILT_IN_GAMES.get(name.lower()) or BUILT_IN_GAMES.get(f"{name.lower()}.game")
     if built_in and not path.is_file():
         return built_in

@@ -5,10 +5,13 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 from typing import Self
 
 # -P keeps the working folder, which may hold a user's own `bots/`, off the import path.
 ACPC_COMMAND = (sys.executable, "-P", "-m", "acpc")
+
+_PR_SET_CHILD_SUBREAPER = 36
 
 
 class ProcessGroup:
@@ -19,9 +22,13 @@ class ProcessGroup:
     `Popen(process_group=group.id)`, and their children inherit the group.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, grace_seconds: int = 0) -> None:
+        """If the owner dies, members get SIGTERM and this long to tidy up before SIGKILL."""
+        warn = f"kill -TERM 0; sleep {grace_seconds};" if grace_seconds else ""
+        script = f"trap '' HUP INT QUIT TERM TTIN TTOU; echo; read _; {warn} kill -9 0"
         self._leader = subprocess.Popen(
-            ["/bin/sh", "-c", "trap '' HUP INT QUIT TERM TTIN TTOU; echo; read _; kill -9 0"],
+            ["/bin/sh", "-c", script],
+            cwd="/",
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -53,6 +60,42 @@ class ProcessGroup:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def adopt_orphans() -> None:
+    """On Linux, become the parent of any descendant whose own parent ends.
+
+    `kill_children` then also reaches what has left its process group, such as a daemon.
+    """
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def kill_children() -> None:
+    """End every child of this process, and then those that it adopts from them."""
+    while children := _children():
+        for pid in children:
+            with contextlib.suppress(ProcessLookupError, ChildProcessError):
+                if os.getpgid(pid) == pid:
+                    os.killpg(pid, signal.SIGKILL)
+                os.kill(pid, signal.SIGKILL)
+                os.waitpid(pid, 0)
+
+
+def _children() -> list[int]:
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except (ChildProcessError, AttributeError):
+        return []  # The usual case, without a walk through /proc.
+    found = []
+    for entry in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if int((entry / "stat").read_bytes().rpartition(b")")[2].split()[1]) == os.getpid():
+                os.kill(int(entry.name), 0)  # Leaves out a child of another user.
+                found.append(int(entry.name))
+    return found
 
 
 def describe_exit(status: int) -> str:

@@ -9,14 +9,21 @@ from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, NoReturn, TypeVar
 
 from acpc.errors import AcpcError
-from acpc.processes import ProcessGroup, describe_exit
+from acpc.processes import ProcessGroup, adopt_orphans, describe_exit, kill_children
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 Advance = Callable[[int], None]
 
 _TICK_SECONDS = 0.2
-_STOP_SECONDS = 2.0
+_STOP_SECONDS = 2
+
+
+class LostWorkerError(AcpcError):
+    """A worker ended without a result. The argument says how."""
+
+    def __str__(self) -> str:
+        return f"A worker process {self.args[0]}."
 
 
 def run_tasks(
@@ -25,12 +32,13 @@ def run_tasks(
     """Yield each task as it ends, with its result or the error that it ended with.
 
     `work` reports progress through its second argument, which reaches `advance`; that is also
-    called with 0 now and then. Tasks are drawn as workers come free. Closing the generator stops
-    the running workers, and so does the death of this process.
+    called with 0 now and then. Tasks are drawn as workers come free, and an iterator that has run
+    dry is asked again after each result. Closing the generator stops the running workers and
+    their children, and so does the death of this process.
     """
     waiting = iter(tasks)
     running: dict[Connection, tuple[Task, int]] = {}
-    with ProcessGroup() as group:
+    with ProcessGroup(_STOP_SECONDS) as group:
         try:
             while True:
                 while len(running) < jobs and (task := next(waiting, None)) is not None:
@@ -56,7 +64,7 @@ def run_tasks(
                     if kind == "bug":
                         raise RuntimeError(f"a worker failed:\n{value}")
                     if kind == "lost":
-                        value = AcpcError(f"A worker process {describe_exit(status)}.")
+                        value = LostWorkerError(describe_exit(status))
                     yield task, value
         finally:
             _stop({receiver: pid for receiver, (_, pid) in running.items()})
@@ -75,14 +83,23 @@ def _serve(
 ) -> NoReturn:
     try:
         group.join_after_fork()
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        signal.signal(signal.SIGTERM, _leave)
+        signal.signal(signal.SIGHUP, _leave)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # Its group is not the terminal's.
+        adopt_orphans()
         try:
             sender.send(("done", work(task, lambda count: sender.send(("progress", count)))))
         except (AcpcError, OSError) as error:
             sender.send(("done", error))
         except Exception:
             sender.send(("bug", traceback.format_exc()))
+    finally:
+        _leave()
+
+
+def _leave(*_: object) -> NoReturn:
+    try:
+        kill_children()
     finally:
         os._exit(0)
 

@@ -2,17 +2,19 @@
 
 import argparse
 import os
+from pathlib import Path
 
 from rich.console import Console
 
 from acpc.console import table
-from benchmarks import cards, lbr, processes
+from benchmarks import cards, dealer, lbr, processes
 
 BENCHMARKS = {
     "ranks": cards.ranks,
     "equity": cards.flop_equity,
     "lbr": lbr.against_call,
     "bets": lbr.many_bets,
+    "dealer": dealer.against_the_original,
     "memory": processes.memory,
     "connect": processes.connecting,
 }
@@ -22,6 +24,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=list(BENCHMARKS))
     parser.add_argument("--pokerrl", metavar="PYTHON", help="a Python that has PokerRL installed")
+    parser.add_argument("--c-dealer", metavar="PATH", type=Path, help="the competition's dealer")
+    parser.add_argument("--c-player", metavar="PATH", type=Path, help="its example_player")
     options = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})

@@ -9,6 +9,9 @@ from bots.rules import blind
 from bots.rules.strength import winning_chances
 from bots.rules.styles import HANDS_PER_STYLE, STYLES, Style, StyleBot
 
+# Raised whenever a built-in bot or LBR comes to play differently, so that no run mixes the two.
+REVISION = 1
+
 
 @dataclass(frozen=True)
 class BuiltIn:

@@ -13,7 +13,7 @@ import numpy as np
 from acpc import AcpcError, Player, Strategy
 from acpc.errors import did_you_mean
 from bots.catalog import BUILT_IN
-from bots.sources import BuiltInSource, ClassSource, CommandSource, Source, parse_source
+from bots.sources import BuiltInSource, ClassSource, CommandSource, OpenSource, Source, parse_source
 
 _OUR_PACKAGES = ("evaluator", "acpc", "bots", "dealer", "matches")
 _module_numbers = itertools.count()
@@ -26,7 +26,7 @@ def load_bot(source: str) -> Player:
 
 def make_player(source: Source, seed: int | None = None) -> Player:
     """With a seed, a user's bot also gets the global generators of `random` and NumPy seeded."""
-    if isinstance(source, CommandSource):
+    if isinstance(source, CommandSource | OpenSource):
         raise AcpcError(
             f"{source.name} is a program. Only a built-in bot or file.py:Class can be loaded."
         )
@@ -43,7 +43,7 @@ def make_player(source: Source, seed: int | None = None) -> Player:
 
 
 def make_strategy(source: Source) -> Strategy:
-    if isinstance(source, CommandSource):
+    if isinstance(source, CommandSource | OpenSource):
         raise AcpcError(
             f"LBR needs the strategy of {source.name}, and a program does not reveal it. "
             "Name a built-in bot or file.py:Class that plays the same way with --strategy."

@@ -1,4 +1,4 @@
-"""What a BOT argument means: a built-in name, `file.py:Class`, or a command line."""
+"""What a BOT argument means: a built-in name, `file.py:Class`, a command, or `open`."""
 
 import os
 import re
@@ -10,10 +10,12 @@ from pathlib import Path
 
 from acpc import AcpcError
 from acpc.errors import did_you_mean, quote
+from acpc.files import expand_user
 from bots.catalog import BUILT_IN
 
 _NAMED = re.compile(r"""([^\s=/'"]+)=(.*)""", re.DOTALL)
 _CLASS = re.compile(r"(.+\.py):(\w+)", re.DOTALL)
+_OPEN = re.compile(r"open(?::(?:(\S+):)?([0-9]{1,9}))?", re.IGNORECASE)
 _INTERPRETER = re.compile(r"(python|pypy)[\d.]*|(ba|z|da)?sh|perl|ruby|node|java|julia|env")
 
 
@@ -46,7 +48,16 @@ class CommandSource:
         return (own or names or ["bot"])[0]
 
 
-Source = BuiltInSource | ClassSource | CommandSource
+@dataclass(frozen=True)
+class OpenSource:
+    """A seat left open for a bot that somebody else starts."""
+
+    host: str | None
+    port: int
+    name = "open"
+
+
+Source = BuiltInSource | ClassSource | CommandSource | OpenSource
 
 
 def split_name(argument: str) -> tuple[str | None, str]:
@@ -62,8 +73,12 @@ def parse_source(what: str, folder: Path = Path(), search_path: str | None = Non
         return BuiltInSource(what.lower())
     if what == "lbr":
         raise AcpcError("LBR needs to know its opponent's strategy: run `acpc lbr BOT`.")
+    if match := _OPEN.fullmatch(what):
+        if int(match[2] or 0) > 65535:
+            raise AcpcError(f"{what}: a port is at most 65535.")
+        return OpenSource(match[1] and match[1].strip("[]"), int(match[2] or 0))
     match = _CLASS.fullmatch(what)
-    if match and _is_file(file := folder / os.path.expanduser(match[1])):  # noqa: PTH111
+    if match and _is_file(file := folder / expand_user(match[1])):
         return ClassSource(file.absolute(), match[2])
     if match and len(what.split()) == 1:
         raise AcpcError(f"{match[1]}: no such file, for the bot {what}.")
@@ -79,7 +94,7 @@ def parse_source(what: str, folder: Path = Path(), search_path: str | None = Non
 def _locate(program: str, folder: Path, search_path: str | None) -> list[str]:
     if "/" not in program and shutil.which(program, path=search_path):
         return [program]
-    file = (folder / os.path.expanduser(program)).absolute()  # noqa: PTH111
+    file = (folder / expand_user(program)).absolute()
     if _is_file(file):
         if os.access(file, os.X_OK):
             return [str(file)]

@@ -58,7 +58,8 @@ cdef class Table:
     cdef int first_seat
     cdef bint fixed_button, started
     cdef int64_t hands, response_limit, hand_limit, match_limit, next_tick
-    cdef int64_t asked_at, answered_at
+    cdef int64_t asked_at, answered_at, thinking_since
+    cdef Seat thinking  # The Player that has been called and has not returned.
     cdef char question[LINE_ROOM]  # The state that the actor was sent.
     cdef Py_ssize_t question_size
     cdef int kind  # The actor's answer.
@@ -103,6 +104,33 @@ cdef class Table:
             )
             for seat in self.seats
         ]
+
+    def replay(self, bytes action not None, int64_t number, int64_t taken, int64_t logged):
+        """Take an action from a transaction log, in hand `number`, after `taken` microseconds.
+
+        A hand that it ends goes to the log unless it is among the first `logged`.
+        """
+        cdef Cursor text = Cursor(action, <const char*>action + len(action))
+        if self.hand.number == self.hands:
+            raise AcpcError(f"the match has only {self.hands} hands")
+        if number != self.hand.number:
+            raise AcpcError(f"an action of hand {number}, but hand {self.hand.number} is not over")
+        if not read_action(&text, self.rules, &self.kind, &self.size) or text.at != text.end:
+            raise AcpcError(f"{quote(action)} is no action of this game")
+        if make_legal(self.rules, &self.hand.betting, &self.kind, &self.size):
+            legal = describe_options(self.rules, &self.hand)
+            raise AcpcError(f"{quote(action)} is illegal: {legal}")
+        self.charge(self.seat_at(self.hand.betting.actor), max(taken, 0))
+        play(self.rules, &self.hand, self.kind, self.size)
+        if self.hand.betting.actor < 0:
+            self.settle(number >= logged)
+            self.begin_hand(number + 1)
+
+    def check_player_clock(self):
+        """Raise if a Player in this process is past its time. For a timer's signal handler."""
+        cdef Seat seat = self.thinking
+        if seat is not None and now() - self.thinking_since > self.allowance(seat):
+            raise self.out_of_time(seat)
 
     def run(self, occupants, watch, patient=()):
         """Play the remaining hands with a connected socket or a Player in each seat.
@@ -377,10 +405,15 @@ cdef class Table:
         cdef State view = State.__new__(State, self.game)
         copy_hand(&view.hand, &self.hand)
         restrict_to(self.rules, &view.hand, self.position_of(seat))
+        self.thinking, self.thinking_since = seat, now()
         try:
             return method(view)
+        except SeatError:
+            raise
         except (Exception, SystemExit) as error:
             raise self.fault(seat, "raised an error", "") from error
+        finally:
+            self.thinking = None
 
     cdef int correct(self, Seat seat) except -1:
         cdef int kind = self.kind

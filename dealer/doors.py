@@ -17,27 +17,30 @@ _TICK_SECONDS = 0.02
 _DRAIN_BYTES = 1 << 20
 
 
-class Doors:
-    """Listens for each seat at its (host, port); port 0 takes a free one."""
+def listen(host: str = LOOPBACK, port: int = 0) -> socket.socket:
+    """A listening socket; port 0 takes a free one."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        address = socket.getaddrinfo(host or None, port, family, flags=socket.AI_PASSIVE)
+        return socket.create_server(address[0][4], family=family)
+    except (OSError, UnicodeError) as error:
+        number = getattr(error, "errno", None) or -1
+        cause = os.strerror(number) if number > 0 else "unknown host"
+        raise AcpcError(f"Cannot listen on {host}, port {port}: {cause}") from None
 
-    def __init__(self, addresses: Mapping[int, tuple[str, int]]) -> None:
-        self._listeners: dict[int, socket.socket] = {}
+
+def local_address(listener: socket.socket) -> tuple[str, int]:
+    """Where a bot on this machine finds a listening socket."""
+    host, port = listener.getsockname()[:2]
+    return {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host), port
+
+
+class Doors:
+    """Takes over each seat's listening socket."""
+
+    def __init__(self, listeners: Mapping[int, socket.socket]) -> None:
+        self._listeners = dict(listeners)
         self._connections: dict[int, socket.socket] = {}
-        for seat, (host, port) in addresses.items():
-            family = socket.AF_INET6 if ":" in host else socket.AF_INET
-            try:
-                address = socket.getaddrinfo(host or None, port, family, flags=socket.AI_PASSIVE)
-                self._listeners[seat] = socket.create_server(address[0][4], family=family)
-            except (OSError, UnicodeError) as error:
-                self.close()
-                number = getattr(error, "errno", None) or -1
-                cause = os.strerror(number) if number > 0 else "unknown host"
-                raise AcpcError(
-                    f"Cannot listen for seat {seat + 1} on {host}, port {port}: {cause}"
-                ) from None
-        self.ports: dict[int, int] = {
-            s: door.getsockname()[1] for s, door in self._listeners.items()
-        }
 
     def admit(
         self, timeout_ms: int | None, watch: Callable[[Collection[int]], None]

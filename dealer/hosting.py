@@ -5,11 +5,10 @@ import logging
 import socket
 import time
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
 
 from acpc.player import Player
 from dealer._table import Table
-from dealer.doors import LOOPBACK, Doors
+from dealer.doors import Doors, listen, local_address
 from dealer.programs import Process, Program, StartError
 from dealer.settings import SeatError, TableSettings
 
@@ -19,38 +18,26 @@ _DYING_SECONDS = 0.5
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class OpenSeat:
-    """A seat for a bot that somebody else starts."""
-
-    host: str = LOOPBACK
-    port: int = 0
-
-
-Occupant = Program | Player | OpenSeat
+# A listening socket stands for a bot that somebody else starts. The table closes it.
+Occupant = Program | Player | socket.socket
 
 
 def host_table(
     table: Table,
     settings: TableSettings,
     occupants: Sequence[Occupant],
-    on_ports: Callable[[dict[int, int]], None] = lambda _: None,
     on_hand: Callable[[int], None] = lambda _: None,
 ) -> None:
-    """Play the table to its end, or raise `SeatError`.
-
-    `on_ports` gets each seat's port once they are open, and `on_hand` the hands played so far.
-    """
-    addresses = {
-        seat: (occupant.host, occupant.port) if isinstance(occupant, OpenSeat) else (LOOPBACK, 0)
+    """Play the table to its end, or raise `SeatError`. `on_hand` gets the hands played so far."""
+    listeners = {
+        seat: (occupant.listener or listen()) if isinstance(occupant, Program) else occupant
         for seat, occupant in enumerate(occupants)
         if not isinstance(occupant, Player)
     }
-    with Doors(addresses) as doors, contextlib.closing(_Processes(settings)) as processes:
-        on_ports(doors.ports)
+    with Doors(listeners) as doors, contextlib.closing(_Processes(settings)) as processes:
         for seat, occupant in enumerate(occupants):
             if isinstance(occupant, Program):
-                processes.start(seat, occupant, doors.ports[seat])
+                processes.start(seat, occupant, listeners[seat])
         connections = doors.admit(settings.clocks.start_timeout, processes.check_starting)
         seated: list[socket.socket | Player] = [
             occupant if isinstance(occupant, Player) else connections[seat]
@@ -80,19 +67,16 @@ class _Processes:
         self._cleanup = contextlib.ExitStack()
         self._notice_at = time.monotonic() + _NOTICE_SECONDS
 
-    def start(self, seat: int, program: Program, port: int) -> None:
+    def start(self, seat: int, program: Program, listener: socket.socket) -> None:
         try:
-            self._running[seat] = Process(program, LOOPBACK, port)
+            self._running[seat] = Process(program, *local_address(listener))
         except StartError as error:
             raise SeatError(seat, None, f"could not be started: {error}") from None
         self._cleanup.callback(self._running[seat].close)
 
     def check_starting(self, empty: Collection[int]) -> None:
         for seat, process in self._running.items():
-            failure = process.failure()
-            if not failure and seat in empty and process.has_left():
-                failure = "exited with status 0"
-            if failure:
+            if failure := process.failure_to_connect() if seat in empty else process.failure():
                 when = "before connecting" if seat in empty else "before the first hand"
                 raise SeatError(seat, None, f"{failure} {when}")
         if time.monotonic() > self._notice_at:

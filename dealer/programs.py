@@ -4,6 +4,7 @@ import contextlib
 import errno
 import os
 import select
+import socket
 import subprocess
 import time
 from collections.abc import Mapping
@@ -28,6 +29,7 @@ class Program:
     environment: Mapping[str, str] = field(default_factory=dict)
     exit_seconds: float = 2.0  # How long it may take to leave after the match.
     patient: bool = False  # Its states may wait until its turn.
+    listener: socket.socket | None = None  # Where it connects, if not to a free loopback port.
 
 
 class Process:
@@ -59,12 +61,15 @@ class Process:
             self._process.wait(wait)
         return describe_exit(self._process.returncode) if self._process.returncode else None
 
-    def has_left(self) -> bool:
-        """Whether it has exited, and has not left the real bot running in the background."""
-        if self._process.poll() is None or self._holds_lifeline(0):
-            return False
+    def has_exited(self) -> bool:
+        return self._process.poll() is not None
+
+    def failure_to_connect(self) -> str | None:
+        """As `failure`, and a clean exit too, unless the real bot lives on in the background."""
+        if not self.has_exited() or self.failure() or self._holds_lifeline(0):
+            return self.failure()
         self._gone_at = self._gone_at or time.monotonic()
-        return time.monotonic() - self._gone_at > _DETACHED_SECONDS
+        return describe_exit(0) if time.monotonic() - self._gone_at > _DETACHED_SECONDS else None
 
     def await_exit(self) -> None:
         """After the match: give the program time to save what it has learnt."""
@@ -115,12 +120,14 @@ def _first_line(path: Path) -> bytes:
         return b""
 
 
-def last_output(*paths: Path) -> tuple[str, Path]:
-    """The last lines of the first of these files that has any, and that file."""
-    for path in paths:
+def describe_output(stdout: Path, stderr: Path, shown_folder: Path | None = None) -> str:
+    """A bot's last lines of output and where the rest is, for an error message."""
+    for path in stderr, stdout:
         with contextlib.suppress(OSError), path.open("rb") as file:
             file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
             lines = file.read(_TAIL_BYTES).decode(errors="replace").splitlines()
             if lines := [line.rstrip() for line in lines if line.strip()]:
-                return "\n    ".join(lines[-_TAIL_LINES:]), path
-    return "", paths[0]
+                tail = "\n    ".join(lines[-_TAIL_LINES:])
+                shown = (shown_folder or path.parent) / path.name
+                return f"Its last output: {tail}\nFull output: {shown}"
+    return "It wrote no output."

@@ -79,6 +79,7 @@ class SeatError(AcpcError):
     def __str__(self) -> str:
         return self.describe("The bot")
 
-    def describe(self, name: str) -> str:
-        where = "" if self.hand is None else f", hand {self.hand}"
-        return f"{name} {self.cause} (seat {self.seat + 1}{where})."
+    def describe(self, name: str, table: str = "") -> str:
+        hand = "" if self.hand is None else f"hand {self.hand}"
+        where = ", ".join(filter(None, [table, f"seat {self.seat + 1}", hand]))
+        return f"{name} {self.cause} ({where})."

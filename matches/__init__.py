@@ -1,7 +1,6 @@
-"""Many tables and their results: duplicate matches, LBR runs, statistics and logs."""
+"""Many tables and their results: matches, tournaments, LBR runs, statistics and logs."""
 
-from dealer.settings import Clocks
-from matches.api import run_lbr, run_match
+from matches.api import resume, run_lbr, run_match, run_tournament
 from matches.logs.summary import summarize
 
-__all__ = ["Clocks", "run_lbr", "run_match", "summarize"]
+__all__ = ["resume", "run_lbr", "run_match", "run_tournament", "summarize"]

@@ -1,54 +1,65 @@
-"""Matches and LBR from Python: what `acpc match` and `acpc lbr` do before they print."""
+"""Runs from Python: what the commands of the same names do before they print."""
 
 import contextlib
 import logging
 import os
-import secrets
 import traceback
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Unpack
 
 from acpc import AcpcError, Game, load_game
-from acpc.game_files import format_game
 from acpc.workers import Advance, run_tasks
+from bots.catalog import REVISION
 from bots.lbr.options import check_game, format_rounds, parse_bets, parse_rounds
 from bots.loading import make_strategy
-from bots.sources import Source, split_name
-from dealer.settings import Clocks
-from matches.plan import (
-    DEFAULT_BLOCK_SIZE,
-    DEFAULT_CLOCKS,
-    DEFAULT_HANDS,
-    Bot,
-    LbrSettings,
-    Plan,
-    bots_from_arguments,
-    deals_for,
+from bots.sources import BuiltInSource, Source, split_name
+from matches import fingerprints
+from matches.claims import held, new_folder
+from matches.entrants import Bot, LbrSettings, from_argument, with_names
+from matches.manifest import (
+    MANIFEST,
+    Manifest,
+    Origin,
+    has_manifest,
+    manifest_for,
+    read_manifest,
+    write_json,
 )
+from matches.match_files import MatchFile, read_match_file
+from matches.options import Options, RunOptions, check_options
+from matches.plan import Plan, TournamentPlan
+from matches.rankings import TournamentResult, tournament_result
 from matches.results import LbrResult, MatchResult, lbr_result, match_result
-from matches.run_folder import RunFolder
-from matches.runner import play_run
+from matches.run_folder import GAME_FILE, runs_in
+from matches.runner import check_runnable, play_run
 
 _log = logging.getLogger(__name__)
 
 
-def run_match(
-    bots: Sequence[str],
-    *,
-    game: Game | str | Path = "hunl",
-    hands: int = DEFAULT_HANDS,
-    seed: int | None = None,
-    duplicate: bool = True,
-    block_size: int = DEFAULT_BLOCK_SIZE,
-    clocks: Clocks = DEFAULT_CLOCKS,
-    jobs: int | None = None,
-    in_process: bool = False,
-    out: str | Path | None = None,
-) -> MatchResult:
-    """Play a match between BOT arguments, into a new run folder."""
-    entrants = bots_from_arguments(bots)
-    plan = _plan(load_game(game), entrants, hands, seed, duplicate, block_size, clocks)
-    return match_result(_run(plan, out, jobs, in_process))
+def run_match(bots: Sequence[str] | str | Path, **options: Unpack[Options]) -> MatchResult:
+    """Play a match between BOT arguments, or the one in a YAML file, into a new run folder."""
+    check_options(options)
+    file = read_match_file(Path(bots)) if isinstance(bots, str | Path) else None
+    if file and (file.pairing or file.cap):
+        raise AcpcError(f"{file.path} states a tournament: run it with `acpc tournament`.")
+    if file:
+        entrants, options = file.bots, file.options | options
+    else:
+        assert not isinstance(bots, Path)
+        entrants = with_names([from_argument(bot, Path()) for bot in bots])
+    plan = Plan.make(load_game(options.get("game", "hunl")), entrants, options)
+    return match_result(*runs_in(*_run(plan, options, file)))
+
+
+def run_tournament(file: str | Path, **options: Unpack[Options]) -> TournamentResult:
+    """Play the tournament in a YAML file. Options given here override the file's."""
+    check_options(options)
+    stated = read_match_file(Path(file))
+    options = stated.options | options
+    game, pairing = load_game(options.get("game", "hunl")), stated.pairing or "round-robin"
+    plan = TournamentPlan.make(game, stated.bots, options, pairing=pairing, cap=stated.cap)
+    return tournament_result(*_run(plan, options, stated))
 
 
 def run_lbr(
@@ -57,56 +68,86 @@ def run_lbr(
     strategy: str | None = None,
     bets: str = "fcpa",
     rounds: str | None = None,
-    game: Game | str | Path = "hunl",
-    hands: int = DEFAULT_HANDS,
-    seed: int | None = None,
-    block_size: int = DEFAULT_BLOCK_SIZE,
-    clocks: Clocks = DEFAULT_CLOCKS,
-    jobs: int | None = None,
-    in_process: bool = False,
-    out: str | Path | None = None,
+    **options: Unpack[Options],
 ) -> LbrResult:
     """Play LBR against a bot. `strategy` is what LBR is told that it plays; by default itself."""
-    game = load_game(game)
+    check_options(options)
+    if options.get("until_significant") or not options.get("duplicate", True):
+        raise AcpcError("LBR plays a duplicate match of a fixed length.")
+    game = load_game(options.get("game", "hunl"))
     check_game(game)
     parse_bets(bets)
     settings = LbrSettings(bets, format_rounds(parse_rounds(rounds, game)))
-    (opponent,) = bots_from_arguments([bot], taken=["lbr"])
+    opponent = from_argument(bot, Path())
     told = opponent.source if strategy is None else split_name(strategy)[1]
     lbr = Bot("lbr", told, opponent.folder, lbr=settings)
-    plan = _plan(game, [lbr, opponent], hands, seed, True, block_size, clocks)
+    plan = Plan.make(game, with_names([lbr, opponent]), options)
     # A user's code never runs in this process, from which every block is forked.
     for _, error in run_tasks(_try_strategy, [lbr.resolve()], 1, lambda _: None):
         if error is not None:
             raise error
-    return lbr_result(_run(plan, out, jobs, in_process))
+    return lbr_result(*runs_in(*_run(plan, options)))
 
 
-def _plan(
-    game: Game,
-    bots: Sequence[Bot],
-    hands: int,
-    seed: int | None,
-    duplicate: bool,
-    block_size: int,
-    clocks: Clocks,
-) -> Plan:
-    deals = deals_for(hands, game.num_players, duplicate)
-    seed = secrets.randbits(48) if seed is None else seed
-    plan = Plan(
-        game.name, format_game(game), tuple(bots), deals, seed, duplicate, block_size, clocks
+def resume(
+    folder: str | Path, **options: Unpack[RunOptions]
+) -> MatchResult | LbrResult | TournamentResult:
+    """Play what is left of a run, which may be nothing, and return its result."""
+    check_options(options, RunOptions)
+    path = Path(folder)
+    manifest = read_manifest(path)
+    runs = runs_in(path, manifest)
+    if any(sum(b.hands for g in run.finished_groups() for b in g) < run.hands() for run in runs):
+        # A match of a tournament is guarded by the tournament's lock.
+        parent = path.resolve().parent
+        with held(parent if has_manifest(parent) and read_manifest(parent).tournament else path):
+            _check_unchanged(path, manifest)
+            check_runnable(manifest, options)
+            play_run(path, manifest, options)
+    if manifest.tournament:
+        return tournament_result(path, manifest)
+    return lbr_result(*runs) if manifest.terms.bots[0].lbr else match_result(*runs)
+
+
+def _run(
+    plan: Plan | TournamentPlan, options: Options, file: MatchFile | None = None
+) -> tuple[Path, Manifest]:
+    game = options.get("game", "")
+    is_file = not isinstance(game, Game) and Path(game).is_file()
+    origin = Origin(
+        fingerprints.take(plan.bots),
+        str(Path(str(game)).absolute()) if is_file else None,
+        str(file.path.absolute()) if file else None,
+        file.digest if file else None,
     )
-    if plan.hands != hands:
+    manifest = manifest_for(plan, origin)
+    check_runnable(manifest, options)
+    if plan.hands != options.get("hands", plan.hands):
         _log.info("Playing %s hands, so that each deal has every seating.", f"{plan.hands:,}")
-    return plan
+    names = [file.path.stem] if file else plan.names
+    with new_folder(options.get("out"), names) as path:
+        write_json(path / MANIFEST, manifest)
+        play_run(path, manifest, options)
+    return path, manifest
 
 
-def _run(plan: Plan, out: str | Path | None, jobs: int | None, in_process: bool) -> RunFolder:
-    if jobs is not None and jobs < 1:
-        raise AcpcError(f"--jobs must be at least 1, not {jobs}.")
-    run = RunFolder.create(plan, None if out is None else Path(out))
-    play_run(run, jobs, in_process)
-    return run
+def _check_unchanged(path: Path, manifest: Manifest) -> None:
+    """The manifest holds the game and the commands, so a file that is gone is no obstacle."""
+    terms, origin, advice = manifest.terms, manifest.origin, "Put it back, or start a new run."
+    copies = [run.path / GAME_FILE for run in runs_in(path, manifest)]
+    for file in [Path(origin.game_file), *copies] if origin.game_file else copies:
+        if file.is_file() and load_game(file) != terms.game:
+            raise AcpcError(f"The game in {file} has changed since this run began. {advice}")
+    fingerprints.check(origin.fingerprints, terms.bots, thorough=True)
+    stated = Path(origin.yaml_file or "")
+    if stated.is_file() and read_match_file(stated).digest != origin.yaml_digest:
+        raise AcpcError(f"The game or a bot in {stated} has changed since this run began. {advice}")
+    is_ours = any(bot.lbr or isinstance(bot.resolve(), BuiltInSource) for bot in terms.bots)
+    if is_ours and origin.built_in_revision != REVISION:
+        raise AcpcError(
+            "The built-in bots play differently than when this run began. "
+            "Resume it with the acpc-poker that began it, or start a new run."
+        )
 
 
 def _try_strategy(source: Source, _: Advance) -> None:

@@ -2,31 +2,52 @@
 
 import contextlib
 import os
+import signal
+import socket
 import traceback
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
-from acpc import AcpcError
+from acpc import AcpcError, Game, Player
 from acpc.errors import did_you_mean
 from acpc.workers import Advance
-from bots.catalog import BUILT_IN
-from bots.sources import CommandSource
+from bots.catalog import BUILT_IN, build_equity_tables
+from bots.sources import BuiltInSource, CommandSource
 from dealer._records import Records
 from dealer._table import Table
 from dealer.hosting import Occupant, host_table
-from dealer.programs import last_output
+from dealer.programs import describe_output
 from dealer.settings import SeatError, TableSettings
+from evaluator import strengths
+from matches import fingerprints
+from matches.claims import file_stems
+from matches.entrants import Bot
+from matches.manifest import write_json
 from matches.occupants import allowed_in_process, as_player, as_program, output_files
-from matches.plan import Block, Bot
-from matches.run_folder import CONDUCT, GAME_FILE, LOG, RunFolder, file_stems, write_json
+from matches.plan import Block
+from matches.run_folder import CONDUCT, GAME_FILE, IMAGINARY, LOG, RunFolder, read_imaginary
+
+_ALARM_SECONDS = 0.25
 
 
-def play_block(run: RunFolder, block: Block, in_process: bool, advance: Advance) -> None:
-    """Leave the block finished, or raise an error that names the bot at fault."""
+def play_block(
+    run: RunFolder,
+    block: Block,
+    in_process: bool,
+    advance: Advance,
+    doors: Mapping[str, socket.socket],
+    shown: Path | None = None,
+) -> None:
+    """Leave the block finished, or raise an error that names the bot at fault.
+
+    `doors` listen for the bots with open seats. `shown` is the block's folder in messages.
+    """
     plan = run.plan
-    shown, folder = run.block_path(block), run.block_path(block).absolute()
-    folder.mkdir(exist_ok=True)
+    shown, folder = shown or run.block_path(block), run.block_path(block).absolute()
+    fingerprints.check(run.origin.fingerprints, plan.bots, thorough=False)
+    folder.mkdir()
     bots = [plan.bots[index] for index in block.seating]
-    stems = [file_stems(plan.names)[index] for index in block.seating]
+    outputs = [folder / file_stems(plan.names)[index] for index in block.seating]
     inside = allowed_in_process(plan.bots) if in_process else [False] * len(bots)
     names = tuple(bot.name for bot in bots)
     settings = TableSettings(
@@ -41,11 +62,14 @@ def play_block(run: RunFolder, block: Block, in_process: bool, advance: Advance)
             reported = hand
 
     def occupant(seat: int, files: contextlib.ExitStack) -> Occupant:
-        seed, output = plan.bot_seed(block, seat), folder / stems[seat]
+        bot, seed = bots[seat], plan.bot_seed(block, seat)
+        if bot.name in doors:
+            return doors[bot.name]
         if not inside[block.seating[seat]]:
-            return as_program(bots[seat], folder.parent / GAME_FILE, seed, output)
+            return as_program(bot, folder.parent / GAME_FILE, seed, outputs[seat])
         try:
-            return as_player(bots[seat], plan.game, seed, output, files)
+            with _loading_time(plan.clocks.start_timeout):
+                return as_player(bot, plan.game, seed, outputs[seat], files)
         except (Exception, SystemExit) as error:
             raise SeatError(seat, None, "could not be loaded") from error
 
@@ -57,14 +81,49 @@ def play_block(run: RunFolder, block: Block, in_process: bool, advance: Advance)
         try:
             with contextlib.ExitStack() as files:
                 occupants = [occupant(seat, files) for seat in range(len(bots))]
-                host_table(table, settings, occupants, on_hand=on_hand)
+                if any(isinstance(seated, Player) for seated in occupants):
+                    files.enter_context(_alarm(_ALARM_SECONDS, table.check_player_clock))
+                host_table(table, settings, occupants, on_hand)
         except SeatError as fault:
-            raise _report(fault, bots[fault.seat], folder / stems[fault.seat], shown) from None
+            advance(-reported)
+            raise _report(fault, bots[fault.seat], outputs[fault.seat], shown) from None
         records.comment(settings.score(table.totals))
         os.fsync(log.fileno())
+    if any(bot.lbr for bot in bots):
+        read_imaginary(folder, block.hands)  # LBR writes the last of them after the match.
+        with (folder / IMAGINARY).open("rb") as values:
+            os.fsync(values.fileno())
     write_json(folder / CONDUCT, dict(zip(names, table.conduct, strict=True)))
     unfinished.replace(folder / LOG)
     on_hand(block.hands)
+
+
+def build_tables(game: Game, bots: Iterable[Bot]) -> None:
+    """A first run builds its equity tables here, where no bot's clock is running."""
+    for bot in bots:
+        source = bot.resolve()
+        if isinstance(source, BuiltInSource) and BUILT_IN[source.name].uses_equities:
+            build_equity_tables(game)
+        if bot.lbr and not game.board_cards[0]:
+            strengths((), game.deck)  # Any hand may be all-in before the flop.
+
+
+@contextlib.contextmanager
+def _alarm(seconds: float, ring: Callable[[], None]) -> Iterator[None]:
+    """A bot in this process has no socket to time out, so a signal must interrupt it."""
+    signal.signal(signal.SIGALRM, lambda *_: ring())
+    signal.setitimer(signal.ITIMER_REAL, seconds, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def _loading_time(timeout_ms: int | None) -> contextlib.AbstractContextManager[None]:
+    def give_up() -> None:
+        raise AcpcError(f"It was still loading after {timeout_ms:,} ms.")
+
+    return _alarm(0 if timeout_ms is None else max(timeout_ms / 1000, _ALARM_SECONDS), give_up)
 
 
 def _report(fault: SeatError, bot: Bot, output: Path, shown: Path) -> AcpcError:
@@ -75,15 +134,17 @@ def _report(fault: SeatError, bot: Bot, output: Path, shown: Path) -> AcpcError:
                 print(f"error: {error}", file=file)
             else:
                 traceback.print_exception(error, file=file)
-    lines = [fault.describe(bot.name)]
-    text, path = last_output(stderr, stdout)
-    if text:
-        lines += [f"Its last output: {text}", f"Full output: {shown / path.name}"]
-    else:
-        lines.append(f"It wrote nothing to {shown / stderr.name}.")
-    if fault.hand is None and isinstance(bot.resolve(), CommandSource):
-        if bot.source.endswith(".py"):
-            lines.append(f"It ran as a script. To seat a class from it: {bot.source}:ClassName")
-        elif hint := did_you_mean(bot.source, BUILT_IN):
-            lines.append(f"'{bot.source}' ran as a program.{hint}")
-    return AcpcError("\n".join(lines))
+    lines = [fault.describe(bot.name, shown.name)]
+    if not bot.open_seat():
+        lines.append(describe_output(stdout, stderr, shown))
+    return AcpcError("\n".join(lines + start_hints(bot) if fault.hand is None else lines))
+
+
+def start_hints(bot: Bot) -> list[str]:
+    """What the user may have meant, if a command did not connect."""
+    if not isinstance(bot.resolve(), CommandSource):
+        return []
+    if bot.source.endswith(".py") and " " not in bot.source:
+        return [f"It ran as a script. To seat a class from it: {bot.source}:ClassName"]
+    hint = did_you_mean(bot.source, BUILT_IN)
+    return [f"'{bot.source}' ran as a program.{hint}"] if hint else []

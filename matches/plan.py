@@ -3,46 +3,31 @@
 import hashlib
 import itertools
 import math
-import re
-from collections.abc import Iterator, Sequence
+import secrets
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
+from typing import Literal, Self
 
 import msgspec
 
 from acpc import AcpcError, Game
-from acpc.errors import quote
-from acpc.game_files import parse_game
-from bots.sources import Source, parse_source, split_name
+from acpc.game_files import format_game, parse_game
 from dealer.settings import Clocks
+from matches.entrants import Bot
+from matches.options import (
+    DEFAULT_BLOCK_SIZE,
+    DEFAULT_HANDS,
+    DEFAULT_MOST_HANDS,
+    DEFAULT_START_TIMEOUT,
+    Options,
+    check_range,
+)
+from matches.sequential import check_bounded
 
-DEFAULT_HANDS = 10_000
-DEFAULT_BLOCK_SIZE = 3000  # The length of one match in the competition.
-DEFAULT_CLOCKS = Clocks(start_timeout=600_000)
-MAX_BLOCK_SIZE = 100_000  # A block's results are held in memory.
-MAX_HANDS = 10**10
-MAX_SEED = 2**64 - 1
-MAX_NAME_LENGTH = 60
+MAX_MATCHES = 10_000
 
-_FORBIDDEN_IN_NAMES = re.compile(r"[\s:|]")
-
-
-class LbrSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    bets: str
-    rounds: str
-
-
-class Bot(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
-    """One entrant. With `lbr` set, it is LBR and `source` is the strategy that it is told."""
-
-    name: str
-    source: str
-    folder: str
-    lbr: LbrSettings | None = None
-
-    def resolve(self) -> Source:
-        return parse_source(self.source, Path(self.folder))
+Pairing = Literal["round-robin", "gauntlet"]
 
 
 @dataclass(frozen=True)
@@ -56,25 +41,47 @@ class Block:
     seed: int
 
 
-class Plan(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True):
+class Terms(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True):
+    """What a match and a tournament both fix before the first card."""
+
     game_name: str
     game_text: str
     bots: tuple[Bot, ...]
-    deals: int
+    deals: int  # in each match; with `until_significant`, at most
     seed: int
     duplicate: bool
+    until_significant: bool
     block_size: int
     clocks: Clocks
 
+    @classmethod
+    def make(cls, game: Game, bots: tuple[Bot, ...], options: Options, **more: object) -> Self:
+        duplicate, until = options.get("duplicate", True), options.get("until_significant", False)
+        hands = options.get("hands", DEFAULT_MOST_HANDS if until else DEFAULT_HANDS)
+        if until:
+            check_bounded(game)
+        clocks = Clocks(
+            options.get("t_response", Clocks.t_response),
+            options.get("t_hand", Clocks.t_hand),
+            options.get("t_per_hand", Clocks.t_per_hand),
+            options.get("start_timeout", DEFAULT_START_TIMEOUT),
+        )
+        return cls(
+            game.name,
+            format_game(game),
+            bots,
+            math.ceil(hands / len(_seatings(game.num_players, duplicate))),
+            options.get("seed", secrets.randbits(48)),
+            duplicate,
+            until,
+            options.get("block_size", DEFAULT_BLOCK_SIZE),
+            clocks,
+            **more,
+        )
+
     def __post_init__(self) -> None:
-        _check_range("--seed", self.seed, 0, MAX_SEED)
-        _check_range("--block-size", self.block_size, 1, MAX_BLOCK_SIZE)
-        _check_range("--hands", self.deals, 1, MAX_HANDS)
-        if len(self.bots) != self.game.num_players:
-            raise AcpcError(
-                f"{self.game_name} is a game for {self.game.num_players} players, and this match "
-                f"has {len(self.bots)}. Choose another --game, such as holdem.nolimit.3p.game."
-            )
+        check_range("block_size", self.block_size, "block_size")
+        check_range("hands", self.deals, "deals")
 
     @cached_property
     def game(self) -> Game:
@@ -86,24 +93,33 @@ class Plan(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True):
 
     @cached_property
     def seatings(self) -> list[tuple[int, ...]]:
-        return seatings(len(self.bots), self.duplicate)
+        return _seatings(self.game.num_players, self.duplicate)
 
     @property
     def hands(self) -> int:
         return self.deals * len(self.seatings)
 
+
+class Plan(Terms, frozen=True):
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(self.bots) != self.game.num_players:
+            hint = " Choose another --game, or see `acpc tournament`." if len(self.bots) > 2 else ""
+            raise AcpcError(
+                f"{self.game_name} is a game for {self.game.num_players} players, "
+                f"and this match has {len(self.bots)}.{hint}"
+            )
+
     @property
     def groups(self) -> int:
         return math.ceil(self.deals / self.block_size)
 
-    def blocks(self) -> Iterator[Block]:
-        for group in range(self.groups):
-            yield from self.group(group)
-
     def group(self, group: int) -> list[Block]:
         hands = min(self.block_size, self.deals - group * self.block_size)
         # An odd step visits every 32-bit seed once, so no two groups get the same cards.
-        seed = (self._derive("cards") + group * (self._derive("step") | 1)) % 2**32
+        seed = (
+            derive_seed(self.seed, "cards") + group * (derive_seed(self.seed, "step") | 1)
+        ) % 2**32
         first = group * len(self.seatings)
         return [
             Block(first + i, group, seating, hands, seed) for i, seating in enumerate(self.seatings)
@@ -111,14 +127,39 @@ class Plan(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True):
 
     def bot_seed(self, block: Block, seat: int) -> int:
         """A seed for a bot's own choices, which says nothing about the cards."""
-        return self._derive(f"bot {block.number} {seat}") % 2**31
-
-    def _derive(self, purpose: str) -> int:
-        digest = hashlib.blake2b(f"{self.seed} {purpose}".encode(), digest_size=8).digest()
-        return int.from_bytes(digest)
+        return derive_seed(self.seed, f"bot {block.number} {seat}") % 2**31
 
 
-def seatings(players: int, duplicate: bool) -> list[tuple[int, ...]]:
+class TournamentPlan(Terms, frozen=True):
+    """A round robin seats every choice of bots. A gauntlet keeps those with the first bot."""
+
+    pairing: Pairing
+    cap: int | None  # The most mbb per hand that one match adds to or takes from a bankroll.
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        seats, fixed = self.game.num_players, self.pairing == "gauntlet"
+        if len(self.bots) < seats:
+            raise AcpcError(f"{self.game_name} needs {seats} bots or more, not {len(self.bots)}.")
+        if (count := math.comb(len(self.bots) - fixed, seats - fixed)) > MAX_MATCHES:
+            raise AcpcError(f"That makes {count:,} matches, and the limit is {MAX_MATCHES:,}.")
+
+    def matches(self) -> Iterator[Plan]:
+        """Each has cards of its own, so that their results are independent."""
+        terms = {name: getattr(self, name) for name in Terms.__struct_fields__}
+        for bots in itertools.combinations(self.bots, self.game.num_players):
+            if self.pairing == "gauntlet" and bots[0] is not self.bots[0]:
+                return
+            seed = derive_seed(self.seed, f"match {'|'.join(bot.name for bot in bots)}") % 2**48
+            yield Plan(**terms | {"bots": bots, "seed": seed})
+
+
+def derive_seed(seed: int, purpose: str) -> int:
+    """A 64-bit seed that does not reveal `seed`, or those derived for other purposes."""
+    return int.from_bytes(hashlib.blake2b(f"{seed} {purpose}".encode(), digest_size=8).digest())
+
+
+def _seatings(players: int, duplicate: bool) -> list[tuple[int, ...]]:
     """Every order for two or three players. For more, rotations: each bot in each seat once."""
     order = tuple(range(players))
     if not duplicate:
@@ -126,47 +167,3 @@ def seatings(players: int, duplicate: bool) -> list[tuple[int, ...]]:
     if players <= 3:
         return list(itertools.permutations(order))
     return [order[shift:] + order[:shift] for shift in range(players)]
-
-
-def deals_for(hands: int, players: int, duplicate: bool) -> int:
-    """The fewest deals that make at least this many hands."""
-    _check_range("--hands", hands, 1, MAX_HANDS)
-    return math.ceil(hands / len(seatings(players, duplicate)))
-
-
-def bots_from_arguments(arguments: Sequence[str], taken: Sequence[str] = ()) -> list[Bot]:
-    """Bots from `[NAME=]WHAT`. Those left unnamed get their program's name, numbered if shared."""
-    parts = [split_name(argument) for argument in arguments]
-    names = list(taken)
-    for name, _ in parts:
-        if name is not None:
-            check_name(name, names)
-            names.append(name)
-    bots = []
-    for name, what in parts:
-        source = parse_source(what)
-        if name is None:
-            stem = "".join(filter(str.isprintable, _FORBIDDEN_IN_NAMES.sub("_", source.name)))
-            stem = stem[: MAX_NAME_LENGTH - 3] or "bot"
-            candidates = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
-            name = next(candidate for candidate in candidates if candidate not in names)
-            names.append(name)
-        bots.append(Bot(name, what, str(Path.cwd())))
-    return bots
-
-
-def check_name(name: str, taken: Sequence[str]) -> None:
-    if _FORBIDDEN_IN_NAMES.search(name) or not name.isprintable():
-        raise AcpcError(
-            f"The name {quote(name)} cannot stand in a log: "
-            "leave out spaces, ':', '|' and control characters."
-        )
-    if not 1 <= len(name) <= MAX_NAME_LENGTH:
-        raise AcpcError(f"A name has 1 to {MAX_NAME_LENGTH} characters, unlike {quote(name)}.")
-    if name in taken:
-        raise AcpcError(f"Two bots are named {quote(name)}.")
-
-
-def _check_range(option: str, value: int, low: int, high: int) -> None:
-    if not low <= value <= high:
-        raise AcpcError(f"{option} must be from {low} to {high:,}, not {value}.")

@@ -2,14 +2,17 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import msgspec
+from rich.table import Table
 from rich.text import Text
 
-from acpc.console import plain, show, show_json, signed, table
+from acpc.console import plain, show, show_json, signed, table, width
 from dealer.settings import Conduct
+from matches.rankings import Place, TournamentResult
 from matches.results import IMAGINED, RAW, LbrResult, MatchResult
+from matches.run_folder import FAILED
 
 _log = logging.getLogger(__name__)
 
@@ -18,8 +21,8 @@ def print_json(result: object) -> None:
     show_json(msgspec.to_builtins(result, enc_hook=os.fspath))
 
 
-def interval(ci95: float | None) -> str:
-    return "n/a" if ci95 is None else f"± {ci95:,.1f}"
+def interval(ci95: float | None, decimals: int = 1) -> str:
+    return "n/a" if ci95 is None else f"± {ci95:,.{decimals}f}"
 
 
 def chips(amount: float) -> Text:
@@ -30,11 +33,27 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def show_match(result: MatchResult, as_json: bool) -> None:
-    _warn_of_corrections({player.name: player.conduct for player in result.players})
+def show_result(result: MatchResult | LbrResult | TournamentResult, as_json: bool) -> None:
+    runs: Sequence[MatchResult | LbrResult]
+    if isinstance(result, LbrResult):
+        conduct, runs = {result.bot: result.conduct}, [result]
+    else:
+        conduct = {player.name: player.conduct for player in result.players}
+        runs = result.matches if isinstance(result, TournamentResult) else [result]
+    _warn_of_faults(conduct, runs)
     if as_json:
         print_json(result)
         return
+    if isinstance(result, LbrResult):
+        _show_lbr(result)
+    elif isinstance(result, MatchResult):
+        _show_match(result)
+    else:
+        _show_tournament(result)
+    show("", _conduct_table(conduct), "", f"Run folder: {result.folder}")
+
+
+def _show_match(result: MatchResult) -> None:
     seatings = result.hands // result.deals
     dealt = (
         f"{count(result.deals, 'deal')} in {seatings} seatings" if seatings > 1 else "no duplicate"
@@ -43,23 +62,79 @@ def show_match(result: MatchResult, as_json: bool) -> None:
         (player.name, chips(player.chips), signed(player.mbb), interval(player.ci95))
         for player in sorted(result.players, key=lambda player: -player.chips)
     ]
+    header = "95% interval, any time" if result.sequential else "95% interval"
     show(
         plain(
             f"{result.game}: {count(result.hands, 'hand')} ({dealt}), seed {result.seed}", "bold"
         ),
         "",
-        table(["Player", "Raw chips", "mbb/hand", "95% interval"], rows),
+        table(["Player", "Raw chips", "mbb/hand", header], rows),
         "",
         plain(result.verdict, "bold"),
-        f"Run folder: {result.folder}",
     )
 
 
-def show_lbr(result: LbrResult, as_json: bool) -> None:
-    _warn_of_corrections({result.bot: result.conduct})
-    if as_json:
-        print_json(result)
-        return
+def _show_tournament(result: TournamentResult) -> None:
+    played = f"{len(result.matches)} match{'es' * (len(result.matches) > 1)}"
+    show(
+        plain(
+            f"{result.game}: {result.pairing} of {played}, {count(result.hands, 'hand')}, "
+            f"seed {result.seed}",
+            "bold",
+        ),
+        "What each row wins against each column, in mbb/hand of raw chips.",
+        "A * marks a result whose own 95% interval is clear of zero.",
+    )
+    for part in _crosstable(result):
+        show("", part)
+    cap = f", each match capped at {result.cap:,} mbb/hand" if result.cap else ""
+    show("", plain(f"Total bankroll{cap}", "bold"), _ranking(result.bankroll, "mbb/hand"))
+    if result.runoff:
+        show("", plain("Instant run-off", "bold"), _ranking(result.runoff, "In its last round"))
+
+
+def _crosstable(result: TournamentResult) -> Iterator[Table]:
+    """In bankroll order, and in as many parts as the terminal's width needs."""
+    names = [place.name for place in result.bankroll]
+    cells = {}
+    for cell in result.crosstable:
+        mark, error = "*" if cell.significant else " ", f"{interval(cell.ci95, 0)} "
+        cells[cell.name, cell.opponent] = Text.assemble(
+            signed(cell.mbb, 0), mark, "\n", (error, "dim")
+        )
+    columns = [name for name in names if any((row, name) in cells for row in names)]
+    cell_width = 3 + max(len(line) for text in cells.values() for line in text.plain.split("\n"))
+    fit = max(1, (width() - min(max(map(len, names)), 24) - 5) // cell_width)
+    for start in range(0, len(columns), fit):
+        part = columns[start : start + fit]
+        rows = [
+            [str(number), name, *(cells.get((name, other), "") for other in part)]
+            for number, name in enumerate(names, 1)
+            if any((name, other) in cells for other in part)
+        ]
+        yield table(["", "Bot", *(f"vs {names.index(name) + 1} " for name in part)], rows, labels=2)
+
+
+def _ranking(places: Sequence[Place], header: str) -> Table:
+    rows = [(str(p.rank), p.name, signed(p.mbb), interval(p.ci95)) for p in places]
+    return table(["Rank", "Bot", header, "95% interval"], rows, labels=2)
+
+
+def _conduct_table(conduct: Mapping[str, Conduct]) -> Table:
+    rows = [
+        (
+            name,
+            f"{1000 * record.seconds / max(record.responses, 1):,.2f}",
+            f"{1000 * record.slowest_seconds:,.0f}",
+            f"{record.corrected:,}",
+            f"{record.ignored:,}",
+        )
+        for name, record in conduct.items()
+    ]
+    return table(["Bot", "Mean ms", "Slowest ms", "Corrected", "Stray lines"], rows)
+
+
+def _show_lbr(result: LbrResult) -> None:
     rates = {RAW: result.raw, IMAGINED: result.imaginary}
     rows = [(name, signed(rate.mbb), interval(rate.ci95)) for name, rate in rates.items() if rate]
     show(
@@ -69,7 +144,6 @@ def show_lbr(result: LbrResult, as_json: bool) -> None:
         table(["Estimator", "LBR wins, mbb/hand", "95% interval"], rows),
         "",
         plain(_bound(result), "bold"),
-        f"Run folder: {result.folder}",
     )
 
 
@@ -84,7 +158,16 @@ def _bound(result: LbrResult) -> str:
     return f"LBR found no clear leak, which does not show that {result.bot} has none."
 
 
-def _warn_of_corrections(conduct: Mapping[str, Conduct]) -> None:
+def _warn_of_faults(
+    conduct: Mapping[str, Conduct], runs: Sequence[MatchResult | LbrResult]
+) -> None:
+    for run in runs:
+        if run.failed_attempts:
+            _log.warning(
+                "%s at a block failed, and only the replay counts. See %s.",
+                count(run.failed_attempts, "attempt"),
+                run.folder / FAILED,
+            )
     for name, record in conduct.items():
         if record.corrected:
             _log.warning(

@@ -1,63 +1,64 @@
-"""Where a run keeps its record. docs/run-folders.md describes the format."""
+"""Where a match keeps its record. docs/runs.md describes the layout."""
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+import shutil
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Self, TypeVar
 
-import msgspec
+import numpy as np
+from numpy.typing import NDArray
 
 from acpc import AcpcError
 from acpc.files import read_text, write_atomically
+from bots.lbr.player import VALUES_HEADER
+from matches.claims import folder_name
+from matches.logs.reader import read_values
+from matches.manifest import MANIFEST, Manifest, Origin, manifest_for, read_json, write_json
 from matches.plan import Block, Plan
 
-FORMAT = "acpc-poker run"
-VERSION = 1
-MANIFEST = "manifest.json"
 GAME_FILE = "game.game"
 LOG = "match.log"
 CONDUCT = "conduct.json"
 IMAGINARY = "imaginary.txt"
+ERROR = "error.txt"
+FAILED = "failed"
+STOPPED = "stopped.json"
 
-_MAX_JSON_BYTES = 16 << 20
-
-Content = TypeVar("Content")
-
-
-class _Stamp(msgspec.Struct):
-    format: str
-    version: int
-
-
-class _Manifest(_Stamp):
-    match: Plan
+_MAX_VALUES_BYTES = 16 << 20
 
 
 class RunFolder:
     """A match's manifest and game file, and a folder for each block."""
 
-    def __init__(self, path: Path, plan: Plan) -> None:
-        self.path, self.plan = path, plan
+    def __init__(self, path: Path, plan: Plan, origin: Origin) -> None:
+        self.path, self.plan, self.origin = path, plan, origin
 
-    @classmethod
-    def create(cls, plan: Plan, out: Path | None) -> Self:
-        path = claim_folder(out, "-vs-".join(file_stems(plan.names))[:100])
-        write_atomically(path / GAME_FILE, plan.game_text.encode())
-        write_json(path / MANIFEST, _Manifest(FORMAT, VERSION, plan))
-        return cls(path, plan)
+    def lay_out(self) -> None:
+        """Write what is missing of the files that come before any block."""
+        self.path.mkdir(exist_ok=True)
+        if not (self.path / MANIFEST).exists():
+            write_json(self.path / MANIFEST, manifest_for(self.plan, self.origin))
+        if not (self.path / GAME_FILE).exists():
+            write_atomically(self.path / GAME_FILE, self.plan.game_text.encode())
 
-    @classmethod
-    def open(cls, path: Path) -> Self:
-        stamp = read_json(path / MANIFEST, _Stamp)
-        if stamp.format != FORMAT:
-            raise AcpcError(f"{path / MANIFEST}: not the manifest of a run")
-        if stamp.version != VERSION:
-            raise AcpcError(
-                f"{path / MANIFEST}: format version {stamp.version} needs a newer acpc-poker; "
-                f"this one reads version {VERSION}"
-            )
-        return cls(path, read_json(path / MANIFEST, _Manifest).match)
+    def groups(self) -> int:
+        """The groups of blocks that count: all of the plan's, or those before an early stop."""
+        if not (self.path / STOPPED).exists():
+            return self.plan.groups
+        return read_json(self.path / STOPPED, dict[str, int]).get("groups", self.plan.groups)
+
+    def hands(self) -> int:
+        return min(self.groups() * self.plan.block_size * len(self.plan.seatings), self.plan.hands)
+
+    def stop_after(self, groups: int) -> None:
+        write_json(self.path / STOPPED, {"groups": groups})
+
+    def drop_blocks_after_the_stop(self) -> None:
+        first = self.groups() * len(self.plan.seatings)
+        for number, path in self._block_folders():
+            if number >= first:
+                shutil.rmtree(path)
 
     def block_path(self, block: Block) -> Path:
         return self.path / f"block-{block.number:03}"
@@ -68,65 +69,62 @@ class RunFolder:
 
     def finished_groups(self) -> Iterator[list[Block]]:
         """The groups of blocks whose deals were played in every seating."""
-        started = (re.fullmatch(r"block-(\d+)", entry.name) for entry in self.path.iterdir())
-        groups = {int(match[1]) // len(self.plan.seatings) for match in started if match}
-        for group in sorted(groups):
-            if group < self.plan.groups and all(map(self.is_finished, self.plan.group(group))):
+        started = {number // len(self.plan.seatings) for number, _ in self._block_folders()}
+        counted = self.groups()
+        for group in sorted(started):
+            if group < counted and all(map(self.is_finished, self.plan.group(group))):
                 yield self.plan.group(group)
 
+    def clear_block(self, block: Block) -> None:
+        """Make room for an attempt. A failed one is kept aside, and an interrupted one dropped."""
+        folder = self.block_path(block)
+        if (folder / ERROR).exists():
+            (self.path / FAILED).mkdir(exist_ok=True)
+            places = (self.path / FAILED / f"{folder.name}.{n}" for n in itertools.count(1))
+            folder.rename(next(place for place in places if not place.exists()))
+        elif folder.exists():
+            shutil.rmtree(folder)
 
-def is_run_folder(path: Path) -> bool:
+    def failed_attempts(self) -> int:
+        return sum(1 for _ in self.path.glob(f"{FAILED}/block-*"))
+
+    def totals(self, group: list[Block]) -> NDArray[np.float64]:
+        """[deal, bot]: chips won over all seatings of the deal."""
+        totals = np.zeros((group[0].hands, len(self.plan.bots)))
+        for block in group:
+            path = self.block_path(block) / LOG
+            values = read_values(path, self.plan.names)
+            if len(values) != block.hands:
+                raise AcpcError(f"{path}: damaged: it holds {len(values)} of {block.hands} hands")
+            totals += values
+        return totals
+
+    def _block_folders(self) -> Iterator[tuple[int, Path]]:
+        for path in self.path.glob("block-*"):
+            if match := re.fullmatch(r"block-([0-9]+)", path.name):
+                yield int(match[1]), path
+
+
+def runs_in(path: Path, manifest: Manifest) -> list[RunFolder]:
+    """The match in a folder, or each match of the tournament there."""
+    if manifest.match:
+        return [RunFolder(path, manifest.match, manifest.origin)]
+    assert manifest.tournament
+    runs = []
+    for number, plan in enumerate(manifest.tournament.matches(), 1):
+        own = {name: manifest.origin.fingerprints.get(name, {}) for name in plan.names}
+        origin = Origin(own, built_in_revision=manifest.origin.built_in_revision)
+        runs.append(RunFolder(path / f"{number:03}-{folder_name(plan.names)}", plan, origin))
+    return runs
+
+
+def read_imaginary(folder: Path, hands: int) -> NDArray[np.float64]:
+    """LBR's value for each hand of the block in this folder."""
+    text = read_text(folder / IMAGINARY, _MAX_VALUES_BYTES)
+    words = text.removeprefix(VALUES_HEADER).split()
     try:
-        return read_json(path / MANIFEST, _Stamp).format == FORMAT
-    except AcpcError:  # Somebody else's manifest, or ours but damaged, which `open` reports.
-        return (path / MANIFEST).is_file() and (path / GAME_FILE).is_file()
-
-
-def claim_folder(out: Path | None, name: str) -> Path:
-    """An empty folder for one run alone: `out`, or the first free `runs/NAME`, `runs/NAME-2`..."""
-    if out is not None:
-        if not _claim(out):
-            raise AcpcError(
-                f"{out} already exists and is not an empty folder. Nothing was changed; "
-                "choose another --out."
-            )
-        return out
-    paths = (Path("runs", f"{name}-{n}" if n > 1 else name) for n in itertools.count(1))
-    return next(path for path in paths if not path.is_symlink() and _claim(path))
-
-
-def _claim(path: Path) -> bool:
-    if path.exists() and (not path.is_dir() or any(path.iterdir())):
-        return False
-    path.mkdir(parents=True, exist_ok=True)
-    try:
-        (path / ".lock").touch(exist_ok=False)  # Of two runs that start together, one gets it.
-    except FileExistsError:
-        return False
-    return True
-
-
-def file_stems(names: Sequence[str]) -> list[str]:
-    """A safe, distinct file name for each bot."""
-    stems = [
-        re.sub(r"^\W|[^\w.+-]", "_", name).encode()[:80].decode(errors="ignore") for name in names
-    ]
-    if len({stem.casefold() for stem in stems}) < len(stems):
-        return [f"{stem}.{number}" for number, stem in enumerate(stems, 1)]
-    return stems
-
-
-def write_json(path: Path, content: object) -> None:
-    try:
-        data = msgspec.json.encode(content)
-    except UnicodeEncodeError as error:
-        raise AcpcError(f"Cannot record {error.object!a}, which is not valid Unicode.") from None
-    write_atomically(path, msgspec.json.format(data) + b"\n")
-
-
-def read_json(path: Path, kind: type[Content]) -> Content:
-    text = read_text(path, _MAX_JSON_BYTES)
-    try:
-        return msgspec.json.decode(text, type=kind)
-    except (msgspec.MsgspecError, RecursionError, AcpcError) as error:
-        raise AcpcError(f"{path}: damaged: {error}") from None
+        if text.endswith("\n") and len(words) == 2 * hands:
+            return np.array(words[1::2], np.float64)
+    except ValueError:
+        pass
+    raise AcpcError(f"{folder / IMAGINARY}: incomplete: it should hold values for {hands} hands")

@@ -1,46 +1,126 @@
-"""Playing a run's blocks side by side."""
+"""Playing the blocks of a run side by side, until all are done or one fails."""
 
 import contextlib
-from functools import partial
+import logging
+import shlex
+import socket
+from collections.abc import Generator, Mapping, Sequence
+from pathlib import Path
 
 from acpc import AcpcError
 from acpc.console import progress_bar
 from acpc.errors import describe_os_error
 from acpc.processes import usable_cores
-from acpc.workers import Advance, run_tasks
-from bots.catalog import BUILT_IN, build_equity_tables
-from bots.sources import BuiltInSource
-from evaluator import strengths
-from matches.blocks import play_block
-from matches.plan import Block, Plan
-from matches.run_folder import RunFolder
+from acpc.workers import Advance, LostWorkerError, run_tasks
+from matches.blocks import build_tables, play_block
+from matches.manifest import Manifest
+from matches.occupants import open_door
+from matches.options import RunOptions, flag
+from matches.run_folder import ERROR, RunFolder, runs_in
+from matches.schedule import Schedule, Task
+
+Ends = Generator[tuple[Task, AcpcError | OSError | None], None, None]
+
+_log = logging.getLogger(__name__)
 
 
-def play_run(run: RunFolder, jobs: int | None, in_process: bool) -> None:
-    """Play every block. The first failure stops them all."""
-    _build_tables(run.plan)
-    work = partial(_play, run, in_process)
-    with (
-        progress_bar(" vs ".join(run.plan.names), run.plan.hands) as advance,
-        contextlib.closing(
-            run_tasks(work, run.plan.blocks(), jobs or usable_cores(), advance)
-        ) as ends,
-    ):
-        for _, error in ends:
-            if error is not None:
-                cause = describe_os_error(error) if isinstance(error, OSError) else error
-                raise AcpcError(f"{cause}\nNothing was scored.")
+def play_run(path: Path, manifest: Manifest, options: RunOptions) -> None:
+    """Play what is left. Whatever stops it, finished blocks stay, and the user is told how."""
+    how = f"Finished blocks are kept. To go on:\n  {_resume_command(path, options)}"
+    try:
+        _play(runs_in(path, manifest), manifest, options)
+    except KeyboardInterrupt:
+        with contextlib.suppress(OSError):  # The terminal may be gone.
+            _log.info("Interrupted. %s", how)
+        raise
+    except (AcpcError, OSError) as error:
+        raise AcpcError(f"{_describe(error)}\nNothing was scored. {how}") from None
 
 
-def _play(run: RunFolder, in_process: bool, block: Block, advance: Advance) -> None:
-    play_block(run, block, in_process, advance)
+def check_runnable(manifest: Manifest, options: RunOptions) -> None:
+    if "cluster" in options and any(bot.open_seat() for bot in manifest.terms.bots):
+        raise AcpcError("An open seat needs one known port, so it cannot be used with --cluster.")
 
 
-def _build_tables(plan: Plan) -> None:
-    """A first run builds its equity tables here, where no bot's clock is running."""
-    for bot in plan.bots:
-        source = bot.resolve()
-        if isinstance(source, BuiltInSource) and BUILT_IN[source.name].uses_equities:
-            build_equity_tables(plan.game)
-        if bot.lbr and not plan.game.board_cards[0]:
-            strengths((), plan.game.deck)  # Any hand may be all-in before the flop.
+def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) -> None:
+    for run in runs:
+        run.lay_out()
+    schedule = Schedule(runs)
+    if not schedule.is_done:
+        label = " vs ".join(manifest.terms.names) if manifest.match else f"{len(runs)} matches"
+        played = sum(b.hands for run in runs for group in run.finished_groups() for b in group)
+        with contextlib.ExitStack() as stack:
+            doors = _open_seats(manifest, stack)
+            if "cluster" not in options:
+                build_tables(manifest.terms.game, manifest.terms.bots)
+            bar = progress_bar(label, sum(run.hands() for run in runs), played)
+            advance = stack.enter_context(bar)
+            ends = stack.enter_context(
+                contextlib.closing(_start(schedule, doors, options, advance))
+            )
+            _follow(ends, schedule, options.get("retries", 0), advance)
+    for run in runs:
+        run.drop_blocks_after_the_stop()
+
+
+def _start(
+    schedule: Schedule, doors: Mapping[str, socket.socket], options: RunOptions, advance: Advance
+) -> Ends:
+    in_process = options.get("in_process", False)
+    if "cluster" in options:
+        from matches.cluster import run_on_cluster
+
+        return run_on_cluster(
+            options["cluster"], schedule, options.get("jobs"), in_process, advance
+        )
+
+    def work(task: Task, report: Advance) -> None:
+        play_block(task.run, task.block, in_process, report, doors)
+
+    return run_tasks(work, schedule, 1 if doors else options.get("jobs", usable_cores()), advance)
+
+
+def _follow(ends: Ends, schedule: Schedule, retries: int, advance: Advance) -> None:
+    for task, error in ends:
+        if error is None:
+            advance(schedule.finish(task))
+            if schedule.is_done:
+                return
+        elif schedule.is_needed(task):
+            folder = task.run.block_path(task.block)
+            if isinstance(error, OSError):  # Ours, such as a full disk: no fault of a bot.
+                raise error
+            if isinstance(error, LostWorkerError):  # A bot in process may have crashed it.
+                bots = " and ".join(task.run.plan.names)
+                error = AcpcError(f"The process that played {bots} in {folder} {error.args[0]}.")
+            with contextlib.suppress(OSError):
+                folder.mkdir(exist_ok=True)
+                (folder / ERROR).write_text(f"{error}\n", errors="backslashreplace")
+            if task.attempt > retries:
+                raise error
+            cause = str(error).partition("\n")[0]
+            _log.warning("%s failed: %s Retry %d of %d.", folder, cause, task.attempt, retries)
+            schedule.retry(task)
+
+
+def _open_seats(manifest: Manifest, stack: contextlib.ExitStack) -> dict[str, socket.socket]:
+    """Their ports stay open between blocks, so a bot that is started again at once gets in."""
+    doors = {}
+    for bot in manifest.terms.bots:
+        if door := open_door(bot):
+            doors[bot.name] = stack.enter_context(door)
+    if doors:
+        _log.info("A bot in an open seat must be started afresh for each block.")
+    return doors
+
+
+def _resume_command(path: Path, options: Mapping[str, object]) -> str:
+    words = ["acpc", "resume", f"./{path}" if str(path).startswith("-") else str(path)]
+    for name in RunOptions.__annotations__:
+        if value := options.get(name):
+            words += [flag(name)] if value is True else [flag(name), str(value)]
+    return shlex.join(words)
+
+
+def _describe(error: AcpcError | OSError) -> str:
+    return describe_os_error(error) if isinstance(error, OSError) else str(error)

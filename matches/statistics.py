@@ -54,10 +54,16 @@ class Tally:
         mean = self.total / self.hands
         if self.samples < 2:
             return Estimate(mean, None)
-        shift = mean - self._origin
-        residuals = self._squares - 2 * shift * self._products + shift**2 * self._size_squares
-        error = math.sqrt(max(residuals, 0) * self.samples / (self.samples - 1)) / self.hands
+        error = math.sqrt(self._residuals() * self.samples / (self.samples - 1)) / self.hands
         return Estimate(mean, float(stdtrit(self.samples - 1, 0.975)) * error)
+
+    def squares_per_hand(self) -> float:
+        """For samples of one size, the sum of squared deviations of their means per hand."""
+        return self._residuals() / (self.hands / self.samples) ** 2
+
+    def _residuals(self) -> float:
+        shift = self.total / self.hands - self._origin
+        return max(self._squares - 2 * shift * self._products + shift**2 * self._size_squares, 0)
 
 
 def hands_to_tell(gap: Estimate, hands: int) -> int | None:

@@ -20,7 +20,9 @@ pytest.register_assert_rewrite("tests.support")
 def environment(tmp_path_factory):
     """Tables are built afresh by the code under test, and `acpc` is the one under test."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("ACPC_CACHE", str(tmp_path_factory.mktemp("cache")))
+        base = tmp_path_factory.getbasetemp()
+        is_one_of_several = "PYTEST_XDIST_WORKER" in os.environ
+        patch.setenv("ACPC_CACHE", str((base.parent if is_one_of_several else base) / "cache"))
         patch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
         patch.setenv("COLUMNS", "80")
         for name in "ACPC_GAME", "ACPC_SEED", "FORCE_COLOR":

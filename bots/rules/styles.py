@@ -18,7 +18,8 @@ from evaluator import Deck
 
 HANDS_PER_STYLE = 50
 
-_PRESSURE_PER_RERAISE = 0.15
+_USUAL_ODDS = 0.25  # Those of a half-pot bet.
+_PRESSURE_PER_RERAISE = 0.1
 _PRESSURE_PER_EXTRA_OPPONENT = 0.04
 _MAX_PRESSURE = 0.95
 
@@ -27,8 +28,9 @@ _MAX_PRESSURE = 0.95
 class Style:
     """Hands below `call_at` are weak, those from `raise_at` up are strong, and the rest call.
 
-    Pressure moves both thresholds toward 1. It is `caution` times the pot odds of a bet, plus a
-    little for each re-raise and each opponent after the first.
+    Pressure moves both thresholds toward 1, or away if it is negative. It is `caution` times the
+    amount by which a bet's pot odds are worse than usual, plus a little for each re-raise and each
+    opponent after the first.
     """
 
     summary: str
@@ -74,24 +76,24 @@ STYLES = {
     "candid": Style(
         "Bets a quarter pot to a pot by strength; never bluffs.",
         call_at=0.44, raise_at=0.6, aggression=1, sizes=(0.25, 0.5, 0.75, 1),
-        sized_by_strength=True, caution=0.3,
+        sized_by_strength=True, caution=0.8,
     ),
     "loose-aggressive": Style(
         "Bets and raises a wide range of hands, and bluffs often.",
-        call_at=0.34, raise_at=0.45, aggression=0.85, sizes=(0.75, 1.25), bluff=0.35, caution=0.3,
+        call_at=0.34, raise_at=0.45, aggression=0.85, sizes=(0.75, 1.25), bluff=0.35, caution=0.8,
     ),
     "loose-passive": Style(
         "Calls with most hands, folds weak ones, rarely raises.",
-        call_at=0.36, raise_at=0.75, aggression=0.25, sizes=(0.5,), caution=0.1,
+        call_at=0.36, raise_at=0.75, aggression=0.25, sizes=(0.5,), caution=0.4,
     ),
     "tight-passive": Style(
         "Calls with good hands, folds most, rarely raises.",
-        call_at=0.56, raise_at=0.78, aggression=0.25, sizes=(0.5,), caution=0.3,
+        call_at=0.56, raise_at=0.78, aggression=0.25, sizes=(0.5,), caution=0.8,
     ),
     "tight-aggressive": Style(
         "Raises good hands by strength, minds the price, and bluffs.",
         call_at=0.5, raise_at=0.56, aggression=0.85, sizes=(0.5, 0.75, 1),
-        sized_by_strength=True, bluff=0.2, caution=0.6,
+        sized_by_strength=True, bluff=0.2, caution=2,
     ),
 }
 # fmt: on
@@ -119,7 +121,7 @@ class StyleBot(Strategy):
         pressure = _PRESSURE_PER_EXTRA_OPPONENT * (state.folded.count(False) - 2)
         if raises:
             cost = max(state.to_call, 0)
-            pressure += style.caution * cost / (state.pot + cost or 1)
+            pressure += style.caution * (cost / (state.pot + cost or 1) - _USUAL_ODDS)
             pressure += _PRESSURE_PER_RERAISE * (raises - 1)
         strengths = style.strength(state.board, state.game.deck)
         return Policy(actions, spread(strengths, style.edges, min(pressure, _MAX_PRESSURE), bands))

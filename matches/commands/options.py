@@ -1,41 +1,85 @@
 """Options that several commands share."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from dealer.settings import Clocks
+from matches.options import (
+    DEFAULT_BLOCK_SIZE,
+    DEFAULT_HANDS,
+    DEFAULT_START_TIMEOUT,
+    RunOptions,
+    flag,
+)
 
-def _milliseconds(name: str, meaning: str) -> Any:
-    names = [f"--{name}", f"--{name.replace('-', '_')}"]  # The dealer's spelling works too.
-    return typer.Option(*names, metavar="MS", min=0, max=10**12, help=meaning)
+BOT_HELP = "[NAME=]WHAT: a built-in bot, file.py:Class, a command that takes HOST PORT, or open."
+GAME_HELP = "A game file, or hunl, hulh, kuhn, leduc or holdem24."
 
-
-BOT_HELP = "[NAME=]WHAT: a built-in bot, file.py:Class, or a command that takes HOST PORT."
-
-Game = Annotated[
-    str,
-    typer.Option(
-        "--game", metavar="GAME", help="A game file, or hunl, hulh, kuhn, leduc or holdem24."
-    ),
-]
-Hands = Annotated[int, typer.Option(metavar="N", help="Hands to play, all seatings counted.")]
-Seed = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="Fixes the cards and built-in bots' draws.  [default: random]"),
-]
-BlockSize = Annotated[int, typer.Option(metavar="N", help="Hands before the bots start afresh.")]
-Jobs = Annotated[
-    int | None, typer.Option(metavar="N", help="Blocks to play at once.  [default: one per core]")
-]
-InProcess = Annotated[
-    bool, typer.Option("--in-process", help="Skip the sockets for bots that allow it.")
-]
-Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="A new run folder.  [default: under runs/]")
-]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-TResponse = Annotated[int, _milliseconds("t-response", "Longest time for one answer.")]
-THand = Annotated[int, _milliseconds("t-hand", "Most time for a bot in one hand.")]
-TPerHand = Annotated[int, _milliseconds("t-per-hand", "Most time per hand, over a block.")]
-StartTimeout = Annotated[int | None, _milliseconds("start-timeout", "Longest wait to connect.")]
+Game = Annotated[str, typer.Option("--game", metavar="GAME", help=GAME_HELP)]
+
+# name: (type, metavar, help, the default as shown)
+_SHARED: dict[str, tuple[Any, str | None, str, object]] = {
+    "game": (str, "GAME", GAME_HELP, "hunl"),
+    "hands": (int, "N", "Hands to play, all seatings counted.", DEFAULT_HANDS),
+    "seed": (int, "N", "Fixes the cards and the built-in bots' draws.", "random"),
+    "duplicate": (bool, None, "Play each deal in every seating.", "duplicate"),
+    "until_significant": (
+        bool, None, "Stop once a winner is clear. --hands is then the most, by default a million.",
+        None,
+    ),
+    "out": (Path, "DIR", "A new run folder.", "under runs/"),
+    "jobs": (int, "N", "Blocks to play at once.", "one per core"),
+    "in_process": (bool, None, "Skip the sockets for bots that allow it.", None),
+    "retries": (int, "N", "Play a failed block again, up to N times.", 0),
+    "cluster": (str, "ADDRESS", "Play the blocks on this Dask scheduler's workers.", None),
+    "block_size": (int, "N", "Hands before the bots start afresh.", DEFAULT_BLOCK_SIZE),
+    "t_response": (int, "MS", "Longest time for one answer.", Clocks.t_response),
+    "t_hand": (int, "MS", "Most time for a bot in one hand.", Clocks.t_hand),
+    "t_per_hand": (int, "MS", "Most time per hand, as a mean over a block.", Clocks.t_per_hand),
+    "start_timeout": (int, "MS", "Longest wait for a bot to connect.", DEFAULT_START_TIMEOUT),
+}  # fmt: skip
+
+MATCH = tuple(_SHARED)
+FIXED_LENGTH = tuple(name for name in _SHARED if name not in ("duplicate", "until_significant"))
+RUN = tuple(RunOptions.__annotations__)
+
+Command = Callable[..., None]
+
+
+def shared(*names: str) -> Callable[[Command], Command]:
+    """Add these options to a command. Its `**options` gets those that the user gave."""
+
+    def decorate(command: Command) -> Command:
+        def wrapper(**values: object) -> None:
+            command(**{k: v for k, v in values.items() if v is not None or k not in names})
+
+        own = inspect.signature(command).parameters.values()
+        parameters = [p for p in own if p.kind != p.VAR_KEYWORD] + [_parameter(n) for n in names]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+        wrapper.__name__, wrapper.__doc__ = command.__name__, command.__doc__
+        return wrapper
+
+    return decorate
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    kind, metavar, meaning, default = _SHARED[name]
+    flags = [flag(name)]
+    if name == "duplicate":
+        flags = ["--duplicate/--no-duplicate"]
+    elif metavar == "MS":
+        flags.append(f"--{name}")  # The dealer's spelling.
+    shown = meaning if default is None else f"{meaning}  [default: {default}]"
+    option = typer.Option(*flags, metavar=metavar, help=shown, show_default=False)
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[kind | None, option],
+    )

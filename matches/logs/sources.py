@@ -8,7 +8,8 @@ from pathlib import Path
 
 from acpc import AcpcError, Game, load_game
 from acpc.game_files import BUILT_IN_GAMES
-from matches.run_folder import LOG, RunFolder, is_run_folder
+from matches.manifest import has_manifest, read_manifest
+from matches.run_folder import LOG, RunFolder, runs_in
 
 _log = logging.getLogger(__name__)
 
@@ -33,8 +34,9 @@ def log_files(paths: Sequence[Path]) -> Iterator[LogFile]:
 
 
 def _in_folder(folder: Path) -> Iterator[LogFile]:
-    if is_run_folder(folder):
-        yield from _in_run(RunFolder.open(folder))
+    if has_manifest(folder):
+        for run in runs_in(folder, read_manifest(folder)):
+            yield from _in_run(run)
         return
     for entry in sorted(folder.iterdir()):
         if entry.is_dir() and not entry.is_symlink():
@@ -49,12 +51,18 @@ def _in_run(run: RunFolder) -> Iterator[LogFile]:
         for block in group:
             hands += block.hands
             yield LogFile(run.block_path(block) / LOG, True, run.plan.game)
-    if hands < run.plan.hands:
+    if run.plan.until_significant:
+        _log.warning(
+            "%s could stop early, which these intervals do not allow for. `acpc resume` shows "
+            "those that do.",
+            run.path,
+        )
+    if hands < run.hands():
         _log.warning(
             "%s is unfinished: %s of %s hands were played in every seating, and only they count.",
             run.path,
             f"{hands:,}",
-            f"{run.plan.hands:,}",
+            f"{run.hands():,}",
         )
 
 

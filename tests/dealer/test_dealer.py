@@ -153,4 +153,4 @@ def test_bad_arguments():
     assert "no/m.log: No such file" in refusal("dealer", "no/m", *ONE_HAND[1:])
     with socket.create_server(("127.0.0.1", 0)) as taken:
         message = refusal("dealer", *ONE_HAND, "-p", taken.getsockname()[1])
-    assert "Cannot listen for seat 1 on 127.0.0.1" in message
+    assert "Cannot listen on 127.0.0.1, port" in message

@@ -169,7 +169,7 @@ def test_a_run_folder_is_never_overwritten():
         ("'\x1b[2J=call' fold", r"'\x1b[2J' cannot stand in a log"),
         ("lbr call", "run `acpc lbr BOT`"),
         ("call call --hands=0", "--hands must be from 1"),
-        ("call call --jobs=0", "--jobs must be at least 1"),
+        ("call call --jobs=0", "--jobs must be from 1"),
     ],
 )
 def test_a_mistake_is_named_before_anything_is_written(arguments, message):
@@ -188,7 +188,7 @@ BROKEN = {
 }
 FAILURES = [
     ("./crash.sh", "crash exited with status 127 before connecting", "last output: no such model"),
-    ("./quiet.sh", "quiet exited with status 0 before connecting", "It wrote nothing"),
+    ("./quiet.sh", "quiet exited with status 0 before connecting", "It wrote no output"),
     ("./crlf.sh", "crlf could not be started", "Windows line endings"),
     ("b.py", "b exited with status 0 before connecting", "b.py:ClassName"),
 ]

@@ -1,5 +1,6 @@
 """Running `acpc` as a user does, and looking at what it leaves behind."""
 
+import contextlib
 import json
 import os
 import shlex
@@ -64,3 +65,37 @@ def eventually(condition):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.01)
     return result
+
+
+@contextlib.contextmanager
+def background(*args, **options):
+    """`acpc` as a job of a terminal: in its own process group, with its output in files."""
+    with Path("stdout").open("w") as stdout, Path("stderr").open("w") as stderr:
+        command = ["acpc", *map(str, args)]
+        process = subprocess.Popen(
+            command, stdout=stdout, stderr=stderr, process_group=0, **options
+        )
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def finished_blocks(run):
+    return len(list(Path(run).glob("**/block-*/match.log")))
+
+
+def peak_megabytes(*args, ok=True):
+    """The size of the largest process of a command. A small parent keeps pytest's size out."""
+    script = (
+        "import resource, subprocess, sys;"
+        "status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode;"
+        "print(status, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, "acpc", *map(str, args)], capture_output=True, text=True
+    )
+    status, kilobytes = map(int, done.stdout.split())
+    assert (status == 0) == ok, done.stderr
+    return kilobytes / 1000, done.stderr

@@ -1,0 +1,109 @@
+"""The command line of the competition's dealer, which `play-match` shares."""
+
+import getopt
+import re
+import sys
+from dataclasses import dataclass, field
+
+from acpc.errors import AcpcError, quote
+from acpc.game_files import load_game
+from dealer.doors import LOOPBACK
+from dealer.settings import MAX_HANDS, MAX_SEED, Clocks, TableSettings
+
+_OPTIONS = """
+  -p PORT,PORT...     the players' ports (default: free ones)
+  -f                  keep the button fixed
+  -q                  no TO/FROM transcript
+  -l / -L             do not / do write NAME.log (default: do)
+  -t / -T             do not / do write the transaction log NAME.tlog (default: do not)
+  -a                  append to both; with -T, go on from where NAME.tlog ends
+  --t_response MS     longest time for one answer (600000)
+  --t_hand MS         most time for one player in one hand (600000)
+  --t_per_hand MS     most time for one player, as a mean over the hands (7000)
+  --start_timeout MS  longest wait for the players to connect (no limit)
+  --host ADDRESS      where to listen (127.0.0.1; 0.0.0.0 is every interface)
+"""
+
+_CLOCKS = ("t_response", "t_hand", "t_per_hand", "start_timeout")
+_SWITCHES = {
+    "-f": ("fixed_button", True),
+    "-q": ("quiet", True),
+    "-l": ("log", False),
+    "-L": ("log", True),
+    "-t": ("transactions", False),
+    "-T": ("transactions", True),
+    "-a": ("append", True),
+}
+
+
+@dataclass
+class Options:
+    ports: list[int] = field(default_factory=list)
+    clocks: dict[str, int] = field(default_factory=dict)
+    host: str = LOOPBACK
+    fixed_button: bool = False
+    quiet: bool = False
+    log: bool = True
+    transactions: bool = False
+    append: bool = False
+
+
+def parse(
+    args: list[str], usage: str, words_per_player: int
+) -> tuple[TableSettings, Options, list[str]]:
+    """The table, the options, and each player's last word."""
+    options, words = _parse_options(args, usage)
+    if len(words) < 4:
+        print(usage + _OPTIONS, end="")
+        sys.exit(1)
+    name, game_file, hands, seed, *rest = words
+    game = load_game(game_file)
+    needed = game.num_players * words_per_player
+    if len(rest) < needed:
+        what = "player names" if words_per_player == 1 else "names, each with its program"
+        raise AcpcError(
+            f"{game_file} needs {game.num_players} {what}, not {len(rest) // words_per_player}."
+        )
+    settings = TableSettings(
+        name,
+        game,
+        game_file,
+        _number("HANDS", hands, 1, MAX_HANDS),
+        _number("SEED", seed, -(2**63), 2**64 - 1) & MAX_SEED,  # Scripts pass long times.
+        tuple(rest[:needed:words_per_player]),
+        Clocks(**options.clocks),
+        options.fixed_button,
+    )
+    return settings, options, rest[words_per_player - 1 : needed : words_per_player]
+
+
+def _parse_options(args: list[str], usage: str) -> tuple[Options, list[str]]:
+    names = [*(f"{clock}=" for clock in _CLOCKS), "host=", "help"]
+    try:
+        flags, words = getopt.gnu_getopt(args, "afhlLp:qtT", names)
+    except getopt.GetoptError as error:
+        raise AcpcError(f"{error}. See --help.") from None
+    options = Options()
+    for flag, value in flags:
+        if flag in ("-h", "--help"):
+            print(usage + _OPTIONS, end="")
+            sys.exit(0)
+        elif flag in _SWITCHES:
+            setattr(options, *_SWITCHES[flag])
+        elif flag == "-p":
+            options.ports = [_number("A port", port, 0, 65535) for port in value.split(",")]
+        elif flag == "--host":
+            options.host = value
+        elif flag == "--start_timeout" and re.fullmatch(r"-[0-9]+", value):
+            options.clocks.pop("start_timeout", None)
+        else:
+            options.clocks[flag[2:]] = _number(flag, value, 0, 2**64 - 1)
+    return options, words
+
+
+def _number(what: str, text: str, low: int, high: int) -> int:
+    # Scripts pass `date +%s.%N` as a seed, and the competition's dealer reads up to the point.
+    match = re.fullmatch(r"\s*([-+]?[0-9]{1,20})(\.[0-9]*)?\s*", text)
+    if not match or not low <= int(match[1]) <= high:
+        raise AcpcError(f"{what} must be a whole number from {low} to {high}, not {quote(text)}.")
+    return int(match[1])

@@ -1,0 +1,1 @@
+"""`acpc check`: a strict dealer that explains what a lenient one would correct."""

@@ -1,0 +1,167 @@
+"""Blocks on a Dask cluster. A task carries its plan, and brings back the block's files.
+
+On a worker, each block runs in a process of its own: `python -m matches.cluster FOLDER`.
+"""
+
+import logging
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from acpc import AcpcError
+from acpc.errors import describe_os_error
+from acpc.files import write_atomically
+from acpc.processes import ProcessGroup, describe_exit
+from acpc.workers import Advance, run_tasks
+from matches.blocks import build_tables, play_block
+from matches.run_folder import LOG, RunFolder
+from matches.schedule import Task
+
+MAX_OUTPUT_BYTES = 1 << 20  # Of each bot's output files, the end comes back.
+
+_CONNECT_SECONDS = 10
+_TICK_SECONDS = 0.25
+_NOTICE_SECONDS = 5
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    files: dict[str, bytes]
+    error: str | None
+
+
+def run_on_cluster(
+    address: str, tasks: Iterator[Task], jobs: int | None, in_process: bool, advance: Advance
+) -> Generator[tuple[Task, AcpcError | None], None, None]:
+    """As `run_tasks`. Dask plays a block again if its worker dies."""
+    client = _connect(address)
+    from distributed import wait
+
+    running: dict[Any, Task] = {}
+    notice_at = time.monotonic() + _NOTICE_SECONDS
+    try:
+        while True:
+            threads = sum(client.nthreads().values())
+            if not threads and time.monotonic() > notice_at:
+                notice_at = float("inf")
+                _log.info("Waiting for a worker to join the cluster at %s.", address)
+            while len(running) < (jobs or 2 * threads or 1) and (task := next(tasks, None)):
+                order = pickle.dumps((task, in_process))
+                running[client.submit(_run_block, version("acpc-poker"), order, pure=False)] = task
+            if not running:
+                return
+            advance(0)
+            try:
+                wait(list(running), _TICK_SECONDS, "FIRST_COMPLETED")
+            except TimeoutError:
+                continue
+            except Exception:  # Cancelled: `_store` reports it.
+                pass
+            for future in [future for future in running if future.done()]:
+                task = running.pop(future)
+                error = _store(task, future, address)
+                advance(0 if error else task.block.hands)
+                yield task, error
+    except OSError as error:
+        if error.filename:
+            raise
+        raise AcpcError(f"Lost the Dask scheduler at {address}: {error}") from None
+    finally:
+        client.close(timeout=_CONNECT_SECONDS)  # Its tasks are then cancelled.
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise AcpcError("--cluster needs Dask: pip install 'dask[distributed]'") from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise AcpcError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _store(task: Task, future: Any, address: str) -> AcpcError | None:
+    folder = task.run.block_path(task.block)
+    try:
+        outcome: _Outcome = future.result()
+    except Exception as error:
+        return AcpcError(
+            f"The cluster at {address} could not play {folder.name}: "
+            f"{type(error).__name__}: {error}"
+        )
+    folder.mkdir(exist_ok=True)
+    for name in sorted(outcome.files, key=lambda name: name == LOG):  # The log marks it finished.
+        write_atomically(folder / Path(name).name, outcome.files[name])
+    return AcpcError(outcome.error) if outcome.error else None
+
+
+def _run_block(wanted_version: str, order: bytes) -> _Outcome:
+    """On a Dask worker, whose threads make it unsafe to fork."""
+    if version("acpc-poker") != wanted_version:
+        here = version("acpc-poker")
+        return _Outcome({}, f"A worker has acpc-poker {here}, and the runner {wanted_version}.")
+    with (
+        tempfile.TemporaryDirectory(prefix="acpc-") as name,
+        ProcessGroup(grace_seconds=2) as group,
+    ):
+        scratch = Path(name)
+        (scratch / "order").write_bytes(order)
+        command = [sys.executable, "-P", "-m", __name__, name]
+        with (scratch / "messages").open("wb") as messages:
+            process = subprocess.Popen(command, stderr=messages, process_group=group.id)
+        while process.poll() is None:
+            try:
+                process.wait(_TICK_SECONDS)
+            except subprocess.TimeoutExpired:
+                if _is_cancelled():
+                    process.terminate()
+        if process.returncode:
+            tail = (scratch / "messages").read_text(errors="replace")[-2000:]
+            return _Outcome({}, f"A block's process {describe_exit(process.returncode)}.\n{tail}")
+        error = (scratch / "error").read_text() if (scratch / "error").exists() else None
+        return _Outcome({path.name: _contents(path) for path in scratch.glob("run/*/*")}, error)
+
+
+def _is_cancelled() -> bool:
+    """Whether the runner has gone. Dask cannot interrupt a thread, so the task must ask."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is None or task.state == "cancelled"
+
+
+def _contents(path: Path) -> bytes:
+    with path.open("rb") as file:
+        if path.suffix in (".out", ".err"):
+            file.seek(max(0, path.stat().st_size - MAX_OUTPUT_BYTES))
+        return file.read()
+
+
+def _main(scratch: Path) -> None:
+    task, in_process = pickle.loads((scratch / "order").read_bytes())
+    run = RunFolder(scratch / "run", task.run.plan, task.run.origin)
+
+    def work(_: Task, report: Advance) -> None:
+        run.lay_out()
+        build_tables(run.plan.game, run.plan.bots)
+        play_block(run, task.block, in_process, report, {}, task.run.block_path(task.block))
+
+    for _, error in run_tasks(work, [task], 1, lambda _: None):
+        if error:
+            cause = describe_os_error(error) if isinstance(error, OSError) else error
+            (scratch / "error").write_text(str(cause), errors="backslashreplace")
+
+
+if __name__ == "__main__":
+    _main(Path(sys.argv[1]))

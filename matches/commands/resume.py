@@ -1,0 +1,26 @@
+"""`acpc resume`."""
+
+from pathlib import Path
+from typing import Annotated, Unpack
+
+import typer
+
+from acpc.cli import run_command
+from matches import api
+from matches.commands.options import RUN, Json, shared
+from matches.options import RunOptions
+from matches.reports import show_result
+
+
+@shared(*RUN)
+def resume(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")],
+    as_json: Json = False,
+    **options: Unpack[RunOptions],
+) -> None:
+    """Go on with a match, tournament or LBR run. For a finished one, show the result again."""
+    show_result(api.resume(folder, **options), as_json)
+
+
+def main(args: list[str]) -> None:
+    run_command("resume", args, resume)

@@ -1,0 +1,92 @@
+"""The file that says what a run is. docs/runs.md describes the format."""
+
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from acpc import AcpcError
+from acpc.files import read_text, write_atomically
+from bots.catalog import REVISION
+from matches.fingerprints import Fingerprints
+from matches.plan import Plan, Terms, TournamentPlan
+
+FORMAT = "acpc-poker run"
+VERSION = 1
+MANIFEST = "manifest.json"
+
+_MAX_JSON_BYTES = 64 << 20
+
+Content = TypeVar("Content")
+
+
+class _Stamp(msgspec.Struct, frozen=True):
+    format: str
+    version: int
+
+
+class Origin(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """What a run was made from, to tell whether it is still the same."""
+
+    fingerprints: Fingerprints
+    game_file: str | None = None
+    yaml_file: str | None = None
+    yaml_digest: str | None = None  # Of its game and its bots.
+    built_in_revision: int = REVISION
+
+
+class Manifest(_Stamp, frozen=True, omit_defaults=True):
+    origin: Origin
+    match: Plan | None = None
+    tournament: TournamentPlan | None = None
+
+    @property
+    def terms(self) -> Terms:
+        terms = self.match or self.tournament
+        assert terms
+        return terms
+
+    def __post_init__(self) -> None:
+        if (self.match is None) == (self.tournament is None):
+            raise AcpcError("it must hold either a match or a tournament")
+
+
+def manifest_for(terms: Plan | TournamentPlan, origin: Origin) -> Manifest:
+    if isinstance(terms, Plan):
+        return Manifest(FORMAT, VERSION, origin, match=terms)
+    return Manifest(FORMAT, VERSION, origin, tournament=terms)
+
+
+def has_manifest(folder: Path) -> bool:
+    try:
+        return read_json(folder / MANIFEST, _Stamp).format == FORMAT
+    except AcpcError:  # Somebody else's, or ours but damaged, which `read_manifest` reports.
+        return (folder / MANIFEST).is_file() and (folder / "game.game").is_file()
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    if not has_manifest(folder):
+        raise AcpcError(f"{folder} is not a run folder: it has no {MANIFEST} of a run.")
+    if (version := read_json(path, _Stamp).version) != VERSION:
+        raise AcpcError(
+            f"{path}: format version {version} needs a newer acpc-poker; "
+            f"this one reads version {VERSION}"
+        )
+    return read_json(path, Manifest)
+
+
+def write_json(path: Path, content: object) -> None:
+    try:
+        data = msgspec.json.encode(content)
+    except UnicodeEncodeError as error:
+        raise AcpcError(f"Cannot record {error.object!a}, which is not valid Unicode.") from None
+    write_atomically(path, msgspec.json.format(data) + b"\n")
+
+
+def read_json(path: Path, kind: type[Content]) -> Content:
+    text = read_text(path, _MAX_JSON_BYTES)
+    try:
+        return msgspec.json.decode(text, type=kind)
+    except (msgspec.MsgspecError, RecursionError, AcpcError) as error:
+        raise AcpcError(f"{path}: damaged: {error}") from None

@@ -1,0 +1,78 @@
+"""Which block to play next, across the matches of a run."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from matches.plan import Block
+from matches.run_folder import RunFolder
+from matches.standing import Standing
+
+
+@dataclass(frozen=True)
+class Task:
+    run: RunFolder
+    block: Block
+    attempt: int = 1
+
+
+class _Progress:
+    """One match's way through its groups of blocks.
+
+    An early stop is judged after each group in order, so it does not depend on which ends first.
+    """
+
+    def __init__(self, run: RunFolder) -> None:
+        self.run, self.groups, self.complete = run, run.groups(), 0
+        self._standing = Standing(run.plan) if run.plan.until_significant else None
+        self.update()
+
+    def update(self) -> None:
+        while self.complete < self.groups:
+            group = self.run.plan.group(self.complete)
+            if not all(map(self.run.is_finished, group)):
+                return
+            self.complete += 1
+            if self._standing:
+                self._standing.add(self.run.totals(group))
+                if self._standing.verdict()[0] is not None and self.complete < self.groups:
+                    self.run.stop_after(self.complete)
+                    self.groups = self.complete
+
+    def unplayed(self) -> Iterator[Block]:
+        group = self.complete
+        while group < self.groups:
+            yield from (b for b in self.run.plan.group(group) if not self.run.is_finished(b))
+            group += 1
+
+
+class Schedule(Iterator[Task]):
+    """The blocks still to play. It can run dry and then hold a retry."""
+
+    def __init__(self, runs: Sequence[RunFolder]) -> None:
+        self._progress = {run.path: _Progress(run) for run in runs}
+        self._retries: deque[Task] = deque()
+        self._fresh = (
+            Task(p.run, block) for p in self._progress.values() for block in p.unplayed()
+        )
+
+    def __next__(self) -> Task:
+        task = self._retries.popleft() if self._retries else next(self._fresh)
+        task.run.clear_block(task.block)
+        return task
+
+    def retry(self, task: Task) -> None:
+        self._retries.append(Task(task.run, task.block, task.attempt + 1))
+
+    def is_needed(self, task: Task) -> bool:
+        return task.block.group < self._progress[task.run.path].groups
+
+    def finish(self, task: Task) -> int:
+        """Note a finished block. Returns the hands that an early stop has now saved."""
+        before = task.run.hands()
+        self._progress[task.run.path].update()
+        return before - task.run.hands()
+
+    @property
+    def is_done(self) -> bool:
+        return all(progress.complete == progress.groups for progress in self._progress.values())
