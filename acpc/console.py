@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console, RenderableType
 from rich.progress import (
     BarColumn,
@@ -26,6 +27,8 @@ from acpc.errors import printable
 from evaluator import format_cards
 
 _REFRESH_SECONDS = 0.1
+_GAP = 3  # Between a table's columns.
+_MOST_FOR_LABELS = 32  # Longer names fold.
 _SUIT_COLOURS = ("green", "bright_blue", "red", "default")
 
 
@@ -60,6 +63,24 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str | Text]], labels: 
     for row in rows:
         result.add_row(*(plain(cell) if isinstance(cell, str) else cell for cell in row))
     return result
+
+
+def wide_table(
+    headers: Sequence[str], rows: Sequence[Sequence[str | Text]], labels: int = 1
+) -> Iterator[Table]:
+    """`table`, in as many parts as the terminal's width needs. Each repeats the labels."""
+    widths = [
+        _GAP + max(cell_len(line) for cell in column for line in printable(str(cell)).split("\n"))
+        for column in zip(headers, *rows, strict=True)
+    ]
+    room, start = width() + _GAP - min(sum(widths[:labels]), _MOST_FOR_LABELS), labels
+    while start < len(headers):
+        end = start + 1
+        while end < len(headers) and sum(widths[start : end + 1]) <= room:
+            end += 1
+        kept = [[*row[:labels], *row[start:end]] for row in rows if any(row[start:end])]
+        yield table([*headers[:labels], *headers[start:end]], kept, labels)
+        start = end
 
 
 def cards(numbers: Iterable[int]) -> Text:

@@ -35,7 +35,9 @@ def _hands_per_second(dealer: Sequence[str], player: Path, flags: Sequence[str])
             command = [*dealer, "m", "g", str(HANDS), "0", "a", "b", *flags]
             with (
                 Path(folder, "transcript").open("w") as transcript,
-                subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=transcript) as table,
+                subprocess.Popen(
+                    command, cwd=folder, stdout=subprocess.PIPE, stderr=transcript
+                ) as table,
             ):
                 assert table.stdout
                 ports = table.stdout.readline().decode().split()

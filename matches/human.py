@@ -79,7 +79,7 @@ class Human(Player):
     def _enter_round(self, state: State) -> None:
         if state.round != self._round:
             self._round = state.round
-            show(round_heading(state))
+            show(round_heading(state, state.round))
 
 
 def _menu(state: State) -> list[str]:

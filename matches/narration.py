@@ -9,17 +9,11 @@ from acpc.console import cards
 from evaluator import category, rank
 
 
-def round_name(state: State) -> str:
-    if (
-        state.game.board_cards == (0, 3, 1, 1)[: state.game.num_rounds]
-        and state.game.hole_cards > 1
-    ):
-        return ("Preflop", "Flop", "Turn", "River")[state.round]
-    return f"Round {state.round + 1}"
-
-
-def round_heading(state: State) -> Text:
-    parts = [Text(round_name(state), "bold"), cards(state.board), Text(f"pot {state.pot:,}")]
+def round_heading(state: State, round_: int) -> Text:
+    game, name = state.game, f"Round {round_ + 1}"
+    if game.board_cards == (0, 3, 1, 1)[: game.num_rounds] and game.hole_cards > 1:
+        name = ("Preflop", "Flop", "Turn", "River")[round_]
+    parts = [Text(name, "bold"), cards(state.board), Text(f"pot {state.pot:,}")]
     return Text("  ").join(part for part in parts if part)
 
 

@@ -8,7 +8,7 @@ import msgspec
 from rich.table import Table
 from rich.text import Text
 
-from acpc.console import plain, show, show_json, signed, table, width
+from acpc.console import plain, show, show_json, signed, table, wide_table
 from dealer.settings import Conduct
 from matches.rankings import Place, TournamentResult
 from matches.results import IMAGINED, RAW, LbrResult, MatchResult
@@ -94,7 +94,7 @@ def _show_tournament(result: TournamentResult) -> None:
 
 
 def _crosstable(result: TournamentResult) -> Iterator[Table]:
-    """In bankroll order, and in as many parts as the terminal's width needs."""
+    """In bankroll order."""
     names = [place.name for place in result.bankroll]
     cells = {}
     for cell in result.crosstable:
@@ -102,17 +102,11 @@ def _crosstable(result: TournamentResult) -> Iterator[Table]:
         cells[cell.name, cell.opponent] = Text.assemble(
             signed(cell.mbb, 0), mark, "\n", (error, "dim")
         )
-    columns = [name for name in names if any((row, name) in cells for row in names)]
-    cell_width = 3 + max(len(line) for text in cells.values() for line in text.plain.split("\n"))
-    fit = max(1, (width() - min(max(map(len, names)), 24) - 5) // cell_width)
-    for start in range(0, len(columns), fit):
-        part = columns[start : start + fit]
-        rows = [
-            [str(number), name, *(cells.get((name, other), "") for other in part)]
-            for number, name in enumerate(names, 1)
-            if any((name, other) in cells for other in part)
-        ]
-        yield table(["", "Bot", *(f"vs {names.index(name) + 1} " for name in part)], rows, labels=2)
+    rows = [
+        [str(number), name, *(cells.get((name, other), "") for other in names)]
+        for number, name in enumerate(names, 1)
+    ]
+    return wide_table(["", "Bot", *(f"vs {n} " for n in range(1, len(names) + 1))], rows, labels=2)
 
 
 def _ranking(places: Sequence[Place], header: str) -> Table:

@@ -33,6 +33,22 @@ class Tally:
         self._origin = 0.0
         self._squares = self._products = self._size_squares = 0.0
 
+    @classmethod
+    def from_sums(
+        cls,
+        samples: float,
+        hands: float,
+        size_squares: float,
+        total: float,
+        squares: float,
+        products: float,
+    ) -> "Tally":
+        """From Σ 1, size, size², total, total² and total × size over the samples."""
+        tally = cls()
+        tally.samples, tally.hands, tally.total = int(samples), int(hands), total
+        tally._squares, tally._products, tally._size_squares = squares, products, size_squares
+        return tally
+
     def add(self, totals: NDArray[np.float64], size: int = 1) -> None:
         """Samples of `size` hands each."""
         if not len(totals):

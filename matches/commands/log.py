@@ -1,51 +1,236 @@
 """`acpc log`."""
 
+import io
+import re
+import sys
+from collections.abc import Callable
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from acpc import AcpcError, load_game
 from acpc.cli import run_command
-from acpc.console import plain, show, signed, table
-from matches.commands import options
-from matches.logs.summary import summarize
-from matches.reports import chips, count, interval, print_json
+from acpc.console import show, width
+from acpc.errors import printable, quote
+from acpc.files import atomic_file
+from matches.commands.options import Json, with_parameters
+from matches.logs import export as formats
+from matches.logs import plots, tables
+from matches.logs.habits import count_habits
+from matches.logs.hand_views import explain_line, hand_list, hand_story, is_pasted_line
+from matches.logs.inference import with_blinds, with_stack
+from matches.logs.logbook import Logbook, LogOptions
+from matches.logs.search import Query, find_hands
+from matches.logs.sources import STANDARD_INPUT
+from matches.logs.summary import curves, summarize
+from matches.logs.verification import verify as verify_logs
+from matches.reports import count, print_json
+
+_PLOT_POINTS = 400
 
 
-def summary(
-    paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Logs, folders of them, or run folders.")
+def _or_standard_input(paths: list[str] | None) -> list[str]:
+    if not paths and sys.stdin.isatty():
+        raise AcpcError("Name a log, a folder or a run folder, or pipe a log in.")
+    return paths or [STANDARD_INPUT]
+
+
+Paths = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="PATH...",
+        help="Logs, folders, run folders, or - for standard input.",
+        default_factory=list,
+        callback=_or_standard_input,
+        show_default=False,
+    ),
+]
+AllIn = Annotated[bool, typer.Option("--all-in", help="Count early all-ins at their mean value.")]
+Order = StrEnum("Order", ["pot", "won", "lost"])
+Format = StrEnum("Format", ["csv", "jsonl", "parquet", "phh"])
+
+
+def _option(flag: str, metavar: str, meaning: str, **more: Any) -> Any:
+    return typer.Option(flag, metavar=metavar, help=meaning, **more)
+
+
+Out = Annotated[Path | None, _option("--out", "FILE", "Write to this file.")]
+
+_READING = {
+    "game": Annotated[str | None, _option("--game", "GAME", "The game, whatever the logs say.")],
+    "stack": Annotated[int | None, _option("--stack", "CHIPS", "Every player's stack.", min=1)],
+    "blinds": Annotated[str | None, _option("--blinds", "N,N", "The blinds, by position.")],
+    "alias": Annotated[
+        list[str] | None, _option("--alias", "OLD=NEW", "Rename or merge; OLD may hold * and ?.")
     ],
-    game: Annotated[
-        str | None, typer.Option("--game", metavar="GAME", help="The game, if the logs name none.")
-    ] = None,
-    as_json: options.Json = False,
+}
+
+
+def _reading(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that say how logs are read. The command gets them as `LogOptions`."""
+
+    def translate(given: dict[str, Any]) -> dict[str, Any]:
+        if (blinds := given.get("blinds")) is not None:
+            if not re.fullmatch(r"[0-9]{1,10}([, ] ?[0-9]{1,10})+", blinds):
+                raise AcpcError(
+                    f"--blinds takes a number by position, such as 100,50: {quote(blinds)}"
+                )
+            given["blinds"] = [int(blind) for blind in re.findall("[0-9]+", blinds)]
+        pairs = [alias.rpartition("=") for alias in given.pop("alias", [])]
+        if not all(old and new for old, _, new in pairs):
+            raise AcpcError("--alias takes OLD=NEW.")
+        return {"options": given | {"aliases": {old: new for old, _, new in pairs}}}
+
+    return with_parameters(command, _READING, translate)
+
+
+@_reading
+def summary(
+    paths: Paths, all_in: AllIn = False, as_json: Json = False, *, options: LogOptions
 ) -> None:
-    """Each player's result, with its 95% interval."""
-    result = summarize(paths, game=game)
-    if as_json:
-        print_json(result)
+    """Each player's result: in all, by position, and at or without showdown."""
+    result = summarize(paths, all_in=all_in, **options)
+    print_json(result) if as_json else show(*tables.summary_report(result))
+
+
+@_reading
+def stats(paths: Paths, as_json: Json = False, *, options: LogOptions) -> None:
+    """How each player plays."""
+    result = count_habits(Logbook(paths, options))
+    print_json(result) if as_json else show(*tables.stats_report(result))
+
+
+@_reading
+def verify(paths: Paths, as_json: Json = False, *, options: LogOptions) -> None:
+    """Replay every hand, and check its betting, cards, values, score and deal."""
+    result = verify_logs(Logbook(paths, options, quiet=True))
+    print_json(result) if as_json else show(*tables.verification_report(result))
+    raise typer.Exit(result.fault_count > 0)
+
+
+@_reading
+def hands(
+    paths: Paths,
+    player: Annotated[str | None, _option("--player", "NAME", "Hands that it played.")] = None,
+    number: Annotated[int | None, _option("--hand", "N", "By number.", min=0, max=2**62)] = None,
+    line: Annotated[int | None, _option("--line", "N", "By line.", min=1, max=2**62)] = None,
+    min_pot: Annotated[int | None, _option("--min-pot", "CHIPS", "The least pot.", min=0)] = None,
+    max_pot: Annotated[int | None, _option("--max-pot", "CHIPS", "The largest pot.", min=0)] = None,
+    round_: Annotated[
+        str | None, _option("--round", "ROUND", "Where the betting ended: 1 to 4, or flop...")
+    ] = None,
+    cards: Annotated[str | None, _option("--cards", "CARDS", "Held: AsKd, As, QQ, AKs.")] = None,
+    board: Annotated[str | None, _option("--board", "CARDS", "All on the board.")] = None,
+    betting: Annotated[str | None, _option("--betting", "REGEX", "Found in the betting.")] = None,
+    sort: Annotated[Order | None, typer.Option(help="Largest first.")] = None,
+    limit: Annotated[int, _option("--limit", "N", "How many to show.", min=1)] = 20,
+    full: Annotated[bool, typer.Option("--full", help="Show each round by round.")] = False,
+    as_json: Json = False,
+    *,
+    options: LogOptions,
+) -> None:
+    """Find hands, and show a single one round by round. Or explain a pasted MATCHSTATE line."""
+    if is_pasted_line(" ".join(paths)) and not Path(paths[0][:200]).exists():
+        _explain(" ".join(paths), options)
         return
-    rows = [
-        (p.name, f"{p.hands:,}", chips(p.chips), "n/a" if p.mbb is None else signed(p.mbb),
-         interval(p.ci95))
-        for p in result.players
-    ]  # fmt: skip
-    basis = (
-        count(result.duplicate_sets, "duplicate set") if result.duplicate_sets else "single hands"
+    order: Any = sort and sort.value
+    query = Query(
+        player, number, line, min_pot, max_pot, round_, cards, board, betting, order, limit
     )
-    show(
-        plain(
-            f"{', '.join(result.games) or 'Unknown game'}: {count(result.hands, 'hand')}", "bold"
-        ),
-        "",
-        table(["Player", "Hands", "Raw chips", "mbb/hand", "95% interval"], rows),
-        "",
-        f"Intervals are taken over {basis}.",
-    )
-    if result.skipped_lines:
-        show(f"{count(result.skipped_lines, 'line')} could not be read.")
+    found, total = find_hands(Logbook(paths, options), query)
+    if as_json:
+        print_json({"matching": total, "hands": list(map(formats.as_record, found))})
+        return
+    if (full or len(found) == 1) and all(hand.pot is not None for hand in found):
+        for hand in found:
+            show(*hand_story(hand), "")
+    elif found:
+        show(*hand_list(found, player), "")
+    hint = " Pass --line N to see one in full." * (len(found) > 1 and not full)
+    show(f"Showing {len(found):,} of {count(total, 'matching hand')}.{hint}")
+
+
+def _explain(line: str, options: LogOptions) -> None:
+    game = None
+    if options.keys() & {"game", "stack", "blinds"}:
+        game = with_blinds(load_game(options.get("game", "hunl")), tuple(options.get("blinds", ())))
+        game = with_stack(game, options.get("stack"))
+    show(*explain_line(line, game))
+
+
+@_reading
+def all_in(paths: Paths, out: Out = None, *, options: LogOptions) -> None:
+    """Rewrite early all-ins with their mean value over every board, as all_in_expectation does."""
+    if len(paths) > 1 and paths[0].endswith(".game"):  # That program's arguments: GAME LOG.
+        options, paths = options | {"game": paths[0]}, paths[1:]
+    _write(formats.write_all_in, Logbook(paths, options), out)
+
+
+@_reading
+def export(
+    paths: Paths,
+    kind: Annotated[
+        Format | None, typer.Option("--format", help="By default, --out's, or csv.")
+    ] = None,
+    out: Out = None,
+    *,
+    options: LogOptions,
+) -> None:
+    """Write the hands as CSV, JSON Lines, Parquet or PHH."""
+    name = kind.value if kind else formats.SUFFIXES.get(out.suffix.lower()) if out else "csv"
+    if name is None:
+        raise AcpcError(f"{out}: its ending names no format. Pass --format.")
+    if name == "parquet" and out is None:
+        raise AcpcError("Parquet is binary: pass --out FILE.")
+    _write(formats.FORMATS[name], Logbook(paths, options), out)
+
+
+@_reading
+def plot(
+    paths: Paths,
+    players: Annotated[
+        list[str] | None, _option("--player", "NAME", "Whom to draw; may be repeated.")
+    ] = None,
+    all_in: AllIn = False,
+    out: Annotated[Path | None, _option("--out", "FILE", "A .png or .svg file.")] = None,
+    *,
+    options: LogOptions,
+) -> None:
+    """Cumulative winnings with their 95% band."""
+    if out and out.suffix.lower() not in plots.IMAGE_SUFFIXES:
+        raise AcpcError(f"{out}: an image must end in .png or .svg.")
+    if len(players or []) > plots.MAX_CURVES:
+        raise AcpcError(f"A plot takes up to {plots.MAX_CURVES} players.")
+    book = Logbook(paths, options)
+    traces = curves(book, players or [], all_in, _PLOT_POINTS, plots.MAX_CURVES)
+    unit = "chips" if book.unknown_game else "big blinds"
+    if out:
+        plots.save_plot(traces, unit, out)
+    else:
+        show(*plots.terminal_plot(traces, unit, width()))
+    if not players and len(book.names) > plots.MAX_CURVES:
+        show(f"These played most, of {len(book.names):,} players. Pass --player for others.")
+
+
+def _write(writer: formats.Writer, book: Logbook, out: Path | None) -> None:
+    if out:
+        book.protect(out)
+        with atomic_file(out) as file:
+            writer(book, file)
+    else:
+        writer(book, _Terminal() if sys.stdout.isatty() else sys.stdout.buffer)
+
+
+class _Terminal(io.BytesIO):
+    """Standard output, without the control characters that a log may hold."""
+
+    def write(self, data: Any) -> int:
+        return sys.stdout.write(printable(data.decode(errors="backslashreplace")))
 
 
 def main(args: list[str]) -> None:
-    run_command("log", args, {"summary": summary}, "Inspect match logs and run folders.")
+    commands = (summary, stats, hands, verify, all_in, plot, export)
+    named = {command.__name__.replace("_", "-"): command for command in commands}
+    run_command("log", args, named, "Inspect match logs and run folders.")

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -53,22 +53,32 @@ Command = Callable[..., None]
 
 def shared(*names: str) -> Callable[[Command], Command]:
     """Add these options to a command. Its `**options` gets those that the user gave."""
-
-    def decorate(command: Command) -> Command:
-        def wrapper(**values: object) -> None:
-            command(**{k: v for k, v in values.items() if v is not None or k not in names})
-
-        own = inspect.signature(command).parameters.values()
-        parameters = [p for p in own if p.kind != p.VAR_KEYWORD] + [_parameter(n) for n in names]
-        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
-        wrapper.__name__, wrapper.__doc__ = command.__name__, command.__doc__
-        return wrapper
-
-    return decorate
+    return lambda command: with_parameters(command, {n: _annotation(n) for n in names}, dict)
 
 
-def _parameter(name: str) -> inspect.Parameter:
+def with_parameters(
+    command: Command,
+    added: Mapping[str, Any],
+    translate: Callable[[dict[str, Any]], dict[str, Any]],
+) -> Command:
+    """A command with more options, which reach its `options` through `translate`, if given."""
+
+    def wrapper(**values: object) -> None:
+        given = {name: value for name in added if (value := values.pop(name)) is not None}
+        command(**values, **translate(given))
+
+    parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    parameters += [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for name, kind in added.items()
+    ]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+    wrapper.__name__, wrapper.__doc__ = command.__name__, command.__doc__
+    return wrapper
+
+
+def _annotation(name: str) -> Any:
     kind, metavar, meaning, default = _SHARED[name]
     flags = [flag(name)]
     if name == "duplicate":
@@ -76,10 +86,6 @@ def _parameter(name: str) -> inspect.Parameter:
     elif metavar == "MS":
         flags.append(f"--{name}")  # The dealer's spelling.
     shown = meaning if default is None else f"{meaning}  [default: {default}]"
-    option = typer.Option(*flags, metavar=metavar, help=shown, show_default=False)
-    return inspect.Parameter(
-        name,
-        inspect.Parameter.KEYWORD_ONLY,
-        default=None,
-        annotation=Annotated[kind | None, option],
-    )
+    return Annotated[
+        kind | None, typer.Option(*flags, metavar=metavar, help=shown, show_default=False)
+    ]

@@ -6,9 +6,11 @@ NUMBER: int
 LINEUP: int
 DEAL: int
 FOLDS: int
-BETTING_AT: int
-CARDS_AT: int
+START: int
 VALUES_AT: int
+NAMES_AT: int
+END: int
+IMAGINARY_NOTE: bytes
 
 class Scanner:
     @property
@@ -21,4 +23,4 @@ class Scanner:
     def problem(self) -> str | None: ...
     def scan(
         self, data: bytes, offset: int, line: int
-    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
+    ) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]: ...

@@ -1,8 +1,8 @@
 """Splitting STATE lines into columns. It needs no game, and does not judge the betting."""
 
 cimport cython
-from libc.math cimport fabs
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.math cimport NAN, fabs
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.stdlib cimport strtod
 from libc.string cimport memchr, memcmp
 
@@ -14,9 +14,22 @@ import numpy as np
 cdef enum:
     ROWS = 16384
     FIELDS = 6  # STATE, number, betting, cards, values, names
+    RECENT = 12  # Names fields remembered without a dictionary: a table's rotations.
 
-# The columns of `Scanner.table`. The last three are offsets into the scanned bytes.
-LINE, NUMBER, LINEUP, DEAL, FOLDS, BETTING_AT, CARDS_AT, VALUES_AT = range(8)
+# The columns of a scan's table. The last four are offsets into the scanned bytes: where the line,
+# its values and its names start, and where the line ends.
+LINE, NUMBER, LINEUP, DEAL, FOLDS, START, VALUES_AT, NAMES_AT, END = range(9)
+
+# A trailing comment that gives the first position's value with imaginary observations.
+cdef const char* NOTE = b"# imaginary "
+IMAGINARY_NOTE = <bytes>NOTE
+cdef int NOTE_SIZE = len(IMAGINARY_NOTE)
+
+
+cdef struct Recent:
+    const char* start
+    Py_ssize_t size
+    int number, players
 
 
 @cython.final
@@ -28,17 +41,20 @@ cdef class Scanner:
     cdef readonly int64_t line  # the number of the line there,
     cdef readonly str problem  # and what is wrong with it as a hand, if anything.
     cdef dict numbers
-    cdef list sizes
     cdef int64_t[:, ::1] table
     cdef double[:, ::1] values
+    cdef double[::1] imaginary
+    cdef Recent recent[RECENT]
+    cdef int num_recent
 
     def __cinit__(self):
-        self.lineups, self.numbers, self.sizes = [], {}, []
-        self.table = np.empty((ROWS, 8), np.int64)
+        self.lineups, self.numbers = [], {}
+        self.table = np.empty((ROWS, 9), np.int64)
         self.values = np.empty((ROWS, MAX_PLAYERS))
+        self.imaginary = np.empty(ROWS)
 
     def scan(self, bytes data not None, Py_ssize_t offset, int64_t line):
-        """(table, values by position) for the hands from `offset` on, which have as many players.
+        """(table, values, imaginary values) for the next hands that have equally many players.
 
         Passes over blank lines and plain comments, and stops at any other line. Only lines that
         end in a newline are read.
@@ -49,7 +65,7 @@ cdef class Scanner:
         cdef const char* start
         cdef const char* stop
         cdef int rows = 0, players = 0, found
-        self.problem = None
+        self.problem, self.num_recent = None, 0
         while rows < ROWS:
             stop = <const char*>memchr(at, b"\n", end - at)
             if stop == NULL:
@@ -65,7 +81,11 @@ cdef class Scanner:
                 rows += 1
             at, line = stop + 1, line + 1
         self.offset, self.line = at - base, line
-        return np.array(self.table[:rows]), np.array(self.values[:rows, :players])
+        return (
+            np.array(self.table[:rows]),
+            np.array(self.values[:rows, :players]),
+            np.array(self.imaginary[:rows]),
+        )
 
     cdef int read_hand(self, const char* base, const char* at, const char* end, int row) except -1:
         """The number of players, or 0 with `problem` set."""
@@ -78,8 +98,9 @@ cdef class Scanner:
             return self.refuse("it is no STATE line")
         fields[0] = at
         for i in range(1, FIELDS):
-            at = <const char*>memchr(at, b":", end - at)
-            if at == NULL:
+            while at < end and at[0] != b":":
+                at += 1
+            if at == end:
                 return self.refuse(f"it has {i} of the 6 fields of a STATE line")
             at += 1
             fields[i] = at
@@ -109,36 +130,49 @@ cdef class Scanner:
                 return self.refuse("its values are not numbers between '|'")
             players += 1
 
-        out[2] = self.lineup(fields[5], end)
-        if not 2 <= players == bars + 1 == <int>self.sizes[out[2]]:
+        cdef Recent names = self.lineup(fields[5], self.before_comment(fields[5], end, row))
+        if not 2 <= players == bars + 1 == names.players:
             return self.refuse(
                 f"it has cards for {bars + 1} players, values for {players} "
-                f"and distinct names for {self.sizes[out[2]]}"
+                f"and names for {names.players}"
             )
-        out[1], out[3], out[4] = number, <int64_t>deal, folds
-        out[5], out[6], out[7] = fields[2] - base, fields[3] - base, fields[4] - base
+        out[1], out[2], out[3], out[4] = number, names.number, deal >> 11, folds
+        out[5], out[6], out[7] = fields[0] - base, fields[4] - base, fields[5] - base
+        out[8] = end - base
         return players
 
-    cdef int32_t lineup(self, const char* start, const char* end) except -1:
+    cdef const char* before_comment(self, const char* start, const char* end, int row) noexcept:
+        """Where the names end. A comment starts at a '#' after a space."""
         cdef const char* at = start
-        while True:  # A comment starts at a '#' after a space.
-            at = <const char*>memchr(at, b"#", end - at)
-            if at == NULL:
-                break
-            if is_space((at - 1)[0]):
-                end = at
-            else:
-                at += 1
-        while end > start and is_space((end - 1)[0]):
-            end -= 1
+        self.imaginary[row] = NAN
+        while at < end and not (at[0] == b"#" and is_space((at - 1)[0])):
+            at += 1
+        if end - at > NOTE_SIZE and memcmp(at, NOTE, NOTE_SIZE) == 0:
+            if read_value(at + NOTE_SIZE, end + 1, &self.imaginary[row]) == NULL:
+                self.imaginary[row] = NAN
+        while at > start and is_space((at - 1)[0]):
+            at -= 1
+        return at
+
+    cdef Recent lineup(self, const char* start, const char* end) except *:
+        cdef Recent found
+        cdef int i
+        for i in range(min(self.num_recent, RECENT)):
+            found = self.recent[i]
+            if found.size == end - start and memcmp(found.start, start, found.size) == 0:
+                return found
         cdef bytes field = start[:end - start]
-        number = self.numbers.get(field)
-        if number is None:
-            names = tuple([name.strip() for name in field.split(b"|")])
-            number = self.numbers[field] = len(self.lineups)
-            self.lineups.append(names)
-            self.sizes.append(len(names) if all(names) and len(set(names)) == len(names) else 0)
-        return number
+        if field not in self.numbers:
+            self.numbers[field] = len(self.lineups)
+            self.lineups.append(tuple([name.strip() for name in field.split(b"|")]))
+        number = self.numbers[field]
+        names = self.lineups[number]
+        found = Recent(start, end - start, number, len(names) - names.count(b""))
+        if found.players != len(names):
+            found.players = 0
+        self.recent[self.num_recent % RECENT] = found
+        self.num_recent += 1
+        return found
 
     cdef int refuse(self, str problem) noexcept:
         self.problem = problem

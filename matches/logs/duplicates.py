@@ -1,7 +1,7 @@
 """Finding the seatings of a duplicate match among logs, in one pass and in bounded memory.
 
-Each section's values wait in a temporary file until all are read. Sections with the same seed,
-players and hole cards then count as one sample for each deal.
+Each match's values wait in a temporary file until all are read. Matches with the same seed, players
+and hole cards then count as one sample for each deal.
 """
 
 import tempfile
@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matches.logs import _scan
-from matches.logs.reader import Batch, Section
+from matches.logs._sums import FIXED_COLUMNS, Sums
+from matches.logs.reader import Reader
+from matches.logs.records import Batch, Section
 
 _ROWS_AT_ONCE = 1 << 16
 _DEALS_TO_MATCH = 8  # Without a seed, fewer equal deals could be chance in a small game.
@@ -21,103 +23,68 @@ _DEALS_TO_MATCH = 8  # Without a seed, fewer equal deals could be chance in a sm
 
 @dataclass
 class _Stretch:
-    """A section's hands in the temporary file: a row each, of deal, players and values."""
+    """A section's hands in the temporary file, in the rows that `Sums` takes."""
 
     section: Section
-    scale: float
     width: int
+    columns: int
     offset: int
-    seating: tuple[int, ...]
     hands: int = 0
     first_deals: list[int] = field(default_factory=list)
-    same_players: bool = True
-
-    @property
-    def row(self) -> np.dtype[np.void]:
-        shape = (self.width,)
-        return np.dtype([("deal", "i8"), ("players", "i4", shape), ("values", "f8", shape)])
+    lineups: set[int] = field(default_factory=set)
 
 
 class Samples:
-    """Takes batches, and gives back each player's independent samples."""
+    """Takes batches, and sums each player's independent samples."""
 
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
         self._stretches: list[_Stretch] = []
-        self.sets = 0  # Deals found in more than one seating.
 
     def close(self) -> None:
         self._file.close()
 
-    def add(self, batch: Batch, scale: float) -> None:
-        """`scale` turns the batch's chips into the unit of the samples."""
+    def add(self, batch: Batch, adjusted: NDArray[np.float64] | None = None) -> None:
         stretch = self._stretches[-1] if self._stretches else None
-        width = batch.values.shape[1]
-        if not stretch or stretch.section is not batch.section or stretch.width != width:
-            seating = tuple(batch.players[0].tolist())
-            stretch = _Stretch(batch.section, scale, width, self._file.tell(), seating)
+        values = [batch.values] if adjusted is None else [batch.values, adjusted]
+        if not stretch or stretch.section is not batch.section or stretch.width != batch.width:
+            columns = FIXED_COLUMNS + batch.width * len(values)
+            stretch = _Stretch(batch.section, batch.width, columns, self._file.tell())
             self._stretches.append(stretch)
-        rows = np.empty(len(batch.table), stretch.row)
-        rows["deal"], rows["players"], rows["values"] = (
-            batch.table[:, _scan.DEAL], batch.players, batch.values,
-        )  # fmt: skip
+        deals, lineups = batch.table[:, _scan.DEAL], batch.table[:, _scan.LINEUP]
+        rows = np.column_stack([deals, lineups, batch.showdowns(), batch.imaginary, *values])
         self._file.write(rows.data)
-        stretch.hands += len(rows)
-        stretch.first_deals += rows["deal"][: _DEALS_TO_MATCH - len(stretch.first_deals)].tolist()
-        stretch.same_players &= bool(np.isin(batch.players, stretch.seating, kind="table").all())
+        stretch.hands += len(batch)
+        stretch.first_deals += deals[: _DEALS_TO_MATCH - len(stretch.first_deals)].tolist()
+        stretch.lineups.update(np.flatnonzero(np.bincount(lineups)).tolist())
 
-    def __iter__(self) -> Iterator[tuple[int, NDArray[np.float64], int]]:
-        """(player, the totals of some samples, the hands in each of them)."""
+    def sum(self, reader: Reader, in_mbb: bool, steps: int = 1) -> Iterator[Sums]:
+        """The same growing sums, in mbb or in chips, at least `steps` times if hands allow."""
+        sums = Sums(len(reader.names), reader.lineups)
+        step = min(_ROWS_AT_ONCE, sum(stretch.hands for stretch in self._stretches) // steps)
+        for group in self._groups(reader):
+            games = [stretch.section.game if in_mbb else None for stretch in group]
+            scales = np.array([1000 / game.big_blind if game else 1.0 for game in games])
+            count = max(step // len(group), 1)
+            for start in range(0, group[0].hands, count):
+                rows = np.full(
+                    (len(group), min(count, group[0].hands - start), group[0].columns), np.nan
+                )
+                for stretch, part in zip(group, rows, strict=True):
+                    if start < stretch.hands:
+                        self._file.seek(stretch.offset + start * stretch.columns * 8)
+                        self._file.readinto(part[: stretch.hands - start].data)
+                sums.add(rows, scales, group[0].width)
+                yield sums
+
+    def _groups(self, reader: Reader) -> list[list[_Stretch]]:
+        """The seatings of each match, longest first."""
         groups: dict[object, list[_Stretch]] = defaultdict(list)
         for number, stretch in enumerate(self._stretches):
+            tables = np.sort(reader.lineups[list(stretch.lineups), : stretch.width])
             seed = stretch.section.seed
-            can_match = stretch.same_players and (
-                seed is not None or stretch.hands >= _DEALS_TO_MATCH
-            )
+            is_long = seed is not None or stretch.hands >= _DEALS_TO_MATCH
             deals = tuple(stretch.first_deals[: None if seed is None else 1])
-            groups[(seed, frozenset(stretch.seating), deals) if can_match else number].append(
-                stretch
-            )
-        for group in groups.values():
-            for start in range(0, max(stretch.hands for stretch in group), _ROWS_AT_ONCE):
-                yield from self._combine(group, start)
-
-    def _combine(
-        self, group: list[_Stretch], start: int
-    ) -> Iterator[tuple[int, NDArray[np.float64], int]]:
-        longest, *others = sorted(group, key=lambda stretch: -stretch.hands)
-        rows = self._read(longest, start)
-        if not others:
-            yield from _lone_hands(rows, longest.scale)
-            return
-        players = np.sort(longest.seating)
-        totals, sizes = _by_player(rows, players) * longest.scale, np.ones(len(rows), int)
-        for stretch in others:
-            more = self._read(stretch, start)
-            same = more["deal"] == rows["deal"][: len(more)]
-            totals[: len(more)] += _by_player(more, players) * stretch.scale * same[:, None]
-            sizes[: len(more)] += same
-            yield from _lone_hands(more[~same], stretch.scale)
-        self.sets += int(np.count_nonzero(sizes > 1))
-        for size in np.unique(sizes).tolist():
-            for player, column in zip(players.tolist(), totals[sizes == size].T, strict=True):
-                yield player, column, size
-
-    def _read(self, stretch: _Stretch, start: int) -> NDArray[np.void]:
-        count = min(max(stretch.hands - start, 0), _ROWS_AT_ONCE)
-        self._file.seek(stretch.offset + start * stretch.row.itemsize)
-        return np.frombuffer(self._file.read(count * stretch.row.itemsize), stretch.row)
-
-
-def _by_player(rows: NDArray[np.void], players: NDArray[np.intp]) -> NDArray[np.float64]:
-    values = np.empty(rows["values"].shape)
-    np.put_along_axis(values, np.searchsorted(players, rows["players"]), rows["values"], axis=1)
-    return values
-
-
-def _lone_hands(
-    rows: NDArray[np.void], scale: float
-) -> Iterator[tuple[int, NDArray[np.float64], int]]:
-    players, values = rows["players"].ravel(), rows["values"].ravel() * scale
-    for player in np.flatnonzero(np.bincount(players)).tolist():
-        yield player, values[players == player], 1
+            key = seed, tables[0].tobytes(), deals
+            groups[key if is_long and (tables == tables[0]).all() else number].append(stretch)
+        return [sorted(group, key=lambda stretch: -stretch.hands) for group in groups.values()]

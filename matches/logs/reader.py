@@ -1,161 +1,164 @@
-"""From a log's bytes to batches of hands, each tied to the match that it belongs to."""
+"""From the lines of a standard log to batches of hands."""
 
+import fnmatch
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from acpc import AcpcError
 from acpc.errors import quote
-from acpc.files import CHUNK, utf8_chunks
+from acpc.files import utf8_chunks
 from matches.logs import _scan
 from matches.logs._scan import Scanner
+from matches.logs.records import Batch, Findings, Section, decode
 
-MAX_LINE_BYTES = CHUNK
+HEADER = re.compile(rb"# name/game/hands/seed +\S+ +(.+?) +\d{1,20} +(\d{1,20})\s*")
+PROBLEM = b"\0problem "  # Starts a line with which a dialect reports what it could not convert.
 MAX_LINEUPS = 200_000
+MAX_PLAYERS = 10
 
-_HEADER = re.compile(rb"# name/game/hands/seed +\S+ +(.+?) +(\d{1,20}) +(\d{1,20})\s*")
 _LINES_BEFORE_GIVING_UP = 1000
-
-
-@dataclass(eq=False)
-class Section:
-    """One match in a file: its header, if it has one, and the hands up to its score."""
-
-    source: str
-    game_file: str | None = None
-    seed: int | None = None
-
-
-@dataclass(frozen=True)
-class Batch:
-    """Consecutive hands with equally many players. `table` has the columns of `_scan`."""
-
-    section: Section
-    data: bytes
-    table: NDArray[np.int64]
-    values: NDArray[np.float64]  # [hand, position]
-    players: NDArray[np.intp]  # [hand, position]: places in the reader's `names`
-
-
-@dataclass
-class Skipped:
-    """The lines that were neither hands nor comments: how many, and the first few."""
-
-    count: int = 0
-    examples: list[str] = field(default_factory=list)
-
-    def add(self, message: str) -> None:
-        self.count += 1
-        if len(self.examples) < 5:
-            self.examples.append(message)
-
-
-class Reader:
-    """Reads any number of logs, and gives each name one number across them."""
-
-    def __init__(self) -> None:
-        self.names: list[str] = []
-        self.skipped = Skipped()
-        self._numbers: dict[str, int] = {}
-        self._scanner = Scanner()
-
-    def read(self, file: IO[bytes], source: str) -> Iterator[Batch]:
-        section, line, hands, before = Section(source), 1, 0, self.skipped.count
-        first_problem = ""
-        for data, is_whole in _whole_lines(file, source):
-            offset = 0
-            while offset < len(data):
-                table, values = self._scanner.scan(data, offset, line)
-                offset, line = self._scanner.offset, self._scanner.line
-                if len(self._scanner.lineups) > MAX_LINEUPS:
-                    raise AcpcError(f"{source}, line {line}: over {MAX_LINEUPS:,} different tables")
-                if len(table) and not is_whole and self._has_cut_name(table):
-                    self.skipped.add(f"{source}, line {line - 1}: the last line is cut off")
-                elif len(table):
-                    hands += len(table)
-                    yield Batch(section, data, table, values, self._players(table))
-                if (problem := self._scanner.problem) is None:
-                    continue
-                end = data.index(b"\n", offset) + 1
-                text = data[offset:end].strip()
-                if header := _HEADER.fullmatch(text):
-                    section = Section(source, _decode(header[1]), int(header[3]))
-                elif text[:6].upper() == b"SCORE:":
-                    section = Section(source, section.game_file)
-                elif not text.startswith(b"#"):
-                    cause = f"{problem}: {quote(text)}" if is_whole else "the last line is cut off"
-                    first_problem = first_problem or f"; line {line}: {cause}"
-                    self.skipped.add(f"{source}, line {line}: {cause}")
-                offset, line = end, line + 1
-                if not hands and self.skipped.count - before > _LINES_BEFORE_GIVING_UP:
-                    raise NoHandsError(f"{source}: not an ACPC log{first_problem}")
-        if not hands:
-            what = (
-                "not an ACPC log" if first_problem else "empty" if line == 1 else "holds no hands"
-            )
-            raise NoHandsError(f"{source}: {what}{first_problem}")
-
-    def _players(self, table: NDArray[np.int64]) -> NDArray[np.intp]:
-        lineups, rows = np.unique(table[:, _scan.LINEUP], return_inverse=True)
-        known = [list(map(self._number, self._scanner.lineups[lineup])) for lineup in lineups]
-        return np.take(np.array(known, np.intp), rows, axis=0)
-
-    def _number(self, raw: bytes) -> int:
-        name = _decode(raw)
-        if name not in self._numbers:
-            self._numbers[name] = len(self.names)
-            self.names.append(name)
-        return self._numbers[name]
-
-    def _has_cut_name(self, table: NDArray[np.int64]) -> bool:
-        last = _decode(self._scanner.lineups[table[-1, _scan.LINEUP]][-1])
-        return last not in self._numbers and any(name.startswith(last) for name in self.names)
 
 
 class NoHandsError(AcpcError):
     """A file with nothing to read."""
 
 
+class Reader:
+    """Reads any number of logs, and gives each name one number across them.
+
+    `aliases` maps names, or patterns with `*` and `?`, to the names that replace them.
+    """
+
+    def __init__(self, aliases: Mapping[str, str] | None = None) -> None:
+        self.names: list[str] = []
+        self.lineups = np.zeros((64, MAX_PLAYERS), np.int32)
+        self.skipped = Findings()
+        self.unused_aliases = dict(aliases or {})
+        self._aliases = dict(aliases or {})
+        self._numbers: dict[str, int] = {}
+        self._written: set[bytes] = set()
+        self._is_numbered = np.zeros(64, bool)
+        self._scanner = Scanner()
+
+    def read(self, lines: Iterable[tuple[bytes, bool]], source: str) -> Iterator[Batch]:
+        """`lines` are runs of whole lines, each with whether the file ended its last."""
+        section, resumed = Section(source), None
+        line, has_hands, problems = 1, False, Findings()
+        for data, is_whole in lines:
+            offset = 0
+            while offset < len(data):
+                table, values, imaginary = self._scanner.scan(data, offset, line)
+                offset, line, problem = (
+                    self._scanner.offset,
+                    self._scanner.line,
+                    self._scanner.problem,
+                )
+                if len(table) and not is_whole and self._has_cut_name(table):
+                    problems.add(f"{source}, line {line - 1}: the last line is cut off")
+                elif len(table):
+                    # A dealer that goes on from its transaction log repeats the header.
+                    if resumed and table[0, _scan.NUMBER] > (resumed.last_number or 0):
+                        section = resumed
+                    has_hands, resumed, section.last_number = (
+                        True,
+                        None,
+                        int(table[-1, _scan.NUMBER]),
+                    )
+                    self._number_lineups(table, f"{source}, line {line}")
+                    yield Batch(section, data, table, values, imaginary, self.lineups)
+                if problem is None:
+                    continue
+                end = data.index(b"\n", offset) + 1
+                text = data[offset:end].strip()
+                if text.startswith(b"# name/game"):
+                    is_same = text == section.header and section.score is None
+                    resumed = (resumed or section) if is_same else None
+                    section = _section(source, text)
+                elif text[:6].upper() == b"SCORE:" and (is_whole or self._is_whole_score(text)):
+                    (resumed or section).score = line, text
+                    section, resumed = Section(source, game_file=section.game_file), None
+                else:
+                    problems.add(f"{source}, line {line}: {_cause(problem, text, is_whole)}")
+                offset, line = end, line + 1
+                if not has_hands and problems.count > _LINES_BEFORE_GIVING_UP:
+                    raise _no_hands(source, line, problems)
+        if not has_hands:
+            raise _no_hands(source, line, problems)
+        self.skipped.count += problems.count
+        self.skipped.examples += problems.examples[: self.skipped.room]
+
+    def name(self, written: bytes) -> str:
+        name = decode(written.strip())
+        for pattern in name, *self._aliases:
+            if pattern in self._aliases and (pattern == name or _matches(name, pattern)):
+                self.unused_aliases.pop(pattern, None)
+                return self._aliases[pattern]
+        return name
+
+    def _number_lineups(self, table: NDArray[np.int64], place: str) -> None:
+        """A line that was refused may have made a lineup, and must not make a player."""
+        if (count := len(self._scanner.lineups)) > MAX_LINEUPS:
+            raise AcpcError(f"{place}: over {MAX_LINEUPS:,} different seatings of names")
+        if count > len(self.lineups):
+            self.lineups = np.pad(self.lineups, ((0, count), (0, 0)))
+            self._is_numbered = np.pad(self._is_numbered, (0, count))
+        used = table[:, _scan.LINEUP]
+        for lineup in dict.fromkeys(used[~self._is_numbered[used]].tolist()):
+            self._is_numbered[lineup] = True
+            self._written.update(self._scanner.lineups[lineup])
+            for position, name in enumerate(map(self.name, self._scanner.lineups[lineup])):
+                if name not in self._numbers:
+                    self._numbers[name] = len(self.names)
+                    self.names.append(name)
+                self.lineups[lineup, position] = self._numbers[name]
+
+    def _has_cut_name(self, table: NDArray[np.int64]) -> bool:
+        *others, last = self._scanner.lineups[table[-1, _scan.LINEUP]]
+        is_new = last not in self._written or last in others
+        return is_new and any(name.startswith(last) and name != last for name in self._written)
+
+    def _is_whole_score(self, text: bytes) -> bool:
+        fields = text.split(b":")
+        return len(fields) > 2 and fields[-1].split(b"|")[-1].split(b" #")[0] in self._written
+
+
+def _section(source: str, header: bytes) -> Section:
+    match = HEADER.fullmatch(header)
+    return Section(source, header, decode(match[1]), int(match[2])) if match else Section(source)
+
+
+def _matches(name: str, pattern: str) -> bool:
+    return fnmatch.fnmatchcase(name, pattern.replace("[", "[[]"))
+
+
+def _cause(problem: str, text: bytes, is_whole: bool) -> str:
+    if not is_whole:
+        return "the last line is cut off"
+    return decode(text[len(PROBLEM) :]) if text.startswith(PROBLEM) else f"{problem}: {quote(text)}"
+
+
+def _no_hands(source: str, line: int, problems: Findings) -> NoHandsError:
+    if problems.count:
+        first = problems.examples[0].removeprefix(f"{source}, ")
+        return NoHandsError(f"{source}: not an ACPC log; {first}")
+    return NoHandsError(f"{source}: {'empty' if line == 1 else 'holds no hands'}")
+
+
 def read_values(path: Path, names: Sequence[str]) -> NDArray[np.float64]:
-    """[hand, name]: chips won, from an undamaged log in which these players play every hand."""
+    """[hand, name]: chips won, from a block's log, in which these players play every hand."""
     reader, parts = Reader(), []
     with path.open("rb") as file:
-        for batch in reader.read(file, str(path)):
-            if sorted(reader.names) != sorted(names) or batch.values.shape[1] != len(names):
-                raise AcpcError(f"{path}: damaged: its players are not {', '.join(names)}")
-            columns = np.array([names.index(name) for name in reader.names])[batch.players]
-            parts.append(np.empty_like(batch.values))
-            np.put_along_axis(parts[-1], columns, batch.values, axis=1)
+        text = b"".join(utf8_chunks(file)).rstrip() + b"\n"
+    for batch in reader.read([(text, True)], str(path)):
+        if sorted(reader.names) != sorted(names) or batch.width != len(names):
+            raise AcpcError(f"{path}: damaged: its players are not {', '.join(names)}")
+        columns = np.array([names.index(name) for name in reader.names])[batch.players]
+        parts.append(np.zeros_like(batch.values))
+        np.put_along_axis(parts[-1], columns, batch.values, axis=1)
     if reader.skipped.count:
         raise AcpcError(reader.skipped.examples[0])
     return np.concatenate(parts)
-
-
-def _decode(text: bytes) -> str:
-    """UTF-8, with any other byte kept as a visible escape, so that no two names merge."""
-    return text.decode(errors="backslashreplace")
-
-
-def _whole_lines(file: IO[bytes], source: str) -> Iterator[tuple[bytes, bool]]:
-    """Runs of lines that end in a newline, and whether the file itself had that newline."""
-    rest, lines_end_in_cr = b"", None
-    for chunk in utf8_chunks(file):
-        if lines_end_in_cr is None:
-            lines_end_in_cr = b"\n" not in chunk and b"\r" in chunk
-        data = rest + (chunk.replace(b"\r", b"\n") if lines_end_in_cr else chunk)
-        cut = data.rfind(b"\n") + 1
-        rest = data[cut:]
-        if cut:
-            # Logs joined with `cat` keep their byte-order marks.
-            yield data[:cut].replace(b"\xef\xbb\xbf", b"") if b"\xef" in data else data[:cut], True
-        if len(rest) > MAX_LINE_BYTES:
-            raise NoHandsError(
-                f"{source}: not an ACPC log: a line is over {MAX_LINE_BYTES:,} bytes"
-            )
-    if rest:
-        yield rest + b"\n", False

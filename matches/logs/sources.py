@@ -1,36 +1,118 @@
-"""Which files the PATH arguments stand for, and which game each was played in."""
+"""Which files the PATH arguments stand for, and their text, whatever the compression."""
 
+import bz2
+import contextlib
+import gzip
+import io
 import logging
+import lzma
 import re
-from collections.abc import Iterator, Sequence
+import shutil
+import sys
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO, Any
 
-from acpc import AcpcError, Game, load_game
-from acpc.game_files import BUILT_IN_GAMES
+from acpc import AcpcError, Game
+from acpc.files import CHUNK, utf8_chunks
+from matches.logs.reader import NoHandsError
 from matches.manifest import has_manifest, read_manifest
 from matches.run_folder import LOG, RunFolder, runs_in
+
+STANDARD_INPUT = "-"
+MAX_LINE_BYTES = CHUNK
+
+_OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\0": lzma.open,
+}
+_LOG_NAME = re.compile(r"(.*)\.(log|out|err|txt)(\.gz|\.bz2|\.xz)?", re.IGNORECASE | re.DOTALL)
 
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@dataclass
 class LogFile:
     path: Path
+    name: str
     is_named: bool  # Given by the user, not found in a folder.
     game: Game | None = None  # From a run's manifest.
+    damage: str | None = None  # Why its compressed data ended early, once read.
+
+    def lines(self) -> Iterator[tuple[bytes, bool]]:
+        """Runs of whole lines, and whether the file itself ended the last one."""
+        rest, lines_end_in_cr = b"", None
+        with self.path.open("rb") as file:
+            for chunk in utf8_chunks(self._decompressed(file)):
+                if lines_end_in_cr is None:
+                    lines_end_in_cr = b"\n" not in chunk and b"\r" in chunk
+                data = rest + (chunk.replace(b"\r", b"\n") if lines_end_in_cr else chunk)
+                cut = data.rfind(b"\n") + 1
+                data, rest = data[:cut], data[cut:]
+                if data:  # Logs joined with `cat` keep their byte-order marks.
+                    yield data.replace(b"\xef\xbb\xbf", b"") if b"\xef" in data else data, True
+                if len(rest) > MAX_LINE_BYTES:
+                    raise NoHandsError(
+                        f"{self.name}: not an ACPC log: a line is over {MAX_LINE_BYTES:,} bytes"
+                    )
+        if rest:
+            yield rest + b"\n", False
+
+    def _decompressed(self, file: io.BufferedReader) -> IO[bytes]:
+        start = file.peek(6)
+        if start.startswith((b"PK\x03\x04", b"\x28\xb5\x2f\xfd")):
+            raise NoHandsError(f"{self.name}: a zip or zstd archive. Unpack it first.")
+        opener = next((o for mark, o in _OPENERS.items() if start.startswith(mark)), None)
+        return io.BufferedReader(_Salvage(opener(file), self)) if opener else file
 
 
-def log_files(paths: Sequence[Path]) -> Iterator[LogFile]:
+class _Salvage(io.RawIOBase):
+    """Ends a damaged compressed stream at the damage, so that what came before is kept."""
+
+    def __init__(self, stream: io.BufferedIOBase, file: LogFile) -> None:
+        self._stream, self._file, self._is_over = stream, file, False
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            return 0 if self._is_over else self._stream.readinto1(buffer)
+        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+            self._file.damage, self._is_over = str(error), True
+            return 0
+
+
+def log_files(paths: Sequence[str | Path]) -> Iterator[LogFile]:
     """Each file once, however many of the paths lead to it."""
-    seen = set()
     for path in paths:
-        if not path.exists():
+        if str(path) != STANDARD_INPUT and not Path(path).exists():
             raise AcpcError(f"{path}: no such file or folder")
-        for file in _in_folder(path) if path.is_dir() else [LogFile(path, True)]:
+    seen = set()
+    for path in map(Path, dict.fromkeys(map(str, paths))):
+        if str(path) == STANDARD_INPUT or not (path.is_file() or path.is_dir()):
+            yield from _spooled(path)
+            continue
+        for file in _in_folder(path) if path.is_dir() else [LogFile(path, str(path), True)]:
             if (real := file.path.resolve()) not in seen:
                 seen.add(real)
                 yield file
+
+
+def _spooled(path: Path) -> Iterator[LogFile]:
+    """A pipe as a file, because some dialects must be read twice."""
+    is_stdin = str(path) == STANDARD_INPUT
+    with (
+        contextlib.nullcontext(sys.stdin.buffer) if is_stdin else path.open("rb") as pipe,
+        tempfile.NamedTemporaryFile(prefix="acpc-") as copy,
+    ):
+        shutil.copyfileobj(pipe, copy, CHUNK)
+        copy.flush()
+        yield LogFile(Path(copy.name), "standard input" if is_stdin else str(path), True)
 
 
 def _in_folder(folder: Path) -> Iterator[LogFile]:
@@ -38,11 +120,21 @@ def _in_folder(folder: Path) -> Iterator[LogFile]:
         for run in runs_in(folder, read_manifest(folder)):
             yield from _in_run(run)
         return
-    for entry in sorted(folder.iterdir()):
+    entries = {
+        entry: _LOG_NAME.fullmatch(entry.name) for entry in sorted(folder.iterdir(), key=_order)
+    }
+    logs = {match[1] for match in entries.values() if match and match[2].lower() == "log"}
+    for entry, match in entries.items():
         if entry.is_dir() and not entry.is_symlink():
             yield from _in_folder(entry)
-        elif entry.suffix.lower() == ".log":
-            yield LogFile(entry, False)
+        # Beside NAME.log, NAME.err is the transcript of the same hands.
+        elif match and entry.is_file() and (match[2].lower() == "log" or match[1] not in logs):
+            yield LogFile(entry, str(entry), False)
+
+
+def _order(path: Path) -> list[str]:
+    """Numbers in names sort as numbers."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", path.name)]
 
 
 def _in_run(run: RunFolder) -> Iterator[LogFile]:
@@ -50,11 +142,12 @@ def _in_run(run: RunFolder) -> Iterator[LogFile]:
     for group in run.finished_groups():
         for block in group:
             hands += block.hands
-            yield LogFile(run.block_path(block) / LOG, True, run.plan.game)
+            path = run.block_path(block) / LOG
+            yield LogFile(path, str(path), True, run.plan.game)
     if run.plan.until_significant:
         _log.warning(
-            "%s could stop early, which these intervals do not allow for. `acpc resume` shows "
-            "those that do.",
+            "%s could stop early, which intervals from its logs do not allow for. "
+            "`acpc resume` shows those that do.",
             run.path,
         )
     if hands < run.hands():
@@ -64,15 +157,3 @@ def _in_run(run: RunFolder) -> Iterator[LogFile]:
             f"{hands:,}",
             f"{run.hands():,}",
         )
-
-
-def header_game(game_file: str, log: Path) -> Game | None:
-    """The game that a header names: a file seen from the log's folder, or one of the kit's."""
-    name = re.split(r"[/\\]", game_file)[-1]
-    for path in log.parent / game_file, log.parent / name:
-        try:
-            if path.is_file():
-                return load_game(path)
-        except (AcpcError, OSError, ValueError):
-            continue
-    return BUILT_IN_GAMES.get(name.lower())

@@ -1,32 +1,45 @@
-"""Each player's result in a set of logs."""
+"""Each player's result in a set of logs, and how it grew."""
 
 import contextlib
 import logging
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
-from acpc import AcpcError, Game, load_game
+from matches.logs import _sums
+from matches.logs._runouts import all_in_values
+from matches.logs._sums import Sums
 from matches.logs.duplicates import Samples
-from matches.logs.reader import NoHandsError, Reader
-from matches.logs.sources import header_game, log_files
-from matches.statistics import Tally
+from matches.logs.logbook import GameUsed, Logbook, LogOptions, Paths
+from matches.statistics import Estimate, Tally
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class PlayerSummary:
-    """`mbb` and `ci95` are None if the big blind is unknown."""
+class Share:
+    """A result over some hands. `mbb` and `ci95` are None if the big blind is unknown."""
 
+    hands: int
+    mbb: float | None
+    ci95: float | None
+
+
+@dataclass(frozen=True)
+class PlayerSummary:
     name: str
     hands: int
     chips: float
     mbb: float | None
     ci95: float | None
+    by_position: list[Share | None]
+    showdown: Share  # These two are per hand played, so they add up to `mbb`.
+    no_showdown: Share
+    all_in: Share | None  # if asked for
+    imaginary: Share | None  # if the logs hold such values
 
 
 @dataclass(frozen=True)
@@ -34,56 +47,91 @@ class Summary:
     hands: int
     duplicate_sets: int
     skipped_lines: int
-    games: list[str]
+    games: list[GameUsed]
     players: list[PlayerSummary]  # most chips first
 
 
-def summarize(paths: Sequence[str | Path], *, game: Game | str | Path | None = None) -> Summary:
-    """The results in log files, folders of them and run folders."""
-    chosen = None if game is None else load_game(game)
-    reader, hands, unknown = Reader(), 0, None
-    games: dict[str, None] = {}
-    chips: dict[int, float] = defaultdict(float)
-    tallies: dict[int, Tally] = defaultdict(Tally)
-    with contextlib.closing(Samples()) as samples:
-        for log in log_files([Path(path) for path in paths]):
-            section = rules = None
-            try:
-                with log.path.open("rb") as file:
-                    for batch in reader.read(file, str(log.path)):
-                        if batch.section is not section:
-                            section, rules = batch.section, chosen or log.game
-                            if rules is None and section.game_file:
-                                rules = header_game(section.game_file, log.path)
-                        if rules is None:
-                            unknown = unknown or log.path
-                        else:
-                            games[rules.name] = None
-                        hands += len(batch.values)
-                        samples.add(batch, 1000 / rules.big_blind if rules else 1)
-                        totals = np.bincount(batch.players.ravel(), batch.values.ravel())
-                        for player, total in enumerate(totals.tolist()):
-                            chips[player] += total
-            except NoHandsError as error:
-                if log.is_named:
-                    raise
-                _log.warning("Passing over %s", error)
-        for player, values, size in samples:
-            tallies[player].add(values, size)
-    if not hands:
-        raise AcpcError(f"No hands found in {', '.join(map(str, paths))}.")
-    for example in reader.skipped.examples:
-        _log.warning("%s", example)
-    if unknown:
-        _log.warning(
-            "%s names no game that can be found, so mbb are unknown: pass --game.", unknown
-        )
-    players = []
-    for player, tally in tallies.items():
-        estimate = tally.estimate()
-        rate = (None, None) if unknown else (estimate.mean, estimate.ci95)
-        players.append(
-            PlayerSummary(reader.names[player], tally.hands, round(chips[player], 6), *rate)
-        )
+@dataclass(frozen=True)
+class Curve:
+    """A player's winnings so far, with the half-width of their 95% interval."""
+
+    name: str
+    hands: NDArray[np.float64]
+    won: NDArray[np.float64]
+    ci95: NDArray[np.float64]
+
+
+def summarize(paths: Paths, *, all_in: bool = False, **options: Unpack[LogOptions]) -> Summary:
+    """The results in logs, folders of them and run folders. `all_in` adds the adjusted result."""
+    book = Logbook(paths, options)
+    with _gathered(book, all_in) as (samples, chips):
+        *_, sums = samples.sum(book.reader, in_mbb=not book.unknown_game)
+    players = [
+        _player(name, sums, number, round(float(chips[number]), 6), not book.unknown_game)
+        for number, name in enumerate(book.names)
+    ]
     players.sort(key=lambda player: -player.chips)
-    return Summary(hands, samples.sets, reader.skipped.count, list(games), players)
+    return Summary(book.hands, sums.sets, book.reader.skipped.count, book.games, players)
+
+
+def curves(book: Logbook, names: list[str], all_in: bool, points: int, most: int) -> list[Curve]:
+    """In big blinds, or in chips if those are unknown. Without names, of those who played most."""
+    facet = _sums.ALL_IN if all_in else _sums.TOTAL
+    with _gathered(book, all_in) as (samples, chips):
+        unit = 1 if book.unknown_game else 1000
+        chosen = [book.player(name) for name in names]
+        if not chosen:
+            *_, sums = samples.sum(book.reader, in_mbb=False)
+            hands = sums.moments[:, _sums.TOTAL, 1]
+            chosen = sorted(range(len(book.names)), key=lambda p: (-hands[p], -chips[p]))
+            chosen = chosen[: 1 if len(chosen) == 2 else most]  # Two would only mirror each other.
+        traces = [{0.0: (0.0, 0.0)} for _ in chosen]
+        for sums in samples.sum(book.reader, not book.unknown_game, points):
+            for trace, moments in zip(traces, sums.moments[chosen, facet], strict=True):
+                if (hands := moments[1]) not in trace:
+                    rate = _estimate(moments).scaled(hands / unit)
+                    trace[hands] = rate.mean, rate.ci95 or 0
+    return [
+        Curve(book.names[player], np.array(list(trace)), *np.array(list(trace.values())).T)
+        for player, trace in zip(chosen, traces, strict=True)
+    ]
+
+
+@contextlib.contextmanager
+def _gathered(book: Logbook, all_in: bool) -> Iterator[tuple[Samples, NDArray[np.float64]]]:
+    """Every hand read, and each player's chips."""
+    chips: NDArray[np.float64] = np.zeros(0)
+    plain = ((batch, None) for batch in book.batches())
+    averaged = ((batch, all_in_values(lines)[0]) for batch, lines in book.replays())
+    with contextlib.closing(Samples()) as samples:
+        for batch, adjusted in averaged if all_in else plain:
+            samples.add(batch, adjusted)
+            totals = np.bincount(batch.players.ravel(), batch.values.ravel(), len(book.names))
+            chips = np.pad(chips, (0, len(totals) - len(chips))) + totals
+        if book.unknown_game:
+            _log.warning("%s Until then, only chips are known.", book.unknown_game)
+        yield samples, chips
+
+
+def _estimate(moments: NDArray[np.float64]) -> Estimate:
+    return Tally.from_sums(*moments.tolist()).estimate()
+
+
+def _player(name: str, sums: Sums, number: int, chips: float, in_mbb: bool) -> PlayerSummary:
+    moments = sums.moments[number]
+
+    def share(facet: int, hands: int | None = None) -> Share:
+        rate, hands = _estimate(moments[facet]), int(moments[facet, 1]) if hands is None else hands
+        return Share(hands, rate.mean, rate.ci95) if in_mbb else Share(hands, None, None)
+
+    def optional(facet: int) -> Share | None:
+        return share(facet) if moments[facet, 0] else None
+
+    total, showdowns = share(_sums.TOTAL), int(sums.showdowns[number])
+    positions = np.flatnonzero(sums.moments[:, _sums.FIRST_POSITION :, 0].any(axis=0)).max() + 1
+    return PlayerSummary(
+        name, total.hands, chips, total.mbb, total.ci95,
+        [optional(_sums.FIRST_POSITION + position) for position in range(positions)],
+        share(_sums.SHOWN, showdowns), share(_sums.UNSHOWN, total.hands - showdowns),
+        optional(_sums.ALL_IN), optional(_sums.IMAGINARY_OBSERVATIONS),
+    )  # fmt: skip

@@ -26,8 +26,8 @@ def test_sizes_counted_by_round_are_recognised():
     assert (
         "  The dealer sent: MATCHSTATE:0:0:cc/:5d5c|/8dAs8s\n"
         "  The bot sent:   'MATCHSTATE:0:0:cc/:5d5c|/8dAs8s:r100'\n"
-        "  Here position 0 may check or raise to a total from 200 to 20000. A size is the total for "
-        "the hand. With the 100 of earlier rounds, r100 would be r200.\n"
+        "  Here position 0 may check or raise to a total from 200 to 20000. A size is the total "
+        "for the hand. With the 100 of earlier rounds, r100 would be r200.\n"
     ) in output
     assert output.endswith("b broke 1 rule.\n")
 

@@ -48,10 +48,18 @@ def test_a_bot_that_dies_is_reported_and_the_hands_so_far_are_kept():
 @pytest.mark.parametrize(
     ("typed", "action"),
     [
-        ("F", "f"), ("check", "c"), ("r 1,000", "r1000"), ("750", "r750"), ("raise to 500", "r500"),
-        ("m", "r500"), ("pot", "r900"), ("2/3p", "r700"), ("r 1.5 pot", "r1200"), ("all in", "r20000"),
+        ("F", "f"),
+        ("check", "c"),
+        ("r 1,000", "r1000"),
+        ("750", "r750"),
+        ("raise to 500", "r500"),
+        ("m", "r500"),
+        ("pot", "r900"),
+        ("2/3p", "r700"),
+        ("r 1.5 pot", "r1200"),
+        ("all in", "r20000"),
     ],
-)  # fmt: skip
+)
 def test_what_a_person_may_type(typed, action):
     assert str(parse_choice(typed, FACING_BET)) == action
 

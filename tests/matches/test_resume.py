@@ -113,7 +113,8 @@ def unfinished():
     for name in "weights", "book":
         Path(name).write_text("1")
     Path("m.yaml").write_text(
-        "game: g.game\nhands: 4\nbots:\n- b.py:B\n- {command: ./run.sh --weights=weights, files: [book]}\n"
+        "game: g.game\nhands: 4\nbots:\n- b.py:B\n"
+        "- {command: ./run.sh --weights=weights, files: [book]}\n"
     )
     run_match("m.yaml", out="r", in_process=True)
     shutil.rmtree("r/block-001")

@@ -1,0 +1,145 @@
+"""Replaying logged hands under a game's rules."""
+
+cimport cython
+from libc.math cimport fabs
+from libc.stdint cimport int8_t, int16_t, uint8_t
+from libc.string cimport memcmp
+
+from acpc._hand cimport payoffs, start_hand
+from acpc._lines cimport (
+    Cursor, Fault, describe_fault, describe_options, read_betting, read_cards
+)
+from acpc._rules cimport MAX_PLAYERS, Rulebook, is_showdown
+from acpc._state cimport State
+
+import numpy as np
+
+from acpc._lines import format_value
+from acpc.errors import quote
+from matches.logs import _scan
+
+cdef int NUMBER = _scan.NUMBER, START = _scan.START, VALUES_AT = _scan.VALUES_AT
+cdef double ROUNDING = 1.1e-6  # Logs keep six decimals.
+
+VALUES_FAULT = WRONG_VALUES
+
+
+@cython.final
+cdef class Lines:
+    def __cinit__(self, batch, game):
+        self.game, self.data, self.table, self.values = game, batch.data, batch.table, batch.values
+        self.rules = &(<Rulebook?>game._rulebook).rules
+        self.count = self.table.shape[0]
+
+    cdef int read(self, Py_ssize_t row, Hand* hand, double* values) noexcept:
+        cdef Cursor text
+        return read_row(self, row, hand, values, &text)
+
+    def survey(self):
+        """For each hand, its fault or 0, and the positions at its showdown as bits."""
+        faults, shown = np.zeros(self.count, np.int8), np.zeros(self.count, np.int16)
+        cdef int8_t[::1] fault = faults
+        cdef int16_t[::1] showdown = shown
+        cdef Hand hand
+        cdef double values[MAX_PLAYERS]
+        cdef Py_ssize_t row
+        for row in range(self.count):
+            fault[row] = self.read(row, &hand, values)
+            if is_showdown(self.rules, &hand.betting):
+                showdown[row] = ~hand.betting.folded & ((1 << self.rules.players) - 1)
+        return faults, shown
+
+    def pots(self):
+        """Each hand's final pot, or -1 if its betting cannot be replayed."""
+        result = np.empty(self.count, np.int64)
+        cdef int64_t[::1] pot = result
+        cdef Hand hand
+        cdef double values[MAX_PLAYERS]
+        cdef Py_ssize_t row
+        cdef int position
+        for row in range(self.count):
+            pot[row] = -1
+            if self.read(row, &hand, values) in (0, HIDDEN_CARDS, WRONG_VALUES):
+                pot[row] = 0
+                for position in range(self.rules.players):
+                    pot[row] += hand.betting.spent[position]
+        return result
+
+    def state(self, Py_ssize_t row):
+        """A hand's last state, or None if it has a fault."""
+        cdef State state = State(self.game)
+        cdef double values[MAX_PLAYERS]
+        return None if self.read(self.checked(row), &state.hand, values) else state
+
+    def explain(self, Py_ssize_t row):
+        """A hand's fault in words."""
+        cdef Hand hand
+        cdef double values[MAX_PLAYERS]
+        cdef Cursor text
+        cdef int fault = read_row(self, self.checked(row), &hand, values, &text)
+        if fault == WRONG_SEATS:
+            return f"it has {self.values.shape[1]} players, and the game {self.rules.players}"
+        if fault == UNFINISHED:
+            return f"betting: the hand is not over: {describe_options(self.rules, &hand)}"
+        if fault == HIDDEN_CARDS:
+            return "cards: a hand at the showdown is missing"
+        if fault == TRAILING_TEXT:
+            return f"cards: {quote(text.at[:text.end - text.at])} is not a card"
+        if fault == WRONG_VALUES:
+            logged = "|".join(map(format_value, self.values[row]))
+            due = "|".join([format_value(values[p]) for p in range(self.rules.players)])
+            return f"values: the log has {logged}, and the rules give {due}"
+        return describe_fault(<Fault>fault, text, self.rules, &hand) if fault else ""
+
+    def match_deals(self, Py_ssize_t first, const uint8_t[:, ::1] deals not None):
+        """From row `first` on, whether each hand's cards are the deal's. Unreadable ones pass."""
+        cdef int hole = self.rules.hole_cards, players = self.rules.players, position
+        cdef Py_ssize_t i, count = deals.shape[0]
+        cdef Hand hand
+        cdef double values[MAX_PLAYERS]
+        if deals.shape[1] != self.game.cards_dealt or not 0 <= first <= self.count - count:
+            raise ValueError("need a whole deal for each row")
+        result = np.ones(count, np.uint8)
+        cdef uint8_t[::1] same = result
+        for i in range(count):
+            if self.read(first + i, &hand, values) not in (0, WRONG_VALUES):
+                continue
+            same[i] = not memcmp(hand.board, &deals[i, 0] + players * hole, hand.board_known)
+            for position in range(players):
+                if hand.shown >> position & 1:
+                    same[i] &= not memcmp(hand.hole[position], &deals[i, position * hole], hole)
+        return result.view(bool)
+
+    def checked(self, Py_ssize_t row):
+        if not 0 <= row < self.count:
+            raise IndexError(row)
+        return row
+
+
+cdef int read_row(Lines lines, Py_ssize_t row, Hand* hand, double* values, Cursor* text) noexcept:
+    cdef const char* base = lines.data
+    cdef int fault, position
+    start_hand(lines.rules, hand, lines.table[row, NUMBER])
+    if lines.values.shape[1] != lines.rules.players:
+        return WRONG_SEATS
+    text.at, text.end = base + lines.table[row, START] + 6, base + lines.table[row, VALUES_AT] - 1
+    while text.at[0] != b":":  # The scanner has seen that the fields are there.
+        text.at += 1
+    text.at += 1
+    fault = read_betting(text, lines.rules, hand, False)
+    if fault:
+        return fault
+    if hand.betting.actor >= 0:
+        return UNFINISHED
+    text.at += 1
+    fault = read_cards(text, lines.rules, hand)
+    if fault:
+        return fault
+    if text.at != text.end:
+        return TRAILING_TEXT
+    if not payoffs(lines.rules, hand, values):
+        return HIDDEN_CARDS
+    for position in range(lines.rules.players):
+        if fabs(values[position] - lines.values[row, position]) > ROUNDING:
+            return WRONG_VALUES
+    return 0

@@ -1,0 +1,167 @@
+"""Hands for people to read: a list, one round by round, and a pasted line explained."""
+
+import re
+from collections.abc import Sequence
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from acpc import AcpcError, Game, State
+from acpc._state import options
+from acpc.console import cards, plain, table
+from acpc.errors import quote
+from acpc.game_files import BUILT_IN_GAMES
+from evaluator import parse_cards
+from matches.checking.answers import judge
+from matches.logs._runouts import pot_shares
+from matches.logs.hands import Hand
+from matches.narration import describe_action, round_heading, showdown_lines
+from matches.reports import chips
+
+
+def hand_list(hands: Sequence[Hand], player: str | None) -> list[RenderableType]:
+    """Each hand from the side of `player`, or of its biggest winner."""
+    parts: list[RenderableType] = []
+    source = None
+    for hand in hands:
+        if hand.source != source:
+            source = hand.source
+            parts += ["", plain(source, "bold")] if parts else [plain(source, "bold")]
+        seat = hand.players.index(player) if player else hand.chips.index(max(hand.chips))
+        pot = "" if hand.pot is None else f" in a pot of {hand.pot:,}"
+        holes = Text(" | ").join(map(_cards, hand.holes))
+        board = Text.assemble(" on ", _cards(hand.board)) if hand.board else ""
+        parts += [
+            Text.assemble(
+                f"  line {hand.line}, hand {hand.number}: ", plain(hand.players[seat]), " ",
+                chips(hand.chips[seat]), pot,
+            ),
+            Text.assemble("    ", holes, board),
+            plain(f"    {hand.betting}", "dim"),
+        ]  # fmt: skip
+    return parts
+
+
+def hand_story(hand: Hand) -> list[RenderableType]:
+    state = hand.state()
+    names = [plain(name) for name in hand.players]
+    results = Text(", ").join(
+        Text.assemble(name, " ", chips(won))
+        for name, won in zip(names, hand.chips, strict=True)
+        if won
+    )
+    return [
+        plain(f"Hand {hand.number} of {hand.source}, line {hand.line}", "bold"),
+        *_story(state, names),
+        "",
+        Text.assemble(("Result", "bold"), f"  pot {state.pot:,}: ", results or "all even"),
+    ]
+
+
+def is_pasted_line(argument: str) -> bool:
+    return re.search(r"(^|\s)(MATCH)?STATE:", argument) is not None
+
+
+def explain_line(pasted: str, chosen: Game | None) -> list[RenderableType]:
+    """What a protocol or log line says. A wrong one raises the error that names its field."""
+    line = re.sub(r"^.*?((MATCH)?STATE:)", r"\1", pasted.strip(), count=1)
+    state = _parse(line, chosen)
+    names = [
+        Text(f"position {p}" + " (viewer)" * (p == state.position))
+        for p in range(state.game.num_players)
+    ]
+    guess = "" if chosen else ", the first built-in game that fits; else pass --game"
+    parts: list[RenderableType] = [
+        plain(f"Hand {state.hand_number} of {state.game.name}{guess}", "bold")
+    ]
+    parts += [*_story(state, names), ""]
+    if state.finished:
+        results = ", ".join(
+            f"position {p} {chips(won).plain}" for p, won in enumerate(_payoffs(state))
+        )
+        parts.append(f"The hand is over, and no answer is due. {results}".strip())
+    else:
+        turn = f"It is position {state.actor}'s turn"
+        if state.position is not None:
+            turn += ", so the viewer must " + (
+                "answer" if state.actor == state.position else "wait"
+            )
+        cost = f" A call costs {state.to_call:,}." if state.to_call else ""
+        parts += [plain(f"{turn}.", "bold"), f"{options(state).capitalize()}.{cost}"]
+    if state.position is not None and (answer := line.split(":", 5)[5:]):
+        parts.append(_judge_answer(state, answer[0]))
+    return parts
+
+
+def _judge_answer(state: State, answer: str) -> str:
+    if state.actor != state.position:
+        return f"The answer {quote(answer)} is out of turn, and the dealer ignores it."
+    judgement = judge(state, answer)
+    if not judgement.kind:
+        return f"The answer {quote(answer)} is legal."
+    return (
+        f"The answer {quote(answer)}: {judgement.kind}. {judgement.explanation} "
+        f"The dealer plays it as {judgement.action}."
+    )
+
+
+def _parse(line: str, chosen: Game | None) -> State:
+    if chosen:
+        return State.parse(line, chosen)
+    errors = {}
+    for game in dict.fromkeys(BUILT_IN_GAMES.values()):
+        try:
+            return State.parse(line, game)
+        except AcpcError as error:
+            errors[game] = error
+    # Blame the field that is wrong in the game that the line looks most like.
+    fields = line.split(":")
+    cards_field = next((field for field in fields if "|" in field), "|")
+    hole = max(map(len, cards_field.split("/")[0].split("|"))) // 2
+    is_limit = any(re.search(r"r(?!\d)", field) for field in fields[1:4] if "|" not in field)
+    likeliest = max(
+        errors,
+        key=lambda game: (
+            game.num_players == cards_field.count("|") + 1,
+            game.hole_cards == hole,
+            game.is_limit == is_limit,
+        ),
+    )
+    raise AcpcError(f"{errors[likeliest]}\nIf it is from another game, pass --game.")
+
+
+def _payoffs(state: State) -> tuple[float, ...]:
+    try:
+        return state.payoffs()
+    except ValueError:
+        return ()
+
+
+def _story(state: State, names: Sequence[Text]) -> list[RenderableType]:
+    game, steps = state.game, state.history()
+    seats = [
+        (name, cards(hole) or "hidden", f"{blind:,}")
+        for name, hole, blind in zip(names, state.holes, game.blinds, strict=True)
+    ]
+    parts: list[RenderableType] = ["", table(["Player", "Cards", "Blind"], seats, labels=2)]
+    for round_ in range(state.round + 1):
+        actions = [(before, action) for before, action in steps if before.round == round_]
+        board = state.board[: sum(game.board_cards[: round_ + 1])]
+        start = (actions[0][0] if actions else state).with_cards(state.holes, board)
+        parts += ["", round_heading(start, round_)]
+        if shares := pot_shares(start):
+            still_in = [p for p, folded in enumerate(start.folded) if not folded]
+            equities = [Text.assemble(names[p], f" {shares[p]:.1%}") for p in still_in]
+            parts.append(Text.assemble("  Equity: ", Text(", ").join(equities), style="dim"))
+        for before, action in actions:
+            parts.append(
+                Text.assemble("  ", names[before.actor or 0], " ", describe_action(before, action))
+            )
+    return [*parts, *(showdown_lines(state, names) if state.finished else [])]
+
+
+def _cards(text: str) -> Text:
+    try:
+        return cards(parse_cards(text.replace("/", ""))) or Text("hidden")
+    except ValueError:
+        return plain(text)

@@ -1,0 +1,103 @@
+"""Hands one at a time, and as columns."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acpc import AcpcError, Game, State
+from matches.logs import _scan
+from matches.logs._replay import Lines
+from matches.logs.logbook import Logbook, LogOptions, Paths
+from matches.logs.records import Batch
+
+Columns = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Hand:
+    """One line of a log, in the standard dialect. Tuples are by position."""
+
+    source: str
+    line: int
+    number: int
+    players: tuple[str, ...]
+    chips: tuple[float, ...]
+    betting: str
+    holes: tuple[str, ...]
+    board: str  # with "/" between the rounds
+    pot: int | None  # None if the game is unknown, or the hand breaks its rules
+    game: Game | None
+
+    def state(self) -> State:
+        """The hand's last state, whose `history()` has each action."""
+        if self.game is None:
+            raise AcpcError(f"{self.source}: the game is unknown; pass it as `game`.")
+        cards = "|".join(self.holes) + f"/{self.board}" * bool(self.board or "/" in self.betting)
+        try:
+            return State.parse(f"STATE:{self.number}:{self.betting}:{cards}", self.game)
+        except AcpcError as error:
+            raise AcpcError(f"{self.source}, line {self.line}: {error}") from None
+
+
+def read_hands(paths: Paths, **options: Unpack[LogOptions]) -> Iterator[Hand]:
+    """Every hand in logs, folders of them and run folders, in any dialect."""
+    book = Logbook(paths, options)
+    for batch in book.batches():
+        yield from hands_of(batch, book.names, range(len(batch)), pots_of(batch))
+
+
+def read_columns(paths: Paths, **options: Unpack[LogOptions]) -> Columns:
+    """A row for each player in each hand, for `pandas.DataFrame` or `polars.DataFrame`."""
+    book = Logbook(paths, options)
+    parts = [columns_of(batch, book.names) for batch in book.batches()]
+    return {
+        name: [value for part in parts for value in part[name]]
+        if isinstance(first, list)
+        else np.concatenate([part[name] for part in parts])
+        for name, first in parts[0].items()
+    }
+
+
+def pots_of(batch: Batch) -> NDArray[np.int64]:
+    game = batch.section.game
+    return Lines(batch, game).pots() if game else np.full(len(batch), -1)
+
+
+def hands_of(
+    batch: Batch, names: Sequence[str], rows: Iterable[int], pots: NDArray[np.int64]
+) -> Iterator[Hand]:
+    for row in rows:
+        betting, cards = batch.fields(row)
+        holes, _, board = cards.partition("/")
+        line, number = batch.table[row, _scan.LINE].item(), batch.table[row, _scan.NUMBER].item()
+        yield Hand(
+            batch.section.source, line, number,
+            tuple(names[player] for player in batch.players[row].tolist()),
+            tuple(batch.values[row].tolist()), betting, tuple(holes.split("|")), board,
+            None if pots[row] < 0 else pots[row].item(), batch.section.game,
+        )  # fmt: skip
+
+
+def columns_of(batch: Batch, names: Sequence[str]) -> Columns:
+    """Numbers are NumPy arrays, with NaN for what is unknown, and text is lists."""
+    width, game = batch.width, batch.section.game
+    fields = [batch.fields(row) for row in range(len(batch))]
+    cards = [text.partition("/") for _, text in fields]
+    pots, chips = pots_of(batch), batch.values.ravel()
+    return {
+        "source": [batch.section.source] * len(chips),
+        "line": np.repeat(batch.table[:, _scan.LINE], width),
+        "hand": np.repeat(batch.table[:, _scan.NUMBER], width),
+        "position": np.tile(np.arange(width), len(batch)),
+        "player": [names[player] for player in batch.players.ravel().tolist()],
+        "chips": chips + 0.0,
+        "mbb": chips * (1000 / game.big_blind if game else np.nan) + 0.0,
+        "hole": [hole for holes, _, _ in cards for hole in holes.split("|")],
+        "board": [board for _, _, board in cards for _ in range(width)],
+        "betting": [betting for betting, _ in fields for _ in range(width)],
+        "pot": np.repeat(np.where(pots < 0, np.nan, pots), width),
+        "showdown": (batch.showdowns()[:, None] >> np.arange(width) & 1).ravel() == 1,
+    }

@@ -1,0 +1,89 @@
+"""Cumulative winnings with their band, for a terminal or an image."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.text import Text
+
+from acpc import AcpcError
+from acpc.console import plain
+from acpc.errors import printable
+from acpc.files import atomic_file
+from matches.logs.summary import Curve
+
+MAX_CURVES = 6
+IMAGE_SUFFIXES = (".png", ".svg")
+
+# plotext's name for each colour, rich's, and a marker for output without colour.
+_PENS = (
+    ("green", "green", "*"), ("blue", "blue", "o"), ("red", "red", "+"),
+    ("magenta", "magenta", "x"), ("cyan", "cyan", "#"), ("orange", "yellow", "@"),
+)  # fmt: skip
+_HEIGHT = 22
+
+
+def terminal_plot(curves: Sequence[Curve], unit: str, width: int) -> list[Text]:
+    import plotext
+
+    figure = plotext.figure
+    figure.clear()
+    plotext.terminal.limit(False, False)
+    figure.plot_size(width, _HEIGHT)
+    figure.theme("simple")
+    pens = list(zip(curves, _PENS, strict=False))
+    for is_band in True, False:  # The curves go on top.
+        for curve, (colour, _, symbol) in pens:
+            marker = plotext.marker("·" if is_band else symbol, plotext.pixel(foreground=colour))
+            for side in (-1, 1) if is_band else (0,):
+                points = curve.hands.tolist(), (curve.won + side * curve.ci95).tolist()
+                figure.draw(figure.signal(*points, marker=marker).lines())
+    low = min(min(curve.won - curve.ci95) for curve in curves)
+    high = max(max(curve.won + curve.ci95) for curve in curves)
+    for axis, ticks in ("x", _ticks(0, max(c.hands[-1] for c in curves))), ("y", _ticks(low, high)):
+        figure.ruler(axis).ticks(ticks, [f"{tick:,.10g}" for tick in ticks])
+    legend = [
+        Text.assemble(plain(f"{symbol} {curve.name}", colour), f": {_final(curve)} {unit}")
+        for curve, (_, colour, symbol) in pens
+    ]
+    title = Text(f"Winnings in {unit} by hands played; the dots bound the 95% interval", "bold")
+    return [title, Text.from_ansi(figure.build().string().rstrip("\n")), *legend]
+
+
+def save_plot(curves: Sequence[Curve], unit: str, path: Path) -> None:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise AcpcError("An image needs matplotlib: pip install matplotlib") from None
+    figure = Figure(figsize=(8, 4.5), layout="constrained")
+    axes = figure.subplots()
+    lines = []
+    for curve in curves:
+        lines += axes.plot(curve.hands, curve.won, linewidth=1.5)
+        band = curve.won - curve.ci95, curve.won + curve.ci95
+        axes.fill_between(curve.hands, *band, color=lines[-1].get_color(), alpha=0.15, linewidth=0)
+    axes.axhline(0, color="grey", linewidth=0.8)
+    axes.set(xlabel="Hands played", ylabel=f"Winnings in {unit}, with 95% interval")
+    axes.margins(x=0)
+    axes.spines[["top", "right"]].set_visible(False)
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_formatter("{x:,.10g}")
+    legend = axes.legend(
+        lines, [f" {printable(c.name)}: {_final(c)}" for c in curves], frameon=False
+    )
+    for label in legend.get_texts():
+        label.set_parse_math(False)
+    with atomic_file(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=130)
+
+
+def _final(curve: Curve) -> str:
+    return f"{curve.won[-1]:+,.0f} ± {curve.ci95[-1]:,.0f}"
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    """A few round numbers in a range."""
+    rough = (high - low) / 6 or 1
+    power = 10 ** math.floor(math.log10(rough))
+    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
+    return [i * step for i in range(math.ceil(low / step), math.floor(high / step) + 1)]

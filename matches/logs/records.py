@@ -1,0 +1,88 @@
+"""What the readers yield: batches of hands, each tied to the match that it belongs to."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acpc import Game
+from matches.logs import _scan
+from matches.logs._replay import Lines
+
+MAX_EXAMPLES = 20
+
+
+@dataclass(eq=False)
+class Section:
+    """One match in a file: its header, if it has one, its hands, and its score, once read."""
+
+    source: str
+    header: bytes = b""
+    game_file: str | None = None
+    seed: int | None = None
+    last_number: int | None = None
+    score: tuple[int, bytes] | None = None  # (line, text)
+    game: Game | None = None  # Settled at its first hands.
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Consecutive hands with equally many players. `table` has the columns of `_scan`."""
+
+    section: Section
+    data: bytes
+    table: NDArray[np.int64]
+    values: NDArray[np.float64]  # [hand, position]
+    imaginary: NDArray[np.float64]  # The first position's, where the log has it; else NaN.
+    lineups: NDArray[np.int32]  # [lineup, position]: places in the reader's `names`
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def width(self) -> int:
+        return int(self.values.shape[1])
+
+    @cached_property
+    def players(self) -> NDArray[np.int32]:
+        """[hand, position]"""
+        return np.take(self.lineups[:, : self.width], self.table[:, _scan.LINEUP], axis=0)
+
+    def showdowns(self) -> NDArray[np.int64]:
+        """For each hand, the positions at its showdown, as bits."""
+        game, shown = self.section.game, np.int16((1 << self.width) - 1)
+        # With more than two players, it takes the rules to tell who folded.
+        bits = Lines(self, game).survey()[1] if game and self.width > 2 else shown
+        return np.where(self.table[:, _scan.FOLDS] < self.width - 1, bits, 0).astype(np.int64)
+
+    def place(self, row: int) -> str:
+        return f"{self.section.source}, line {self.table[row, _scan.LINE]}"
+
+    def fields(self, row: int) -> tuple[str, str]:
+        """The betting and the cards, as written."""
+        text = self.data[self.table[row, _scan.START] : self.table[row, _scan.VALUES_AT]]
+        _, _, betting, cards, _ = decode(text).split(":")
+        return betting, cards
+
+
+@dataclass
+class Findings:
+    """Things that are wrong with some lines: how many, and the first few."""
+
+    count: int = 0
+    examples: list[str] = field(default_factory=list)
+
+    @property
+    def room(self) -> int:
+        return MAX_EXAMPLES - len(self.examples)
+
+    def add(self, message: str) -> None:
+        self.count += 1
+        if self.room:
+            self.examples.append(message)
+
+
+def decode(text: bytes) -> str:
+    """UTF-8, with any other byte kept as a visible escape, so that no two names merge."""
+    return text.decode(errors="backslashreplace")

@@ -1,0 +1,139 @@
+"""Replaying every hand: its betting, cards and values, each match's score, and its deal."""
+
+import itertools
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acpc import Game
+from acpc._lines import format_value
+from acpc.dealing import deals
+from acpc.errors import quote
+from evaluator import format_cards
+from matches.logs import _scan
+from matches.logs._replay import Lines
+from matches.logs.logbook import GameUsed, Logbook
+from matches.logs.records import Batch, Findings, Section
+
+MAX_JUMP = 1_000_000  # Hand numbers skipped at once, whose cards must be dealt to get past them.
+
+_VALUE_ROUNDING = 5e-7
+
+
+@dataclass(frozen=True)
+class Verification:
+    hands: int
+    matches: int
+    scores_checked: int
+    deals_checked: int  # hands whose cards were compared with their seed's
+    games: list[GameUsed]
+    fault_count: int
+    faults: list[str]  # the first few
+
+
+def verify(book: Logbook) -> Verification:
+    faults, matches, scores, dealt = Findings(), 0, 0, 0
+    check: _MatchCheck | None = None
+    for batch, lines in book.replays():
+        if check is None or check.section is not batch.section:
+            scores += bool(check and check.score(book))
+            check, matches = _MatchCheck(batch.section, faults), matches + 1
+        dealt += check.hands(batch, lines, book)
+    scores += bool(check and check.score(book))
+    unread = book.reader.skipped
+    count, examples = unread.count + faults.count, unread.examples + faults.examples
+    return Verification(book.hands, matches, scores, dealt, book.games, count, examples)
+
+
+class _Deck:
+    """A seed's deals by rising hand number."""
+
+    def __init__(self, game: Game, seed: int) -> None:
+        self._batches = deals(game, seed % 2**32)
+        self._batch, self._first = next(self._batches), 0
+
+    def take(self, first: int, count: int) -> NDArray[np.uint8]:
+        parts = []
+        while count:
+            while first >= self._first + len(self._batch):
+                self._first += len(self._batch)
+                self._batch = next(self._batches)
+            parts.append(self._batch[first - self._first :][:count])
+            first, count = first + len(parts[-1]), count - len(parts[-1])
+        return np.concatenate(parts)
+
+
+class _MatchCheck:
+    def __init__(self, section: Section, faults: Findings) -> None:
+        assert section.game
+        self.section, self._faults = section, faults
+        self._deck = None if section.seed is None else _Deck(section.game, section.seed)
+        self._due, self._count = 0, 0
+        self._chips: Counter[str] = Counter()
+
+    def hands(self, batch: Batch, lines: Lines, book: Logbook) -> int:
+        """Check a batch, and return how many of its deals could be checked."""
+        broken = np.flatnonzero(lines.survey()[0])
+        shown = broken[: self._faults.room].tolist()
+        for row in shown:
+            self._faults.add(f"{batch.place(row)}: {lines.explain(row)}")
+        self._faults.count += len(broken) - len(shown)
+        totals = np.bincount(batch.players.ravel(), batch.values.ravel())
+        self._chips.update({book.names[p]: totals[p] for p in np.flatnonzero(totals).tolist()})
+        self._count += len(batch)
+        if self._deck is None:
+            return 0
+        numbers = batch.table[:, _scan.NUMBER]
+        starts = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1).tolist(), len(batch)]
+        runs = itertools.pairwise(starts)
+        return sum(self._deals(batch, lines, start, end - start) for start, end in runs)
+
+    def _deals(self, batch: Batch, lines: Lines, row: int, count: int) -> int:
+        """Rows with consecutive hand numbers."""
+        number, seed = int(batch.table[row, _scan.NUMBER]), self.section.seed
+        if number != self._due:
+            self._faults.add(f"{batch.place(row)}: hand {number}, where hand {self._due} was due")
+        if number > self._due + MAX_JUMP or self._deck is None:
+            return 0
+        seen = min(max(self._due - number, 0), count)  # The generator cannot go back.
+        row, number, count = row + seen, number + seen, count - seen
+        if not count:
+            return 0
+        self._due, cards = number + count, self._deck.take(number, count)
+        wrong = np.flatnonzero(~lines.match_deals(row, cards)).tolist()
+        if number == 0 and count > 1 and len(wrong) == count:
+            self._faults.add(
+                f"{batch.place(row)}: no hand from here on has the cards of seed {seed}"
+            )
+            self._deck = None
+            return count
+        for i in wrong:
+            self._faults.add(
+                f"{batch.place(row + i)}: cards: seed {seed} deals {format_cards(cards[i])}"
+            )
+        return count
+
+    def score(self, book: Logbook) -> bool:
+        """Check the SCORE line, and return whether there is one."""
+        if self.section.score is None:
+            return False
+        line, text = self.section.score
+        place, stated = f"{self.section.source}, line {line}", Counter[str]()
+        try:
+            _, values, names = text.split(b" #")[0].split(b":", 2)
+            for name, value in zip(names.split(b"|"), values.split(b"|"), strict=True):
+                stated.update({book.reader.name(name): float(value)})
+        except ValueError:
+            self._faults.add(f"{place}: {quote(text)} is not SCORE:totals:names")
+            return True
+        slack = _VALUE_ROUNDING * (self._count + 2) * len(stated)
+        wrong = [
+            f"{name} {format_value(stated[name])}, but the hands add up to {format_value(chips)}"
+            for name in {**stated, **self._chips}
+            if not abs(stated[name] - (chips := self._chips[name])) <= slack
+        ]
+        if wrong:
+            self._faults.add(f"{place}: the score gives {wrong[0]}")
+        return True
