@@ -41,7 +41,10 @@ def play(player: Player, host: str, port: int | str, game: Game | str | None = N
     if state is None:
         raise AcpcError(f"{dealer} closed the connection without dealing a hand.")
     if not state.finished:
-        raise AcpcError(f"The dealer at {dealer} closed the connection in mid-hand, after {state}")
+        raise AcpcError(
+            f"The dealer at {dealer} closed the connection in mid-hand, after {state}\n"
+            f"If it was waiting for this bot, its game is not {game.name}: pass its --game."
+        )
 
 
 def _send(connection: socket.socket, line: bytes) -> None:

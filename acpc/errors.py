@@ -14,6 +14,8 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence that names the nearest choice, with a leading space; empty if none is near."""
     by_lower = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    if not nearest and len(word) > 2:
+        nearest = [choice for choice in by_lower if choice.startswith(word.lower())]
     return f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
 
 

@@ -64,8 +64,7 @@ def load_game(source: "str | os.PathLike[str] | Game", folder: Path = Path()) ->
         return source
     name = os.fspath(source)
     path = folder / expand_user(name)
-    built_in = BUILT_IN_GAMES.get(name.lower()) or BUILT_IN_GAMES.get(f"{name.lower()}.game")
-    if built_in and not path.is_file():
+    if (built_in := built_in_game(name)) and not path.is_file():
         return built_in
     if not path.exists():
         raise AcpcError(
@@ -73,6 +72,10 @@ def load_game(source: "str | os.PathLike[str] | Game", folder: Path = Path()) ->
             f"The built-in games are {', '.join(BUILT_IN_GAMES)}."
         )
     return replace(parse_game(read_text(path, MAX_FILE_BYTES), name), name=path.name)
+
+
+def built_in_game(name: str) -> Game | None:
+    return BUILT_IN_GAMES.get(name.lower()) or BUILT_IN_GAMES.get(f"{name.lower()}.game")
 
 
 def parse_game(text: str, source: str = "game") -> Game:

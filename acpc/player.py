@@ -7,7 +7,7 @@ from acpc._state import Action, State
 
 
 class Player(ABC):
-    """A bot. Matches make one with no arguments for each block, and then set its `seed`."""
+    """A bot. Matches make one with no arguments for each block, with `seed` already set."""
 
     seed: int = 0
 

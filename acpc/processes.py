@@ -19,13 +19,17 @@ class ProcessGroup:
 
     Its leader is a shell that waits for the end of a pipe from the owner and then kills the
     group. The kernel closes that pipe even if the owner gets SIGKILL. Members join with
-    `Popen(process_group=group.id)`, and their children inherit the group.
+    `Popen(process_group=group.id)`, and their children inherit the group. On Linux, the leader also
+    kills any that have left the group but have `mark` in their environment.
     """
 
     def __init__(self, grace_seconds: int = 0) -> None:
         """If the owner dies, members get SIGTERM and this long to tidy up before SIGKILL."""
         warn = f"kill -TERM 0; sleep {grace_seconds};" if grace_seconds else ""
-        script = f"trap '' HUP INT QUIT TERM TTIN TTOU; echo; read _; {warn} kill -9 0"
+        token = os.urandom(16).hex()
+        self.mark = {"ACPC_PROCESS_GROUP": token}
+        strays = f"grep -lsz ^ACPC_PROCESS_GROUP={token} /proc/[0-9]*/environ | cut -d/ -f3"
+        script = f"trap '' HUP INT QUIT TERM TTIN TTOU; echo; read _; {warn} kill -9 $({strays}) 0"
         self._leader = subprocess.Popen(
             ["/bin/sh", "-c", script],
             cwd="/",

@@ -7,7 +7,7 @@ from pathlib import Path
 from rich.console import Console
 
 from acpc.console import table
-from benchmarks import cards, dealer, lbr, processes
+from benchmarks import cards, dealer, lbr, logs, processes
 
 BENCHMARKS = {
     "ranks": cards.ranks,
@@ -15,6 +15,9 @@ BENCHMARKS = {
     "lbr": lbr.against_call,
     "bets": lbr.many_bets,
     "dealer": dealer.against_the_original,
+    "summary": logs.summary,
+    "verify": logs.verify,
+    "all-in": logs.all_in,
     "memory": processes.memory,
     "connect": processes.connecting,
 }
@@ -26,6 +29,7 @@ def main() -> None:
     parser.add_argument("--pokerrl", metavar="PYTHON", help="a Python that has PokerRL installed")
     parser.add_argument("--c-dealer", metavar="PATH", type=Path, help="the competition's dealer")
     parser.add_argument("--c-player", metavar="PATH", type=Path, help="its example_player")
+    parser.add_argument("--c-all-in", metavar="PATH", type=Path, help="its all_in_expectation")
     options = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})

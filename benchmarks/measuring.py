@@ -2,6 +2,7 @@
 
 import argparse
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -55,6 +56,21 @@ def acpc(*args: object) -> str:
         return subprocess.run(
             command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True
         ).stdout
+
+
+def seconds_and_megabytes(*args: object) -> tuple[float, float]:
+    """A command's time, and the peak size of its largest process."""
+    # A new process starts its peak at its parent's size, so a small one goes in between.
+    measure = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    command = [sys.executable, "-c", measure, *ACPC_COMMAND, *map(str, args)]
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        kilobytes = int(subprocess.check_output(command, cwd=folder))
+        return time.perf_counter() - start, kilobytes * 1024 / 1e6
 
 
 def _three_digits(number: float) -> str:

@@ -36,7 +36,7 @@ def make_player(source: Source, seed: int | None = None) -> Player:
         if seed is not None:
             random.seed(seed)
             np.random.seed(seed % 2**32)
-        player = _instantiate(source)
+        player = _instantiate(source, seed or 0)
     if seed is not None:
         player.seed = seed
     return player
@@ -57,7 +57,7 @@ def make_strategy(source: Source) -> Strategy:
     return player
 
 
-def _instantiate(source: ClassSource) -> Player:
+def _instantiate(source: ClassSource, seed: int) -> Player:
     module = _import_file(source.file)
     classes = {name: item for name, item in vars(module).items() if isinstance(item, type)}
     if source.name not in classes:
@@ -73,6 +73,7 @@ def _instantiate(source: ClassSource) -> Player:
         inspect.signature(kind).bind()
     except TypeError as error:
         raise AcpcError(f"{source} must be callable without arguments: {error}.") from None
+    kind.seed = seed  # On the class, so that its __init__ can use it.
     return kind()
 
 

@@ -58,8 +58,9 @@ cdef class Table:
     cdef int first_seat
     cdef bint fixed_button, started
     cdef int64_t hands, response_limit, hand_limit, match_limit, next_tick
-    cdef int64_t asked_at, answered_at, thinking_since
-    cdef Seat thinking  # The Player that has been called and has not returned.
+    cdef int64_t asked_at, answered_at
+    cdef Seat awaited  # During a tick, the seat whose line is due.
+    cdef bytes stray  # The start of the last line passed over while it was.
     cdef char question[LINE_ROOM]  # The state that the actor was sent.
     cdef Py_ssize_t question_size
     cdef int kind  # The actor's answer.
@@ -126,11 +127,11 @@ cdef class Table:
             self.settle(number >= logged)
             self.begin_hand(number + 1)
 
-    def check_player_clock(self):
-        """Raise if a Player in this process is past its time. For a timer's signal handler."""
-        cdef Seat seat = self.thinking
-        if seat is not None and now() - self.thinking_since > self.allowance(seat):
-            raise self.out_of_time(seat)
+    def delay(self):
+        """For `watch`: (seat, seconds, what is known) if a bot's line is due, or else None."""
+        if self.awaited is None:
+            return None
+        return self.awaited.index, (now() - self.asked_at) / 1e6, self.describe_wait(self.awaited)
 
     def run(self, occupants, watch, patient=()):
         """Play the remaining hands with a connected socket or a Player in each seat.
@@ -245,19 +246,30 @@ cdef class Table:
     cdef out_of_time(self, Seat seat):
         clocks, left = self.settings.clocks, self.allowance(seat)
         if left == self.response_limit:
-            return self.fault(
-                seat, f"did not answer within {clocks.t_response:,} ms",
-                UNHEARD,
-            )
+            cause = f"did not answer within {clocks.t_response:,} ms"
+            return self.fault(seat, cause, UNHEARD, self.describe_wait(seat))
         if left == self.hand_limit - seat.hand_time:
             cause = f"used up its {clocks.t_hand:,} ms for the hand"
         else:
             cause = f"used up its time for all hands, {clocks.t_per_hand:,} ms each on average"
-        return self.fault(seat, cause, "seat {} ran out of time")
+        return self.fault(seat, cause, "seat {} ran out of time", self.describe_wait(seat))
 
-    cdef fault(self, Seat seat, str cause, str dealer_line):
+    cdef fault(self, Seat seat, str cause, str dealer_line, str detail=""):
         hand = self.hand.number if self.started else None
-        return SeatError(seat.index, hand, cause, dealer_line.format(seat.index + 1))
+        return SeatError(seat.index, hand, cause, dealer_line.format(seat.index + 1), detail)
+
+    cdef str describe_wait(self, Seat seat):
+        if seat.wire is None:
+            return ""
+        if not self.started:
+            return "A client must begin with the line VERSION:2.0.0."
+        text = f"It was sent {self.question[:self.question_size].decode()}"
+        unended = seat.wire.inbox[seat.wire.start:min(seat.wire.end, seat.wire.start + 80)]
+        if self.stray:
+            text += f"\nIts last line, which is no answer to that: {quote(self.stray.rstrip())}"
+        elif unended:
+            text += f"\nIt sent {quote(unended)} and no line end."
+        return text + "\n`acpc check` explains protocol mistakes." * bool(self.stray or unended)
 
     cdef int tick(self, Seat awaited) except -1:
         """Chores that must not wait for a slow or noisy bot. Notices other bots that have left."""
@@ -265,6 +277,7 @@ cdef class Table:
         self.next_tick = now() + TICK_MICROS // 2
         PyErr_CheckSignals()
         self.records.flush()
+        self.awaited = awaited
         self.watch(self.hand.number if self.started else None)
         if awaited is not None:
             for seat in self.seats:
@@ -332,7 +345,8 @@ cdef class Table:
         cdef Cursor line
         timeout = self.settings.clocks.start_timeout
         patience = FOREVER if timeout is None else max(micros(timeout), self.response_limit)
-        if not self.await_line(seat, &line, now() + patience):
+        self.asked_at = now()
+        if not self.await_line(seat, &line, self.asked_at + patience):
             cause = "sent no line" if self.answered_at else CLOSED
             raise self.fault(
                 seat, f"{cause} where VERSION:2.0.0 was due",
@@ -352,11 +366,13 @@ cdef class Table:
     cdef int listen(self, Seat seat) except -1:
         cdef Cursor line, rest
         cdef int64_t deadline = self.asked_at + self.allowance(seat)
+        self.stray = None
         while self.await_line(seat, &line, deadline):
             if self.records.transcribes:
                 self.records.line(b"FROM ", seat.index, self.answered_at, line)
             rest = line
             if line.at[0] == b"#" or line.at[0] == b";" or not self.skip_question(seat, &rest):
+                self.stray = line.at[:min(line.end - line.at, 200)]
                 continue
             if rest.at < rest.end and rest.at[0] == b":":
                 rest.at += 1
@@ -391,13 +407,8 @@ cdef class Table:
         return 0
 
     cdef int ask_player(self, Seat seat) except -1:
-        cdef Action action
-        chosen = self.call_player(seat, seat.player.act)
+        cdef Action action = single_action(self.call_player(seat, seat.player.act))
         self.answered_at = now()
-        try:
-            action = single_action(chosen)
-        except AcpcError as error:
-            raise self.fault(seat, "raised an error", "") from error
         self.kind, self.size = action.code, action.size
         return self.correct(seat)
 
@@ -405,15 +416,7 @@ cdef class Table:
         cdef State view = State.__new__(State, self.game)
         copy_hand(&view.hand, &self.hand)
         restrict_to(self.rules, &view.hand, self.position_of(seat))
-        self.thinking, self.thinking_since = seat, now()
-        try:
-            return method(view)
-        except SeatError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise self.fault(seat, "raised an error", "") from error
-        finally:
-            self.thinking = None
+        return method(view)
 
     cdef int correct(self, Seat seat) except -1:
         cdef int kind = self.kind

@@ -1,6 +1,7 @@
 """The command line of the competition's dealer, which `play-match` shares."""
 
 import getopt
+import logging
 import re
 import sys
 from dataclasses import dataclass, field
@@ -34,6 +35,8 @@ _SWITCHES = {
     "-T": ("transactions", True),
     "-a": ("append", True),
 }
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -74,6 +77,9 @@ def parse(
         Clocks(**options.clocks),
         options.fixed_button,
     )
+    for player in settings.players:
+        if re.search(r"[:|\n]", player):
+            _log.warning("The name %s makes the log ambiguous.", quote(player))
     return settings, options, rest[words_per_player - 1 : needed : words_per_player]
 
 

@@ -5,14 +5,15 @@ import logging
 import socket
 import time
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 
 from acpc.player import Player
 from dealer._table import Table
 from dealer.doors import Doors, listen, local_address
 from dealer.programs import Process, Program, StartError
-from dealer.settings import SeatError, TableSettings
+from dealer.settings import Conduct, SeatError, TableSettings
 
-_NOTICE_SECONDS = 15
+_NOTICE_SECONDS = 10
 _DYING_SECONDS = 0.5
 
 _log = logging.getLogger(__name__)
@@ -27,7 +28,7 @@ def host_table(
     settings: TableSettings,
     occupants: Sequence[Occupant],
     on_hand: Callable[[int], None] = lambda _: None,
-) -> None:
+) -> list[Conduct]:
     """Play the table to its end, or raise `SeatError`. `on_hand` gets the hands played so far."""
     listeners = {
         seat: (occupant.listener or listen()) if isinstance(occupant, Program) else occupant
@@ -45,7 +46,7 @@ def host_table(
         ]
 
         def watch(hand: int | None) -> None:
-            processes.check_playing(hand)
+            processes.check_playing(hand, table.delay())
             on_hand(hand or 0)
 
         patient = [seat for seat, o in enumerate(occupants) if isinstance(o, Program) and o.patient]
@@ -55,7 +56,8 @@ def host_table(
             processes.explain(fault)
             raise
         doors.close()
-        processes.await_exits()
+        failed = processes.await_exits()
+    return [replace(c, failed_exits=int(seat in failed)) for seat, c in enumerate(table.conduct)]
 
 
 class _Processes:
@@ -64,6 +66,7 @@ class _Processes:
     def __init__(self, settings: TableSettings) -> None:
         self._names = settings.players
         self._running: dict[int, Process] = {}
+        self._slow: set[int] = set()  # Seats that the user has been told about.
         self._cleanup = contextlib.ExitStack()
         self._notice_at = time.monotonic() + _NOTICE_SECONDS
 
@@ -84,7 +87,10 @@ class _Processes:
             for seat in self._running.keys() & empty:
                 _log.info("Still waiting for %s to connect.", self._names[seat])
 
-    def check_playing(self, hand: int | None) -> None:
+    def check_playing(self, hand: int | None, delay: tuple[int, float, str] | None) -> None:
+        if delay and delay[0] in self._running.keys() - self._slow and delay[1] > _NOTICE_SECONDS:
+            self._slow.add(delay[0])
+            _log.info("Still waiting for a line from %s. %s", self._names[delay[0]], delay[2])
         for seat, process in self._running.items():
             if failure := process.failure():
                 raise SeatError(seat, hand, failure)
@@ -95,9 +101,11 @@ class _Processes:
         if process and fault.cause.startswith("closed"):
             fault.cause = process.failure(_DYING_SECONDS) or fault.cause
 
-    def await_exits(self) -> None:
+    def await_exits(self) -> set[int]:
+        """The seats whose programs end with an error."""
         for process in self._running.values():
             process.await_exit()
+        return {seat for seat, process in self._running.items() if process.failure()}
 
     def close(self) -> None:
         self._cleanup.close()

@@ -49,7 +49,8 @@ class Process:
             command = [*program.command, host, str(port)]
             options = {
                 "stdin": subprocess.DEVNULL, "stdout": stdout, "stderr": stderr,
-                "cwd": program.folder, "env": {**os.environ, **program.environment},
+                "cwd": program.folder,
+                "env": {**os.environ, **program.environment, **self._group.mark},
                 "pass_fds": [held], "process_group": self._group.id,
             }  # fmt: skip
             self._process = _start(command, options)
@@ -122,12 +123,16 @@ def _first_line(path: Path) -> bytes:
 
 def describe_output(stdout: Path, stderr: Path, shown_folder: Path | None = None) -> str:
     """A bot's last lines of output and where the rest is, for an error message."""
-    for path in stderr, stdout:
+    tails = {}
+    for path in stdout, stderr:
         with contextlib.suppress(OSError), path.open("rb") as file:
             file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
             lines = file.read(_TAIL_BYTES).decode(errors="replace").splitlines()
             if lines := [line.rstrip() for line in lines if line.strip()]:
-                tail = "\n    ".join(lines[-_TAIL_LINES:])
-                shown = (shown_folder or path.parent) / path.name
-                return f"Its last output: {tail}\nFull output: {shown}"
-    return "It wrote no output."
+                tails[(shown_folder or path.parent) / path.name] = "\n    ".join(
+                    lines[-_TAIL_LINES:]
+                )
+    if not tails:
+        return "It wrote no output."
+    tail = "\nAnd on standard error: ".join(tails.values())
+    return f"Its last output: {tail}\nFull output: {' and '.join(map(str, tails))}"

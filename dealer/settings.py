@@ -53,6 +53,7 @@ class Conduct:
     corrected: int = 0  # actions that the dealer had to change
     ignored: int = 0  # lines that were unreadable or answered another state
     first_correction: str = ""
+    failed_exits: int = 0  # blocks after whose last hand it exited with an error
 
     def __add__(self, other: "Conduct") -> "Conduct":
         return Conduct(
@@ -62,6 +63,7 @@ class Conduct:
             self.corrected + other.corrected,
             self.ignored + other.ignored,
             self.first_correction or other.first_correction,
+            self.failed_exits + other.failed_exits,
         )
 
 
@@ -72,9 +74,12 @@ class SeatError(AcpcError):
     `dealer_line` is how the competition's dealer reports the same fault.
     """
 
-    def __init__(self, seat: int, hand: int | None, cause: str, dealer_line: str = "") -> None:
-        super().__init__(seat, hand, cause, dealer_line)
-        self.seat, self.hand, self.cause, self.dealer_line = seat, hand, cause, dealer_line
+    def __init__(
+        self, seat: int, hand: int | None, cause: str, dealer_line: str = "", detail: str = ""
+    ) -> None:
+        super().__init__(seat, hand, cause, dealer_line, detail)
+        self.seat, self.hand, self.cause, self.detail = seat, hand, cause, detail
+        self.dealer_line = dealer_line
 
     def __str__(self) -> str:
         return self.describe("The bot")
@@ -82,4 +87,4 @@ class SeatError(AcpcError):
     def describe(self, name: str, table: str = "") -> str:
         hand = "" if self.hand is None else f"hand {self.hand}"
         where = ", ".join(filter(None, [table, f"seat {self.seat + 1}", hand]))
-        return f"{name} {self.cause} ({where})."
+        return f"{name} {self.cause} ({where}).\n{self.detail}".rstrip()

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import time
 import traceback
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,7 +28,7 @@ from matches.manifest import (
     write_json,
 )
 from matches.match_files import MatchFile, read_match_file
-from matches.options import Options, RunOptions, check_options
+from matches.options import DEFAULT_START_TIMEOUT, Options, RunOptions, check_options
 from matches.plan import Plan, TournamentPlan
 from matches.rankings import TournamentResult, tournament_result
 from matches.results import LbrResult, MatchResult, lbr_result, match_result
@@ -82,17 +83,17 @@ def run_lbr(
     told = opponent.source if strategy is None else split_name(strategy)[1]
     lbr = Bot("lbr", told, opponent.folder, lbr=settings)
     plan = Plan.make(game, with_names([lbr, opponent]), options)
-    # A user's code never runs in this process, from which every block is forked.
-    for _, error in run_tasks(_try_strategy, [lbr.resolve()], 1, lambda _: None):
-        if error is not None:
-            raise error
+    _check_strategy(lbr.resolve(), options.get("start_timeout", DEFAULT_START_TIMEOUT))
     return lbr_result(*runs_in(*_run(plan, options)))
 
 
 def resume(
-    folder: str | Path, **options: Unpack[RunOptions]
+    folder: str | Path, *, ignore: Sequence[str | Path] = (), **options: Unpack[RunOptions]
 ) -> MatchResult | LbrResult | TournamentResult:
-    """Play what is left of a run, which may be nothing, and return its result."""
+    """Play what is left of a run, which may be nothing, and return its result.
+
+    `ignore` names files in a bot's command that may have changed, because the bot writes them.
+    """
     check_options(options, RunOptions)
     path = Path(folder)
     manifest = read_manifest(path)
@@ -101,7 +102,7 @@ def resume(
         # A match of a tournament is guarded by the tournament's lock.
         parent = path.resolve().parent
         with held(parent if has_manifest(parent) and read_manifest(parent).tournament else path):
-            _check_unchanged(path, manifest)
+            _check_unchanged(path, manifest, ignore)
             check_runnable(manifest, options)
             play_run(path, manifest, options)
     if manifest.tournament:
@@ -131,14 +132,14 @@ def _run(
     return path, manifest
 
 
-def _check_unchanged(path: Path, manifest: Manifest) -> None:
+def _check_unchanged(path: Path, manifest: Manifest, ignore: Sequence[str | Path]) -> None:
     """The manifest holds the game and the commands, so a file that is gone is no obstacle."""
     terms, origin, advice = manifest.terms, manifest.origin, "Put it back, or start a new run."
     copies = [run.path / GAME_FILE for run in runs_in(path, manifest)]
     for file in [Path(origin.game_file), *copies] if origin.game_file else copies:
         if file.is_file() and load_game(file) != terms.game:
             raise AcpcError(f"The game in {file} has changed since this run began. {advice}")
-    fingerprints.check(origin.fingerprints, terms.bots, thorough=True)
+    fingerprints.check(origin.fingerprints, terms.bots, thorough=True, ignore=ignore)
     stated = Path(origin.yaml_file or "")
     if stated.is_file() and read_match_file(stated).digest != origin.yaml_digest:
         raise AcpcError(f"The game or a bot in {stated} has changed since this run began. {advice}")
@@ -148,6 +149,19 @@ def _check_unchanged(path: Path, manifest: Manifest) -> None:
             "The built-in bots play differently than when this run began. "
             "Resume it with the acpc-poker that began it, or start a new run."
         )
+
+
+def _check_strategy(source: Source, timeout_ms: int) -> None:
+    """In a worker, because a user's code never runs in the process that blocks are forked from."""
+    deadline = time.monotonic() + timeout_ms / 1000
+
+    def check_time(_: int) -> None:
+        if time.monotonic() > deadline:
+            raise AcpcError(f"{source} was still loading after {timeout_ms:,} ms.")
+
+    for _, error in run_tasks(_try_strategy, [source], 1, check_time):
+        if error is not None:
+            raise error
 
 
 def _try_strategy(source: Source, _: Advance) -> None:

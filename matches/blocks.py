@@ -2,13 +2,11 @@
 
 import contextlib
 import os
-import signal
 import socket
-import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from acpc import AcpcError, Game, Player
+from acpc import AcpcError, Game
 from acpc.errors import did_you_mean
 from acpc.workers import Advance
 from bots.catalog import BUILT_IN, build_equity_tables
@@ -23,11 +21,9 @@ from matches import fingerprints
 from matches.claims import file_stems
 from matches.entrants import Bot
 from matches.manifest import write_json
-from matches.occupants import allowed_in_process, as_player, as_program, output_files
+from matches.occupants import allows_in_process, as_player, as_program, output_files
 from matches.plan import Block
 from matches.run_folder import CONDUCT, GAME_FILE, IMAGINARY, LOG, RunFolder, read_imaginary
-
-_ALARM_SECONDS = 0.25
 
 
 def play_block(
@@ -48,7 +44,6 @@ def play_block(
     folder.mkdir()
     bots = [plan.bots[index] for index in block.seating]
     outputs = [folder / file_stems(plan.names)[index] for index in block.seating]
-    inside = allowed_in_process(plan.bots) if in_process else [False] * len(bots)
     names = tuple(bot.name for bot in bots)
     settings = TableSettings(
         folder.name, plan.game, f"../{GAME_FILE}", block.hands, block.seed, names, plan.clocks
@@ -65,13 +60,9 @@ def play_block(
         bot, seed = bots[seat], plan.bot_seed(block, seat)
         if bot.name in doors:
             return doors[bot.name]
-        if not inside[block.seating[seat]]:
-            return as_program(bot, folder.parent / GAME_FILE, seed, outputs[seat])
-        try:
-            with _loading_time(plan.clocks.start_timeout):
-                return as_player(bot, plan.game, seed, outputs[seat], files)
-        except (Exception, SystemExit) as error:
-            raise SeatError(seat, None, "could not be loaded") from error
+        if in_process and allows_in_process(bot):
+            return as_player(bot, plan.game, seed, folder, files)
+        return as_program(bot, folder.parent / GAME_FILE, seed, outputs[seat])
 
     unfinished = folder / f"{LOG}.part"
     with unfinished.open("wb") as log:
@@ -81,9 +72,7 @@ def play_block(
         try:
             with contextlib.ExitStack() as files:
                 occupants = [occupant(seat, files) for seat in range(len(bots))]
-                if any(isinstance(seated, Player) for seated in occupants):
-                    files.enter_context(_alarm(_ALARM_SECONDS, table.check_player_clock))
-                host_table(table, settings, occupants, on_hand)
+                conduct = host_table(table, settings, occupants, on_hand)
         except SeatError as fault:
             advance(-reported)
             raise _report(fault, bots[fault.seat], outputs[fault.seat], shown) from None
@@ -93,7 +82,7 @@ def play_block(
         read_imaginary(folder, block.hands)  # LBR writes the last of them after the match.
         with (folder / IMAGINARY).open("rb") as values:
             os.fsync(values.fileno())
-    write_json(folder / CONDUCT, dict(zip(names, table.conduct, strict=True)))
+    write_json(folder / CONDUCT, dict(zip(names, conduct, strict=True)))
     unfinished.replace(folder / LOG)
     on_hand(block.hands)
 
@@ -108,35 +97,10 @@ def build_tables(game: Game, bots: Iterable[Bot]) -> None:
             strengths((), game.deck)  # Any hand may be all-in before the flop.
 
 
-@contextlib.contextmanager
-def _alarm(seconds: float, ring: Callable[[], None]) -> Iterator[None]:
-    """A bot in this process has no socket to time out, so a signal must interrupt it."""
-    signal.signal(signal.SIGALRM, lambda *_: ring())
-    signal.setitimer(signal.ITIMER_REAL, seconds, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-
-
-def _loading_time(timeout_ms: int | None) -> contextlib.AbstractContextManager[None]:
-    def give_up() -> None:
-        raise AcpcError(f"It was still loading after {timeout_ms:,} ms.")
-
-    return _alarm(0 if timeout_ms is None else max(timeout_ms / 1000, _ALARM_SECONDS), give_up)
-
-
 def _report(fault: SeatError, bot: Bot, output: Path, shown: Path) -> AcpcError:
-    stdout, stderr = output_files(output)
-    if error := fault.__cause__:  # From a bot in this process: write what its own would have.
-        with stderr.open("a", errors="backslashreplace") as file:
-            if isinstance(error, AcpcError):
-                print(f"error: {error}", file=file)
-            else:
-                traceback.print_exception(error, file=file)
     lines = [fault.describe(bot.name, shown.name)]
     if not bot.open_seat():
-        lines.append(describe_output(stdout, stderr, shown))
+        lines.append(describe_output(*output_files(output), shown))
     return AcpcError("\n".join(lines + start_hints(bot) if fault.hand is None else lines))
 
 

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -26,7 +27,7 @@ from matches.schedule import Task
 
 MAX_OUTPUT_BYTES = 1 << 20  # Of each bot's output files, the end comes back.
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS = 5
 _TICK_SECONDS = 0.25
 _NOTICE_SECONDS = 5
 
@@ -84,6 +85,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise AcpcError("--cluster needs Dask: pip install 'dask[distributed]'") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Our own errors say it.
+    warnings.filterwarnings("ignore", "coroutine 'Client")
     try:
         return Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
@@ -94,11 +97,11 @@ def _store(task: Task, future: Any, address: str) -> AcpcError | None:
     folder = task.run.block_path(task.block)
     try:
         outcome: _Outcome = future.result()
-    except Exception as error:
-        return AcpcError(
-            f"The cluster at {address} could not play {folder.name}: "
-            f"{type(error).__name__}: {error}"
-        )
+    except Exception as error:  # No fault of a bot, so no retry is spent on it.
+        if future.cancelled():
+            raise AcpcError(f"Lost the Dask scheduler at {address}.") from None
+        cause = f"{type(error).__name__}: {error}"
+        raise AcpcError(f"The cluster at {address} could not play {folder}: {cause}") from None
     folder.mkdir(exist_ok=True)
     for name in sorted(outcome.files, key=lambda name: name == LOG):  # The log marks it finished.
         write_atomically(folder / Path(name).name, outcome.files[name])

@@ -42,6 +42,8 @@ class Bot(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields
 def from_argument(argument: str, folder: Path) -> Bot:
     """A bot from `[NAME=]WHAT`."""
     name, what = split_name(argument)
+    if name and name.isupper() and re.match(r"\d+\s", what):
+        raise AcpcError(f"A command runs without a shell. To set {name}, write: env {argument}")
     return Bot(name or "", what, str(folder.absolute()))
 
 

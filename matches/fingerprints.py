@@ -4,6 +4,7 @@ import ast
 import contextlib
 import hashlib
 import os
+import shlex
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -14,7 +15,7 @@ from acpc import AcpcError
 from bots.sources import ClassSource, CommandSource
 from matches.entrants import Bot
 
-_CODE_SUFFIXES = {".py", ".sh", ".pl", ".rb", ".js", ".jl", ".lua", ".jar"}
+_CODE_SUFFIXES = {".py", ".sh", ".pl", ".rb", ".js", ".jl", ".lua", ".jar", ".class"}
 
 
 class Fingerprint(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -34,12 +35,18 @@ def take(bots: Iterable[Bot]) -> Fingerprints:
     }
 
 
-def check(fingerprints: Fingerprints, bots: Iterable[Bot], thorough: bool) -> None:
+def check(
+    fingerprints: Fingerprints,
+    bots: Iterable[Bot],
+    thorough: bool,
+    ignore: Iterable[str | Path] = (),
+) -> None:
     """Refuse a changed bot. Unless `thorough`, only code whose size or time differs is read."""
+    ignored = {Path(path).resolve() for path in ignore}
     for bot in bots:
         for name, before in fingerprints.get(bot.name, {}).items():
             path = Path(name)
-            if not thorough and not before.is_code:
+            if not before.is_code and (not thorough or path.resolve() in ignored):
                 continue
             try:
                 status = path.stat()
@@ -52,9 +59,10 @@ def check(fingerprints: Fingerprints, bots: Iterable[Bot], thorough: bool) -> No
                 change = "has changed"
             except OSError as error:
                 change = f"cannot be read ({error.strerror})"
+            own = f" If the bot writes it itself, pass --ignore {shlex.quote(name)}"
             raise AcpcError(
                 f"{bot.name} is not the bot that this run began with: {path} {change}. "
-                "Put the file back, or start a new run."
+                f"Put the file back, or start a new run.{'' if before.is_code else own}"
             )
 
 
@@ -66,12 +74,15 @@ def _files(bot: Bot) -> dict[Path, bool]:
         found[source.file] = True
     elif isinstance(source, CommandSource):
         for word in source.words[1:]:
-            for path in folder / word, folder / word.partition("=")[2]:
+            stem = word.replace(".", "/")  # As in `python -m` and `java`.
+            forms = word, word.partition("=")[2], word.rpartition(":")[0], f"{stem}.class"
+            for path in (folder / f for f in (*forms, f"{stem}.py", f"{stem}/__main__.py")):
                 if os.path.isfile(path):  # noqa: PTH113  It may be too long for a path.
                     found[path] = path.suffix in _CODE_SUFFIXES or os.access(path, os.X_OK)
         if program := shutil.which(source.words[0], path=bot.environment.get("PATH")):
             found[Path(program).absolute()] = True
-    waiting = [(path, path.parent) for path in found if path.suffix == ".py"]
+    scripts = [path for path in found if path.suffix == ".py"]
+    waiting = [(path, root) for path in scripts for root in {path.parent, folder}]
     while waiting:
         script, root = waiting.pop()
         for module in _local_imports(script, root):

@@ -1,4 +1,4 @@
-"""YAML files that state a match or a tournament. docs/match-files.md lists the keys."""
+"""YAML files that state a match or a tournament. docs/tournaments.md lists the keys."""
 
 import hashlib
 import shlex

@@ -36,7 +36,7 @@ def showdown_lines(state: State, names: Sequence[Text]) -> list[Text]:
     if state.folded.count(False) < 2:
         return []
     return [
-        Text.assemble("  ", name, " shows ", cards(hole), f": {category(rank(hole + state.board))}")
+        Text.assemble("  ", name, ": ", cards(hole), f" ({category(rank(hole + state.board))})")
         for name, hole, folded in zip(names, state.holes, state.folded, strict=True)
         if hole and not folded
     ]

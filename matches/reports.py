@@ -163,6 +163,12 @@ def _warn_of_faults(
                 run.folder / FAILED,
             )
     for name, record in conduct.items():
+        if record.failed_exits:
+            _log.warning(
+                "%s ended with an error after its last hand in %s. See its .err files.",
+                name,
+                count(record.failed_exits, "block"),
+            )
         if record.corrected:
             _log.warning(
                 "The dealer corrected %s of %s. The first was %s.",

@@ -5,7 +5,9 @@ import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Annotated
 
+import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,6 +30,10 @@ STOPPED = "stopped.json"
 _MAX_VALUES_BYTES = 16 << 20
 
 
+class _Stop(msgspec.Struct):
+    groups: Annotated[int, msgspec.Meta(ge=1)]
+
+
 class RunFolder:
     """A match's manifest and game file, and a folder for each block."""
 
@@ -46,13 +52,13 @@ class RunFolder:
         """The groups of blocks that count: all of the plan's, or those before an early stop."""
         if not (self.path / STOPPED).exists():
             return self.plan.groups
-        return read_json(self.path / STOPPED, dict[str, int]).get("groups", self.plan.groups)
+        return min(read_json(self.path / STOPPED, _Stop).groups, self.plan.groups)
 
     def hands(self) -> int:
         return min(self.groups() * self.plan.block_size * len(self.plan.seatings), self.plan.hands)
 
     def stop_after(self, groups: int) -> None:
-        write_json(self.path / STOPPED, {"groups": groups})
+        write_json(self.path / STOPPED, _Stop(groups))
 
     def drop_blocks_after_the_stop(self) -> None:
         first = self.groups() * len(self.plan.seatings)
@@ -93,9 +99,16 @@ class RunFolder:
         totals = np.zeros((group[0].hands, len(self.plan.bots)))
         for block in group:
             path = self.block_path(block) / LOG
-            values = read_values(path, self.plan.names)
-            if len(values) != block.hands:
-                raise AcpcError(f"{path}: damaged: it holds {len(values)} of {block.hands} hands")
+            try:
+                values, seed, first = read_values(path, self.plan.names)
+                if (seed, first) != (block.seed, block.seating):
+                    raise AcpcError(f"{path}: it has the cards or the seating of another block")
+                if len(values) != block.hands:
+                    raise AcpcError(f"{path}: it holds {len(values)} of {block.hands} hands")
+            except AcpcError as error:
+                raise AcpcError(
+                    f"{error}\nRemove {path.parent} and resume, to play it again."
+                ) from None
             totals += values
         return totals
 

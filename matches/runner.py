@@ -14,7 +14,7 @@ from acpc.processes import usable_cores
 from acpc.workers import Advance, LostWorkerError, run_tasks
 from matches.blocks import build_tables, play_block
 from matches.manifest import Manifest
-from matches.occupants import open_door
+from matches.occupants import allows_in_process, open_door
 from matches.options import RunOptions, flag
 from matches.run_folder import ERROR, RunFolder, runs_in
 from matches.schedule import Schedule, Task
@@ -40,6 +40,9 @@ def play_run(path: Path, manifest: Manifest, options: RunOptions) -> None:
 def check_runnable(manifest: Manifest, options: RunOptions) -> None:
     if "cluster" in options and any(bot.open_seat() for bot in manifest.terms.bots):
         raise AcpcError("An open seat needs one known port, so it cannot be used with --cluster.")
+    outside = [bot.name for bot in manifest.terms.bots if not allows_in_process(bot)]
+    if options.get("in_process") and outside:
+        _log.info("Only built-in bots run in process, so TCP stays for %s.", ", ".join(outside))
 
 
 def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) -> None:
@@ -88,11 +91,8 @@ def _follow(ends: Ends, schedule: Schedule, retries: int, advance: Advance) -> N
                 return
         elif schedule.is_needed(task):
             folder = task.run.block_path(task.block)
-            if isinstance(error, OSError):  # Ours, such as a full disk: no fault of a bot.
+            if isinstance(error, OSError | LostWorkerError):  # No fault of a bot.
                 raise error
-            if isinstance(error, LostWorkerError):  # A bot in process may have crashed it.
-                bots = " and ".join(task.run.plan.names)
-                error = AcpcError(f"The process that played {bots} in {folder} {error.args[0]}.")
             with contextlib.suppress(OSError):
                 folder.mkdir(exist_ok=True)
                 (folder / ERROR).write_text(f"{error}\n", errors="backslashreplace")

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,13 +66,11 @@ class Tally:
 
     def estimate(self) -> Estimate:
         """Student's interval; if sizes differ, that of a ratio of two sums."""
-        from scipy.special import stdtrit
-
         mean = self.total / self.hands
         if self.samples < 2:
             return Estimate(mean, None)
         error = math.sqrt(self._residuals() * self.samples / (self.samples - 1)) / self.hands
-        return Estimate(mean, float(stdtrit(self.samples - 1, 0.975)) * error)
+        return Estimate(mean, student_factor(self.samples) * error)
 
     def squares_per_hand(self) -> float:
         """For samples of one size, the sum of squared deviations of their means per hand."""
@@ -80,6 +79,26 @@ class Tally:
     def _residuals(self) -> float:
         shift = self.total / self.hands - self._origin
         return max(self._squares - 2 * shift * self._products + shift**2 * self._size_squares, 0)
+
+
+def student_factor(samples: int) -> float:
+    """Standard errors in half a 95% interval.
+
+    From ten samples on, a series is right to five digits, and saves SciPy's slow import.
+    """
+    if samples < 10:
+        from scipy.special import stdtrit
+
+        return float(stdtrit(samples - 1, 0.975))
+    z, freedom = NormalDist().inv_cdf(0.975), samples - 1
+    terms = (
+        z,
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
+    )
+    return sum(term / freedom**power for power, term in enumerate(terms))
 
 
 def hands_to_tell(gap: Estimate, hands: int) -> int | None:

@@ -34,7 +34,11 @@ def judge(state: State, text: str) -> Judgement:
         return Judgement(CALL, "raise when none is legal", f"{_why_no_raise(state)} {legal}")
     if state.game.is_limit:
         return Judgement(state.raise_to(0))
-    return _judge_size(state, int(match[2]), legal)
+    judgement = _judge_size(state, int(match[2]), legal)
+    if not judgement.kind and text[match.end() :].startswith("."):
+        hint = "The dealer ignores all from the point on. Send whole chips."
+        return Judgement(judgement.action, "fractional size", hint, is_violation=False)
+    return judgement
 
 
 def _judge_size(state: State, size: int, legal: str) -> Judgement:

@@ -206,6 +206,8 @@ class _Session:
         waited = f"No answer came in {self._t_response:,} ms (--t-response)."
         if self._buffer[:1] not in b"#;":
             self._give_up("unended line", f"{waited} End each line with CRLF.", self._buffer)
+        if not self._recent:
+            self._give_up("no greeting", f"{waited} A client must begin with VERSION:2.0.0.")
         self._give_up(
             "no answer", f"{waited} Was it flushed, and does the bot know it is its turn?"
         )

@@ -34,7 +34,7 @@ _SHARED: dict[str, tuple[Any, str | None, str, object]] = {
     ),
     "out": (Path, "DIR", "A new run folder.", "under runs/"),
     "jobs": (int, "N", "Blocks to play at once.", "one per core"),
-    "in_process": (bool, None, "Skip the sockets for bots that allow it.", None),
+    "in_process": (bool, None, "Skip the sockets for built-in bots.", None),
     "retries": (int, "N", "Play a failed block again, up to N times.", 0),
     "cluster": (str, "ADDRESS", "Play the blocks on this Dask scheduler's workers.", None),
     "block_size": (int, "N", "Hands before the bots start afresh.", DEFAULT_BLOCK_SIZE),

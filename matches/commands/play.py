@@ -1,7 +1,9 @@
 """`acpc play`."""
 
 import contextlib
+import io
 import secrets
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -49,6 +51,8 @@ def play(
 ) -> None:
     """Play against a bot in the terminal, until you quit."""
     rules = load_game(game)
+    if isinstance(sys.stdin, io.TextIOWrapper):
+        sys.stdin.reconfigure(errors="replace")
     you, *others = with_names([Bot(name, "open", "."), *(from_argument(b, Path()) for b in bots)])
     if len(others) != rules.num_players - 1:
         raise AcpcError(f"{rules.name} seats you and {count(rules.num_players - 1, 'bot')}.")
@@ -82,8 +86,6 @@ def _play(settings: TableSettings, bots: list[Bot], folder: Path) -> None:
             with contextlib.suppress(KeyboardInterrupt):
                 host_table(table, settings, occupants)
         except SeatError as fault:
-            if fault.seat == 0 and fault.__cause__:
-                raise fault.__cause__ from None
             output = describe_output(*output_files(outputs[fault.seat]), folder)
             raise AcpcError(f"{fault.describe(settings.players[fault.seat])}\n{output}") from None
         finally:

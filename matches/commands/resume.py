@@ -15,11 +15,15 @@ from matches.reports import show_result
 @shared(*RUN)
 def resume(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")],
+    ignore: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A file in a bot's command that the bot itself writes."),
+    ] = None,
     as_json: Json = False,
     **options: Unpack[RunOptions],
 ) -> None:
     """Go on with a match, tournament or LBR run. For a finished one, show the result again."""
-    show_result(api.resume(folder, **options), as_json)
+    show_result(api.resume(folder, ignore=ignore or (), **options), as_json)
 
 
 def main(args: list[str]) -> None:

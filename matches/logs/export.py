@@ -106,7 +106,7 @@ def write_all_in(book: Logbook, file: IO[bytes]) -> None:
         for row, (start, values_at, names_at, end) in enumerate(places):
             line = batch.data[start:end]
             if changed[row]:
-                mean = "|".join(map(format_value, values[row].tolist())).encode()
+                mean = b"|".join(b"%f" % (value + 0.0) for value in values[row].tolist())
                 line = b"%s%s:%s" % (batch.data[start:values_at], mean, batch.data[names_at:end])
             file.write(line.rstrip() + b"\n")
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from acpc import AcpcError, Game, load_game
 from acpc.errors import did_you_mean
-from acpc.game_files import BUILT_IN_GAMES
+from acpc.game_files import BUILT_IN_GAMES, built_in_game
 from matches.logs._replay import VALUES_FAULT, Lines
 from matches.logs.dialects import standard_lines
 from matches.logs.inference import infer_game, misfits, observed_stack, with_blinds, with_stack
@@ -151,7 +151,7 @@ class Logbook:
         name, key = re.split(r"[/\\]", game_file)[-1], folder / game_file
         if key not in self._header_games:
             found = filter(None, map(partial(_game_in, folder), [game_file, name]))
-            self._header_games[key] = next(found, BUILT_IN_GAMES.get(name.lower()))
+            self._header_games[key] = next(found, built_in_game(name))
         return self._header_games[key]
 
     def _report(self) -> None:

@@ -148,8 +148,10 @@ def _no_hands(source: str, line: int, problems: Findings) -> NoHandsError:
     return NoHandsError(f"{source}: {'empty' if line == 1 else 'holds no hands'}")
 
 
-def read_values(path: Path, names: Sequence[str]) -> NDArray[np.float64]:
-    """[hand, name]: chips won, from a block's log, in which these players play every hand."""
+def read_values(
+    path: Path, names: Sequence[str]
+) -> tuple[NDArray[np.float64], int | None, tuple[int, ...]]:
+    """A block's log: chips by [hand, name], its seed, and the first hand's order of the names."""
     reader, parts = Reader(), []
     with path.open("rb") as file:
         text = b"".join(utf8_chunks(file)).rstrip() + b"\n"
@@ -161,4 +163,4 @@ def read_values(path: Path, names: Sequence[str]) -> NDArray[np.float64]:
         np.put_along_axis(parts[-1], columns, batch.values, axis=1)
     if reader.skipped.count:
         raise AcpcError(reader.skipped.examples[0])
-    return np.concatenate(parts)
+    return np.concatenate(parts), batch.section.seed, tuple(map(names.index, reader.names))

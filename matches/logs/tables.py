@@ -92,8 +92,8 @@ def verification_report(result: Verification) -> Iterator[RenderableType]:
         yield f"... and {more:,} more."
     yield from _heading(result.hands, result.games)
     yield (
-        f"Checked the betting, cards and values of all, the deal of {result.deals_checked:,}, "
-        f"and {result.scores_checked:,} of {count(result.matches, 'score')}."
+        f"Checked every hand's betting, cards and values, the deal of {result.deals_checked:,}, "
+        f"and {count(result.scores_checked, 'score')}."
     )
     if result.fault_count:
         yield plain(f"{count(result.fault_count, 'fault')}.", "bold red")

@@ -87,7 +87,9 @@ def test_range_values_and_choices_match_the_plain_version_through_whole_hands(ga
         # Most hands tie with a straight on the board, and quads leave only kickers.
         ("loose-passive", "MATCHSTATE:0:0:cc/cc/cc/:2c3d|/AsKdQh/Jc/Ts"),
         ("erratic", "MATCHSTATE:0:0:cc/cr777c/cc/:Kc3d|/8s8d8h/8c/5s"),
-        ("erratic", "MATCHSTATE:1:0:r300r900c/r20000:|AsKs/Td9s6s"),
+        pytest.param(
+            "erratic", "MATCHSTATE:1:0:r300r900c/r20000:|AsKs/Td9s6s", marks=pytest.mark.slow
+        ),
         ("timid", "MATCHSTATE:0:0:cc/cc/:KsKd|/Kh7d2c/9s"),
     ],
 )

@@ -9,7 +9,7 @@ from acpc import load_game
 from acpc.dealing import deals
 from evaluator import format_cards
 from tests.dealer.harness import dealer
-from tests.support.commands import acpc, mock, processes_here, refusal
+from tests.support.commands import acpc, background, eventually, mock, processes_here, refusal
 
 BOTS = "a", "acpc bot random --seed 1", "b", "acpc bot call-raise --seed 2"
 MATCH = "m", "hunl", 30, 7
@@ -43,6 +43,12 @@ def test_play_match_reports_a_bot_that_fails():
     )
     assert "ERROR: " in Path("m.err").read_text()
     assert not processes_here()
+
+
+def test_sigkill_ends_even_a_bots_detached_children():
+    with background("play-match", *MATCH, "a", mock("slow", 600), "b", mock("calls")):
+        eventually(lambda: processes_here().count("sleep 600 ") == 2)
+    eventually(lambda: not processes_here())
 
 
 def test_a_match_goes_on_from_any_cut_of_its_transaction_log():

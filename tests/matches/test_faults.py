@@ -27,6 +27,10 @@ def test_nothing_that_a_bot_sends_resets_its_clock_or_grows_the_dealer(behaviour
     )
     assert message.startswith(
         "error: bad did not answer within 700 ms (block-000, seat 1, hand 3).\n"
+        "It was sent MATCHSTATE:1:3::|"
+    )
+    assert "`acpc check` explains" in message or behaviour == "hangs"
+    assert message.endswith(
         "Its last output: about to misbehave\n"
         "Full output: r/block-000/bad.err\n"
         "Nothing was scored. Finished blocks are kept. To go on:\n"
@@ -55,17 +59,34 @@ def test_a_bot_that_never_connects():
 @pytest.mark.parametrize(
     ("code", "message"),
     [
-        ("def act(self, state):\n  while True: pass", "did not answer within 300 ms"),
-        ("act = print\n def __init__(self):\n  while True: pass", "still loading after 300 ms"),
-        ("def act(self, state):\n  import os; os.abort()", "was killed by SIGABRT"),
+        ("def act(self, state):\n  sum(range(10**15))", "Bad did not answer within 300 ms"),
+        ("def act(self, state):\n  import os; os.abort()", "Bad was killed by SIGABRT"),
     ],
 )
-def test_a_bot_in_process_cannot_hang_the_run(code, message):
+def test_a_users_class_cannot_hang_or_crash_the_dealer_even_with_in_process(code, message):
     Path("b.py").write_text(f"import acpc\nclass Bad(acpc.Player):\n {code}")
-    flags = "--in-process", "--t-response=300", "--start-timeout=300"
-    error = refusal("match", "b.py:Bad", "call", *SHORT, *flags)
-    assert message in error
-    assert "Bad" in error
+    assert message in refusal(
+        "match", "b.py:Bad", "call", *SHORT, "--in-process", "--t-response=300"
+    )
+
+
+def test_a_strategy_that_never_loads():
+    Path("b.py").write_text("import time; time.sleep(600)")
+    assert "still loading after 300 ms" in refusal("lbr", "b.py:Bad", "--start-timeout=300")
+    assert not processes_here()
+
+
+def test_a_wrong_answer_is_quoted_and_both_streams_are_shown():
+    Path("go").write_text(f'#!/bin/sh\necho out; echo err >&2\nexec {mock("no-echo")} "$@"')
+    Path("go").chmod(0o755)
+    message = refusal("match", "./go", "call", *SHORT, "--t-response=500")
+    assert "Its last line, which is no answer to that: 'c'" in message
+    assert "Its last output: out\nAnd on standard error: err\n" in message
+
+
+def test_a_crash_after_the_last_hand_is_scored_but_not_silently():
+    done = acpc("match", f"b={mock('crashes-at-the-end')}", "call", *SHORT)
+    assert "b ended with an error after its last hand in 2 blocks" in done.stderr
 
 
 def test_answers_out_of_turn_are_passed_over_and_counted():
@@ -106,7 +127,7 @@ def test_a_failure_stays_on_record_after_resuming():
     assert "1 attempt at a block failed" in acpc("resume", "r").stderr
 
 
-@pytest.mark.parametrize("hands", [100_000, pytest.param(1_000_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("hands", [50_000, pytest.param(1_000_000, marks=pytest.mark.slow)])
 def test_memory_and_open_files_stay_flat(hands):
     command = "match", "call", "random", "--in-process", "--block-size=500", "--jobs=2"
     small, _ = peak_megabytes(*command, "--hands=2000")

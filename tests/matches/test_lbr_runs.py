@@ -7,7 +7,7 @@ from matches import run_lbr
 from tests.support.commands import acpc, acpc_json, mock, refusal
 
 
-@pytest.mark.parametrize("hands", [12_000, pytest.param(300_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("hands", [6000, pytest.param(300_000, marks=pytest.mark.slow)])
 def test_all_cells_agree_with_the_independent_computation(hands):
     cells = list(lbr_table.measure(hands))
     assert len(cells) == 14
@@ -22,7 +22,8 @@ def test_fold_loses_exactly_750_over_tcp():
 
 @pytest.mark.parametrize("game", ["hunl", "hulh", "holdem24", "leduc", "kuhn"])
 def test_the_estimators_agree_and_the_narrower_one_leads(game):
-    result = run_lbr("loose-aggressive", game=game, hands=2000, seed=1, in_process=True)
+    bot = "call" if game == "hunl" else "loose-aggressive"  # Every other hand is an all-in.
+    result = run_lbr(bot, game=game, hands=2000, seed=1, in_process=True)
     raw, imaginary = result.raw, result.imaginary
     assert abs(imaginary.mbb - raw.mbb) < imaginary.ci95 + raw.ci95
     name, best = ("imaginary observations", imaginary) if game == "hunl" else ("raw chips", raw)

@@ -1,4 +1,3 @@
-import itertools
 import json
 import re
 import shlex
@@ -20,7 +19,8 @@ from helper import FRACTION
 class Noisy(Player):
     def act(self, state):
         print("thinking")
-        return state.pot_raise(FRACTION) if random.random() < 0.3 else CALL
+        choice = list({"call", "check", "raise"})[int(3 * random.random())]
+        return state.pot_raise(FRACTION) if choice == "raise" else CALL
 """
 
 
@@ -50,14 +50,15 @@ def test_the_result_is_what_the_logs_say_over_duplicate_sets():
     assert [candid["mbb"], candid["ci95"]] == pytest.approx([sets.mean(), (high - low) / 2])
 
     summary = {p["name"]: p for p in acpc_json("log", "summary", result["folder"])["players"]}
-    assert summary["candid"] == pytest.approx({key: candid[key] for key in summary["candid"]})
+    for key in "hands", "chips", "mbb", "ci95":
+        assert summary["candid"][key] == pytest.approx(candid[key])
 
 
 @pytest.mark.parametrize("kind", ["built-in", "classes", "lbr"])
 def test_one_seed_gives_the_same_hands_however_it_is_run(kind):
     command = {
         "built-in": ["match", "tight-aggressive", "random"],
-        # Both use the global generator, and each has its own module of the same name.
+        # Both use the global generator, the order of a set, and a module of the same name.
         "classes": ["match", write_bot("old", 0.5), write_bot("new", 2)],
         "lbr": ["lbr", "fickle"],
     }[kind]
@@ -191,8 +192,6 @@ FAILURES = [
     ("./quiet.sh", "quiet exited with status 0 before connecting", "It wrote no output"),
     ("./crlf.sh", "crlf could not be started", "Windows line endings"),
     ("b.py", "b exited with status 0 before connecting", "b.py:ClassName"),
-]
-CLASS_FAILURES = [
     ("b.py:Zer", "Zer ", "has no class Zer. Did you mean 'Zero'?"),
     ("b.py:Lazy", "Lazy ", "needs a method act(self, state)"),
     ("b.py:Zero", "hand 0).", "ZeroDivisionError"),
@@ -200,19 +199,12 @@ CLASS_FAILURES = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("case", "flags"),
-    [
-        *itertools.product(FAILURES + CLASS_FAILURES, [[]]),
-        *itertools.product(CLASS_FAILURES, [["--in-process"]]),
-    ],
-    ids=lambda value: value[0] if value else "tcp",
-)
-def test_a_broken_bot_is_named_and_nothing_is_scored_or_left_running(case, flags):
+@pytest.mark.parametrize("case", FAILURES, ids=lambda case: case[0])
+def test_a_broken_bot_is_named_and_nothing_is_scored_or_left_running(case):
     for name, text in BROKEN.items():
         Path(name).write_bytes(text.encode())
         Path(name).chmod(0o755 if name.endswith(".sh") else 0o644)
-    message = refusal("match", case[0], "raise", "--hands=10", "--out=r", *flags)
+    message = refusal("match", case[0], "raise", "--hands=10", "--out=r")
     assert all(part in message for part in (*case[1:], "Nothing was scored.")), message
     assert not processes_here()
     assert not hands_in("r")

@@ -21,11 +21,11 @@ def test_a_session_shows_the_hand_and_writes_a_normal_log():
         "A raise is to a total for the hand, from 200 to 20,000.",
         "Flop  8d As 8s  pot 600",
         "you: bets 300 (to 600)",
-        "call shows 9h Qd: pair",
+        "call: 9h Qd (pair)",
         "After 2: +19,950 chips, +99,750 mbb/hand.",
     ):
         assert expected in output
-    assert "9h" not in output.partition("shows")[0]
+    assert "9h" not in output.partition("call: 9h")[0]
     log = Path("r/match.log").read_text().splitlines()
     assert log[0] == "# name/game/hands/seed match game.game 2 0"
     assert log[4].startswith("STATE:0:cr300c/r600c/cc/r20000c:")

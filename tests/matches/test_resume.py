@@ -142,6 +142,28 @@ def test_a_changed_game_or_bot_is_refused_until_it_is_put_back(unfinished, file,
     assert resume("r", in_process=True).hands == 4
 
 
+def test_a_module_run_with_dash_m_is_part_of_the_bot():
+    Path("mine.py").write_text("import acpc.cli; acpc.cli.main()")
+    run_match(["python -m mine bot call", "call"], hands=2, out="r")
+    shutil.rmtree("r/block-001")
+    Path("mine.py").write_text("")
+    with pytest.raises(AcpcError, match=r"mine\.py has changed"):
+        resume("r")
+
+
+def test_a_file_that_the_bot_writes_can_be_ignored(unfinished):
+    Path("weights").write_text("2")
+    assert "pass --ignore" in refusal("resume", "r")
+    assert acpc_json("resume", "r", "--ignore=weights")["hands"] == 4
+
+
+def test_a_log_in_the_wrong_block_is_refused():
+    run_match(["call", "random"], hands=4, in_process=True, out="r")
+    shutil.copy("r/block-000/match.log", "r/block-001")
+    with pytest.raises(AcpcError, match="seating of another block\nRemove r/block-001"):
+        resume("r")
+
+
 def test_a_run_resumes_from_another_folder(unfinished, monkeypatch):
     monkeypatch.chdir("r")
     assert acpc_json("resume", ".")["hands"] == 4

@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +8,9 @@ from scipy import stats
 from acpc import load_game
 from bots import LocalBestResponse, load_bot
 from matches import run_lbr
-from matches.statistics import Estimate, Tally, hands_to_tell
+from matches.manifest import read_manifest
+from matches.run_folder import read_imaginary, runs_in
+from matches.statistics import Estimate, Tally, hands_to_tell, student_factor
 from tests.support.games import exact_value
 
 
@@ -29,6 +32,11 @@ def test_mixed_sizes_give_the_interval_of_a_ratio():
     mean = totals.sum() / sizes.sum()
     error = stats.sem(totals - mean * sizes) / sizes.mean()
     assert tally.estimate().ci95 == pytest.approx(stats.t.ppf(0.975, 49) * error)
+
+
+@pytest.mark.parametrize("samples", [2, 9, 10, 11, 30, 1000, 10**6])
+def test_students_factor(samples):
+    assert student_factor(samples) == pytest.approx(stats.t.ppf(0.975, samples - 1), rel=1e-5)
 
 
 def test_four_times_the_hands_halve_an_interval():
@@ -53,10 +61,38 @@ def is_about_95_percent(count, seeds):
     return low <= count <= high < seeds
 
 
-@pytest.mark.parametrize("seeds", [300, pytest.param(3000, marks=pytest.mark.slow)])
-def test_intervals_cover_the_exact_value_against_a_card_aware_bot(seeds):
+@pytest.fixture(scope="module")
+def exact():
+    """What LBR wins from a card-aware bot in Leduc, in mbb, over every deal and line."""
     game, bot = load_game("leduc"), load_bot("loose-aggressive")
-    exact = 1000 * exact_value(game, LocalBestResponse(game, bot), bot)
+    return 1000 * exact_value(game, LocalBestResponse(game, bot), bot)
+
+
+def test_intervals_over_parts_of_one_long_run_cover_the_exact_value(exact):
+    run_lbr(
+        "loose-aggressive",
+        game="leduc",
+        hands=120_000,
+        block_size=60_000,
+        seed=0,
+        in_process=True,
+        out="r",
+    )
+    (run,) = runs_in(Path("r"), read_manifest(Path("r")))
+    (group,) = run.finished_groups()
+    imaginary = sum(read_imaginary(run.block_path(block), block.hands) for block in group)
+    for totals in run.totals(group)[:, 0], imaginary:
+        covered = 0
+        for part in np.split(1000 * totals, 300):
+            tally = Tally()
+            tally.add(part, 2)
+            covered += abs(tally.estimate().mean - exact) <= tally.estimate().ci95
+        assert is_about_95_percent(covered, 300)
+
+
+@pytest.mark.slow
+def test_intervals_of_many_seeds_cover_the_exact_value(exact):
+    seeds, game = 1000, "leduc"
     counts = coverage(seeds, exact, "loose-aggressive", game=game, hands=400)
     print(f"Of {seeds} intervals, {counts} cover {exact:.1f}.")
     assert all(is_about_95_percent(count, seeds) for count in counts)

@@ -1,0 +1,186 @@
+import csv
+import io
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import polars as pl
+import pytest
+from pokerkit import HandHistory
+
+from acpc import load_game
+from matches import read_columns, read_hands
+from matches.logs.export import write_phh
+from matches.logs.logbook import Logbook
+from matches.logs.search import Query, find_hands
+from tests.support.commands import acpc, refusal
+from tests.support.logs import write_log
+
+LOG = """\
+# name/game/hands/seed m hunl 4 0
+STATE:0:f:AsKs|2c7d:50|-50:=1+1|b
+STATE:1:r300c/cc/r20000c/:AhAd|KsKd/2c3c7d/9h/Kh:-20000|20000:b|=1+1
+STATE:2:r300r900c/r1800f:AcKd|Tc9c/2d3d8s:900|-900:b|c\x1b[2J
+STATE:3:cc/cc/cc/cc:QcQd|2h2s/2d3d8s/9s/Jd:-100|100:c\x1b[2J|=1+1
+"""
+
+
+@pytest.fixture(autouse=True)
+def log(scratch_folder):
+    Path("m.log").write_text(LOG)
+
+
+@pytest.mark.parametrize(
+    ("query", "numbers"),
+    [
+        ({"player": "b"}, [0, 1, 2]),
+        ({"min_pot": 200, "max_pot": 3000}, [2, 3]),
+        ({"round": "Turn"}, [1]),
+        ({"round": "1"}, [0]),
+        ({"cards": "AK"}, [0, 2]),
+        ({"cards": "kas"}, [0]),
+        ({"cards": "AKo", "player": "b"}, [2]),
+        ({"cards": "AKs", "player": "b"}, []),
+        ({"cards": "Kd"}, [1, 2]),
+        ({"board": "8s 2d"}, [2, 3]),
+        ({"betting": r"^r\d+r"}, [2]),
+        ({"number": 3}, [3]),
+        ({"line": 3}, [1]),
+        ({"sort": "pot", "limit": 3}, [1, 2, 3]),
+        ({"sort": "won", "player": "b"}, [2, 0, 1]),
+        ({"sort": "lost", "player": "b", "limit": 1}, [1]),
+    ],
+)
+def test_filters_and_orders(query, numbers):
+    assert [hand.number for hand in find_hands(Logbook("m.log", {}), Query(**query))[0]] == numbers
+
+
+def test_one_hand_is_told_round_by_round():
+    output = acpc("log", "hands", "m.log", "--hand=1").stdout
+    # Two kings are left among 44 cards.
+    assert (
+        "Turn  2c 3c 7d 9h  pot 600\n"
+        "  Equity: b 95.5%, =1+1 4.5%\n"
+        "  b bets 19,700 (to 20,000) and is all-in\n"
+        "  =1+1 calls 19,700 and is all-in\n"
+    ) in output
+    assert "Result  pot 40,000: b -20,000, =1+1 +20,000" in output
+    listing = acpc("log", "hands", "m.log").stdout
+    assert "Showing 4 of 4 matching hands" in listing
+    assert "\x1b" not in listing
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        (
+            "MATCHSTATE:0:7:r300:AsKs|",
+            "Position 0 may fold, call or raise to a total from 500 to 20000.",
+        ),
+        (
+            "TO 2 at 1.000000 MATCHSTATE:1:7:r:|AsKs",
+            "It is position 0's turn, so the viewer must wait.",
+        ),
+        ("MATCHSTATE:0:7:r300:AsKs|:r400", "The dealer plays it as r500."),
+        ("MATCHSTATE:0:7:r300f:AsKs|", "The hand is over, and no answer is due. position 0 -100"),
+        ("MATCHSTATE:2:7:cc:||As", "of kuhn.limit.3p.game"),
+    ],
+)
+def test_a_pasted_line_is_explained(line, said):
+    assert said in acpc("log", "hands", line).stdout
+
+
+def test_mistakes_are_named():
+    assert "'r150' is illegal" in refusal("log", "hands", "MATCHSTATE:0:7:r150:AsKs|")
+    assert "--betting is not a regular expression" in refusal(
+        "log", "hands", "m.log", "--betting=("
+    )
+    assert "is one of the logs being read" in refusal("log", "all-in", "m.log", "--out=m.log")
+    assert "PHH has no variant for leduc" in refusal(
+        "log", "export", "m.log", "--game=leduc", "--out=x.phhs"
+    )
+    assert sorted(path.name for path in Path().iterdir()) == ["m.log"]
+
+
+def test_pandas_polars_and_parquet_hold_the_same_rows():
+    columns = read_columns("m.log")
+    frame = pd.DataFrame(columns)
+    assert frame.groupby("player").chips.sum().to_dict() == {
+        "=1+1": 20_150,
+        "b": -19_150,
+        "c\x1b[2J": -1000,
+    }
+    assert frame.showdown.tolist() == [False, False, True, True] * 2
+    assert frame.loc[5, ["line", "hand", "position", "hole", "pot", "mbb"]].tolist() == [
+        4,
+        2,
+        1,
+        "Tc9c",
+        2700,
+        -9000,
+    ]
+    acpc("log", "export", "m.log", "--out=m.parquet")
+    assert pl.read_parquet("m.parquet").equals(pl.DataFrame(columns))
+
+
+def test_csv_keeps_names_inert_and_json_lines_keeps_them_whole():
+    rows = list(csv.DictReader(io.StringIO(acpc("log", "export", "m.log").stdout)))
+    assert {row["player"] for row in rows} == {"'=1+1", "b", "c\\x1b[2J"}
+    assert [row["chips"] for row in rows[:2]] == ["50", "-50"]
+    lines = acpc("log", "export", "m.log", "--format=jsonl").stdout.splitlines()
+    assert [tuple(json.loads(line)["players"]) for line in lines] == [
+        h.players for h in read_hands("m.log")
+    ]
+
+
+def replayed(path, **options):
+    """By hand number and order: (names, payoffs) as pokerkit works them out from the actions."""
+    file = io.BytesIO()
+    write_phh(Logbook(path, options), file)
+    results = []
+    for history in HandHistory.loads_all(file.getvalue().decode()):
+        *_, state = history
+        results.append(
+            (
+                history.hand,
+                tuple(history.players),
+                pytest.approx(list(map(float, state.payoffs)), abs=1e-5),
+            )
+        )
+    return results
+
+
+def logged(path, **options):
+    return [(hand.number, hand.players, list(hand.chips)) for hand in read_hands(path, **options)]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("game", ["hunl", "hulh", "holdem.nolimit.6p", "holdem.limit.3p"])
+def test_pokerkit_replays_phh_to_the_same_payoffs(game):
+    write_log("g.log", load_game(game), 150)
+    assert logged("g.log") == replayed("g.log")
+
+
+def test_phh_keeps_odd_names():
+    assert logged("m.log") == replayed("m.log")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_hands_that_pokerkits_rules_forbid_are_left_out_and_reported(caplog):
+    write_log("g.log", replace(load_game("holdem.nolimit.3p"), stacks=(900, 250, 4000)), 150)
+    kept = logged("g.log")
+    with Path("g.log").open("a") as log:  # A short all-in reopens the betting only for the dealer.
+        log.write("STATE:0:r200cr250r400f///:2c3d|AsAd|7c8h/KsKd4h/9c/Jd:-200|450|-250:a|b|c\n")
+    assert kept == replayed("g.log")
+    assert "Left out 1 of 151 hands. The first: g.log, line 156: it has a raise" in caplog.text
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("name", "options"), [("pluribus", {"stack": 10_000}), ("deepstack", {}), ("dealer-2012", {})]
+)
+def test_pokerkit_replays_real_logs(shared, name, options):
+    path = shared / "corpus" / name
+    assert logged(path, **options) == replayed(path, **options)
