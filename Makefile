@@ -5,7 +5,7 @@ KERNELS := $(shell find $(PACKAGES) -name '*.pyx' -o -name '*.pxd' -o -name '*.h
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: build demo test test-slow lint bench lbr-table clean
+.PHONY: build demo test test-slow lint bench lbr-table pictures clean
 
 build: .venv/built
 
@@ -53,6 +53,9 @@ bench: build .venv/with-bench
 
 lbr-table: build
 	"$(BIN)/python" -m benchmarks.lbr_table
+
+pictures: build .venv/with-plot
+	"$(BIN)/python" docs/pictures/draw.py
 
 clean:
 	rm -rf .venv build *.egg-info

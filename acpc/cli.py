@@ -1,5 +1,6 @@
 """The `acpc` command. It imports only the command asked for, so that a bot starts fast."""
 
+import gc
 import importlib
 import io
 import logging
@@ -67,6 +68,7 @@ def run_command(
     """Parse `args` by the signature of a function, or of one of several named ones, and call it."""
     import typer
 
+    gc.freeze()  # The collector need never walk the imported modules.
     stop_on_signals()
     settings: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
     app = typer.Typer(
