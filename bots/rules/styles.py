@@ -19,6 +19,7 @@ from evaluator import Deck
 HANDS_PER_STYLE = 50
 
 _USUAL_ODDS = 0.25  # Those of a half-pot bet.
+_STRONG_PER_RAISE = 0.6  # Of the strengths that would raise, the share left after each raise.
 _PRESSURE_PER_RERAISE = 0.1
 _PRESSURE_PER_EXTRA_OPPONENT = 0.04
 _MAX_PRESSURE = 0.95
@@ -44,17 +45,18 @@ class Style:
     strength: Callable[[tuple[int, ...], Deck], NDArray[np.float32]] | None = winning_chances
 
     @cached_property
-    def edges(self) -> NDArray[np.float64]:
-        """Where each band of strength after the weakest begins."""
+    def edges(self) -> list[NDArray[np.float64]]:
+        """Where each band of strength after the weakest begins, by the raises in the round."""
         steps = len(self.sizes) if self.sized_by_strength else 1
-        return np.array([self.call_at, *np.linspace(self.raise_at, 1, steps, endpoint=False)])
+        starts = (1 - (1 - self.raise_at) * _STRONG_PER_RAISE**raises for raises in range(64))
+        return [np.array([self.call_at, *np.linspace(s, 1, steps, endpoint=False)]) for s in starts]
 
     @cached_property
     def bands(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Each band's chances to fold, call and raise each size: without and with bluffs."""
         count = len(self.sizes)
         any_size = np.full((1, count), 1 / max(count, 1))
-        honest = np.zeros((len(self.edges) + 1, 2 + count))
+        honest = np.zeros((len(self.edges[0]) + 1, 2 + count))
         honest[0, 0] = honest[1, 1] = 1
         honest[2:, 1] = 1 - self.aggression
         honest[2:, 2:] = self.aggression * (np.eye(count) if self.sized_by_strength else any_size)
@@ -124,4 +126,6 @@ class StyleBot(Strategy):
             pressure += style.caution * (cost / (state.pot + cost or 1) - _USUAL_ODDS)
             pressure += _PRESSURE_PER_RERAISE * (raises - 1)
         strengths = style.strength(state.board, state.game.deck)
-        return Policy(actions, spread(strengths, style.edges, min(pressure, _MAX_PRESSURE), bands))
+        return Policy(
+            actions, spread(strengths, style.edges[raises], min(pressure, _MAX_PRESSURE), bands)
+        )

@@ -37,6 +37,7 @@ def main() -> None:
             console = Console(record=True, width=80, file=io.StringIO())
             console.print(Text(f"$ acpc {command}\n"), Text.from_ansi(run(command, folder)), sep="")
             svg = re.sub(r"(?s)@font-face \{.*?\}", "", console.export_svg(title="acpc"))
+            svg = svg.replace("<svg ", '<svg xml:space="preserve" ', 1)
             (HERE / f"{name}.svg").write_text(svg)  # Without fonts from the web.
         run("log plot runs/demo --out plot.png", folder)
         shutil.copy(Path(folder, "plot.png"), HERE)

@@ -81,6 +81,12 @@ def test_the_four_styles_are_what_their_names_say():
             assert (raised < 0.05) if temper == "passive" else (raised > 0.25)
 
 
+def test_a_middling_hand_bets_but_does_not_start_a_raising_war():
+    board = "|/6cAsTd/8h/Jd"
+    assert chances("tight-aggressive", f"STATE:0:cc/cc/cc/:{board}", "QcTh")["c"] < 0.5
+    assert chances("tight-aggressive", f"STATE:0:cc/cc/cc/cr300r1500:{board}", "QcTh") == {"f": 1}
+
+
 def test_fickle_keeps_a_style_for_50_hands():
     seen = [str(chances("fickle", f"STATE:{n}::|")) for n in range(0, 3000, 25)]
     assert seen[::2] == seen[1::2]
