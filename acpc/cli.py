@@ -18,6 +18,7 @@ COMMANDS = {
     "tournament": ("matches.commands.tournament:main", "Play a round robin or a gauntlet."),
     "resume": ("matches.commands.resume:main", "Go on with a run that was stopped."),
     "lbr": ("matches.commands.lbr:main", "Find a lower bound on a bot's exploitability."),
+    "exploit": ("matches.commands.exploit:main", "Compute a bot's exact exploitability."),
     "log": ("matches.commands.log:main", "Inspect match logs and run folders."),
     "check": ("matches.commands.check:main", "Test a bot's protocol manners."),
     "play": ("matches.commands.play:main", "Play against a bot yourself."),

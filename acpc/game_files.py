@@ -68,7 +68,8 @@ def load_game(source: "str | os.PathLike[str] | Game", folder: Path = Path()) ->
         return built_in
     if not name or not path.exists():
         raise AcpcError(
-            f"{name or quote(name)}: no such game file or built-in game.{did_you_mean(name, BUILT_IN_GAMES)}\n"
+            f"{name or quote(name)}: no such game file or built-in game."
+            f"{did_you_mean(name, BUILT_IN_GAMES)}\n"
             f"The built-in games are {', '.join(BUILT_IN_GAMES)}."
         )
     return replace(parse_game(read_text(path, MAX_FILE_BYTES), name), name=path.name)

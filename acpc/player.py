@@ -22,6 +22,10 @@ class Player(ABC):
 class Strategy(Player):
     """A bot that tells what it would do with every hand, so that LBR can measure it."""
 
+    # A promise that renaming the suits never changes a policy. It makes an exact best response
+    # some twenty times faster, and wrong if the promise is false.
+    ignores_suit_names: bool = False
+
     @abstractmethod
     def policy(self, state: State) -> Policy:
         """The actor's action probabilities for all private hands. `state` has no hole cards.

@@ -45,13 +45,13 @@ def make_player(source: Source, seed: int | None = None) -> Player:
 def make_strategy(source: Source) -> Strategy:
     if isinstance(source, CommandSource | OpenSource):
         raise AcpcError(
-            f"LBR needs the strategy of {source.name}, and a program does not reveal it. "
-            "Name a built-in bot or file.py:Class that plays the same way with --strategy."
+            f"This needs the strategy of {source.name}, and a program does not reveal it. Name a "
+            "built-in bot or file.py:Class that plays the same way; for LBR, with --strategy."
         )
     player = make_player(source)
     if not isinstance(player, Strategy):
         raise AcpcError(
-            f"LBR needs the probabilities of {source.name} for all hands, but it only acts. "
+            f"This needs the probabilities of {source.name} for all hands, but it only acts. "
             "Derive it from acpc.Strategy and give it policy(state)."
         )
     return player

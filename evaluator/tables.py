@@ -46,7 +46,7 @@ def flop_strengths(deck: Deck, flop: Sequence[int]) -> NDArray[np.float32]:
     """All hands' equities against a random hand on a board of three cards."""
     rows, table = _flop_table(deck)
     canonical, renaming = _sort_suits(flop)
-    return np.take(table[rows[canonical]], _renamed_hands(deck, renaming))
+    return np.take(table[rows[canonical]], renamed_hands(deck, renaming))
 
 
 def random_hand_equities(deck: Deck, board: Sequence[int]) -> NDArray[np.float64]:
@@ -55,6 +55,12 @@ def random_hand_equities(deck: Deck, board: Sequence[int]) -> NDArray[np.float64
     opponents = math.comb(len(deck.cards) - len(board) - deck.hole_cards, deck.hole_cards)
     shares = showdowns(deck).shares(bytes(board), live.astype(np.float64))
     return np.where(live, shares / opponents, np.nan)
+
+
+def suit_renamings(deck: Deck) -> list[tuple[int, ...]]:
+    """Each gives every suit's new name. The first renames nothing."""
+    orders = itertools.permutations(range(4 - deck.suits, 4))
+    return [(*range(4 - deck.suits), *order) for order in orders]
 
 
 def _label(deck: Deck) -> str:
@@ -73,8 +79,7 @@ def _all_boards(deck: Deck, size: int) -> NDArray[np.uint8]:
 def _build_preflop(deck: Deck) -> NDArray[np.uint32]:
     """Count wins on one board of each isomorphism class, then spread them over all suits."""
     boards = _all_boards(deck, deck.board_cards)
-    suits = range(4 - deck.suits, 4)
-    renamings = [(*range(4 - deck.suits), *order) for order in itertools.permutations(suits)]
+    renamings = suit_renamings(deck)
     bits = np.uint16(1) << (boards // 4).astype(np.uint16)
     masks = np.stack([(bits * (boards % 4 == suit)).sum(1, np.uint16) for suit in range(4)], 1)
     # A board that k renamings leave alone would be counted k times in the last step.
@@ -91,7 +96,7 @@ def _build_preflop(deck: Deck) -> NDArray[np.uint32]:
                 weighted += counted
     wins = np.zeros_like(weighted)
     for renaming in renamings:
-        order = _renamed_hands(deck, renaming)
+        order = renamed_hands(deck, renaming)
         wins += weighted[np.ix_(order, order)]
     wins //= len(renamings)
     scores: NDArray[np.uint32] = (preflop_boards(deck) + wins - wins.T).astype(np.uint32)
@@ -124,7 +129,7 @@ def _sort_suits(cards: Sequence[int]) -> tuple[tuple[int, ...], tuple[int, ...]]
 
 
 @cache
-def _renamed_hands(deck: Deck, renaming: tuple[int, ...]) -> NDArray[np.intp]:
+def renamed_hands(deck: Deck, renaming: tuple[int, ...]) -> NDArray[np.intp]:
     """For each hand, the row of the hand that it becomes when its suits are renamed."""
     renamed = deck.hands - deck.hands % 4 + np.array(renaming, np.uint8)[deck.hands % 4]
     # Rows are ordered by their last card, which is the order of their bit masks.

@@ -1,15 +1,29 @@
-"""Many tables and their results: matches, tournaments, LBR runs, statistics and logs."""
+"""Many tables and their results: matches, tournaments, exploitability, statistics and logs."""
 
-from matches.api import resume, run_lbr, run_match, run_tournament
-from matches.logs.hands import read_columns, read_hands
-from matches.logs.summary import summarize
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matches.api import resume, run_exploit, run_lbr, run_match, run_tournament
+    from matches.logs.hands import read_columns, read_hands
+    from matches.logs.summary import summarize
 
 __all__ = [
     "read_columns",
     "read_hands",
     "resume",
+    "run_exploit",
     "run_lbr",
     "run_match",
     "run_tournament",
     "summarize",
 ]
+
+_HOMES = {"read_columns": "logs.hands", "read_hands": "logs.hands", "summarize": "logs.summary"}
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that each command loads only its own part of the package."""
+    if name not in __all__:
+        raise AttributeError(f"module 'matches' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"matches.{_HOMES.get(name, 'api')}"), name)

@@ -1,23 +1,19 @@
 """Runs from Python: what the commands of the same names do before they print."""
 
-import contextlib
 import logging
-import os
-import time
-import traceback
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Unpack
+from typing import Unpack, cast
 
 from acpc import AcpcError, Game, load_game
-from acpc.workers import Advance, run_tasks
+from acpc.game_files import format_game
 from bots.catalog import REVISION
 from bots.lbr.options import check_game, format_rounds, parse_bets, parse_rounds
-from bots.loading import make_strategy
-from bots.sources import BuiltInSource, Source, split_name
+from bots.sources import BuiltInSource, split_name
 from matches import fingerprints
 from matches.claims import held, new_folder
 from matches.entrants import Bot, LbrSettings, from_argument, with_names
+from matches.exploits import ExploitResult, compute_parts, exploit_result, is_settled, start_exploit
 from matches.manifest import (
     MANIFEST,
     Manifest,
@@ -28,12 +24,13 @@ from matches.manifest import (
     write_json,
 )
 from matches.match_files import MatchFile, read_match_file
-from matches.options import DEFAULT_START_TIMEOUT, Options, RunOptions, check_options
-from matches.plan import Plan, TournamentPlan
+from matches.options import ExploitOptions, Options, RunOptions, check_options
+from matches.plan import ExploitPlan, Plan, Setting, TournamentPlan
 from matches.rankings import TournamentResult, tournament_result
 from matches.results import LbrResult, MatchResult, lbr_result, match_result
 from matches.run_folder import GAME_FILE, runs_in
-from matches.runner import check_runnable, play_run
+from matches.runner import check_runnable, play_run, resumable
+from matches.strategies import in_worker
 
 _log = logging.getLogger(__name__)
 
@@ -83,13 +80,22 @@ def run_lbr(
     told = opponent.source if strategy is None else split_name(strategy)[1]
     lbr = Bot("lbr", told, opponent.folder, lbr=settings)
     plan = Plan.make(game, with_names([lbr, opponent]), options)
-    _check_strategy(lbr.resolve(), options.get("start_timeout", DEFAULT_START_TIMEOUT))
+    in_worker(lbr.resolve(), lambda _: None, plan.clocks.start_timeout)
     return lbr_result(*runs_in(*_run(plan, options)))
+
+
+def run_exploit(bot: str, **options: Unpack[ExploitOptions]) -> ExploitResult:
+    """The exact exploitability of a built-in bot or a `Strategy` class."""
+    check_options(options, ExploitOptions)
+    game = load_game(options.get("game", "hunl"))
+    plan = ExploitPlan(game.name, format_game(game), with_names([from_argument(bot, Path())]), 0, 1)
+    manifest = manifest_for(plan, _origin(plan, options.get("game", ""), None))
+    return start_exploit(manifest, options.get("out"), cast(RunOptions, options))
 
 
 def resume(
     folder: str | Path, *, ignore: Sequence[str | Path] = (), **options: Unpack[RunOptions]
-) -> MatchResult | LbrResult | TournamentResult:
+) -> MatchResult | LbrResult | TournamentResult | ExploitResult:
     """Play what is left of a run, which may be nothing, and return its result.
 
     `ignore` names files in a bot's command that may have changed, because the bot writes them.
@@ -97,6 +103,13 @@ def resume(
     check_options(options, RunOptions)
     path = Path(folder)
     manifest = read_manifest(path)
+    if manifest.exploit:
+        if not is_settled(path):
+            with held(path):
+                _check_unchanged(path, manifest, ignore)
+                with resumable(path, options):
+                    compute_parts(path, manifest, options)
+        return exploit_result(path, manifest, path)
     runs = runs_in(path, manifest)
     if any(sum(b.hands for g in run.finished_groups() for b in g) < run.hands() for run in runs):
         # A match of a tournament is guarded by the tournament's lock.
@@ -107,21 +120,13 @@ def resume(
             play_run(path, manifest, options)
     if manifest.tournament:
         return tournament_result(path, manifest)
-    return lbr_result(*runs) if manifest.terms.bots[0].lbr else match_result(*runs)
+    return lbr_result(*runs) if manifest.setting.bots[0].lbr else match_result(*runs)
 
 
 def _run(
     plan: Plan | TournamentPlan, options: Options, file: MatchFile | None = None
 ) -> tuple[Path, Manifest]:
-    game = options.get("game", "")
-    is_file = not isinstance(game, Game) and Path(game).is_file()
-    origin = Origin(
-        fingerprints.take(plan.bots),
-        str(Path(str(game)).absolute()) if is_file else None,
-        str(file.path.absolute()) if file else None,
-        file.digest if file else None,
-    )
-    manifest = manifest_for(plan, origin)
+    manifest = manifest_for(plan, _origin(plan, options.get("game", ""), file))
     check_runnable(manifest, options)
     if plan.hands != options.get("hands", plan.hands):
         _log.info("Playing %s hands, so that each deal has every seating.", f"{plan.hands:,}")
@@ -132,9 +137,18 @@ def _run(
     return path, manifest
 
 
+def _origin(setting: Setting, game: Game | str | Path, file: MatchFile | None) -> Origin:
+    return Origin(
+        fingerprints.take(setting.bots),
+        str(Path(game).absolute()) if not isinstance(game, Game) and Path(game).is_file() else None,
+        str(file.path.absolute()) if file else None,
+        file.digest if file else None,
+    )
+
+
 def _check_unchanged(path: Path, manifest: Manifest, ignore: Sequence[str | Path]) -> None:
     """The manifest holds the game and the commands, so a file that is gone is no obstacle."""
-    terms, origin, advice = manifest.terms, manifest.origin, "Put it back, or start a new run."
+    terms, origin, advice = manifest.setting, manifest.origin, "Put it back, or start a new run."
     copies = [run.path / GAME_FILE for run in runs_in(path, manifest)]
     for file in [Path(origin.game_file), *copies] if origin.game_file else copies:
         if file.is_file() and load_game(file) != terms.game:
@@ -149,30 +163,3 @@ def _check_unchanged(path: Path, manifest: Manifest, ignore: Sequence[str | Path
             "The built-in bots play differently than when this run began. "
             "Resume it with the acpc-poker that began it, or start a new run."
         )
-
-
-def _check_strategy(source: Source, timeout_ms: int) -> None:
-    """In a worker, because a user's code never runs in the process that blocks are forked from."""
-    deadline = time.monotonic() + timeout_ms / 1000
-
-    def check_time(_: int) -> None:
-        if time.monotonic() > deadline:
-            raise AcpcError(f"{source} was still loading after {timeout_ms:,} ms.")
-
-    for _, error in run_tasks(_try_strategy, [source], 1, check_time):
-        if error is not None:
-            raise error
-
-
-def _try_strategy(source: Source, _: Advance) -> None:
-    with Path(os.devnull).open("w") as quiet, contextlib.redirect_stdout(quiet):
-        os.dup2(quiet.fileno(), 1)
-        try:
-            make_strategy(source)
-        except AcpcError:
-            raise
-        except (Exception, SystemExit) as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            place = "" if isinstance(error, SyntaxError) else traceback.format_list(frames)[-1]
-            cause = "".join(traceback.format_exception_only(error)).rstrip()
-            raise AcpcError(f"{source} could not be loaded:\n{place}{cause}") from None

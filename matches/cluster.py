@@ -1,6 +1,6 @@
-"""Blocks on a Dask cluster. A task carries its plan, and brings back the block's files.
+"""Work on a Dask cluster. A task carries its plan, and brings back its files.
 
-On a worker, each block runs in a process of its own: `python -m matches.cluster FOLDER`.
+On a worker, each task runs in a process of its own: `python -m matches.cluster FOLDER`.
 """
 
 import logging
@@ -14,16 +14,13 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from acpc import AcpcError
 from acpc.errors import describe_os_error
 from acpc.files import write_atomically
 from acpc.processes import ProcessGroup, describe_exit
 from acpc.workers import Advance, run_tasks
-from matches.blocks import build_tables, play_block
-from matches.run_folder import LOG, RunFolder
-from matches.schedule import Task
 
 MAX_OUTPUT_BYTES = 1 << 20  # Of each bot's output files, the end comes back.
 
@@ -34,6 +31,21 @@ _NOTICE_SECONDS = 5
 _log = logging.getLogger(__name__)
 
 
+class Remote(Protocol):
+    """Work that fills one folder of a run. It is finished once its `last_file` is there."""
+
+    @property
+    def folder(self) -> Path: ...
+    @property
+    def last_file(self) -> str: ...
+    @property
+    def size(self) -> int: ...
+    def run_in(self, scratch: Path, advance: Advance) -> None: ...
+
+
+Task = TypeVar("Task", bound=Remote)
+
+
 @dataclass(frozen=True)
 class _Outcome:
     files: dict[str, bytes]
@@ -41,9 +53,9 @@ class _Outcome:
 
 
 def run_on_cluster(
-    address: str, tasks: Iterator[Task], jobs: int | None, in_process: bool, advance: Advance
-) -> Generator[tuple[Task, AcpcError | None], None, None]:
-    """As `run_tasks`. Dask plays a block again if its worker dies."""
+    address: str, tasks: Iterator[Task], jobs: int | None, advance: Advance
+) -> Generator[tuple[Task, AcpcError | OSError | None], None, None]:
+    """As `run_tasks`. Dask runs a task again if its worker dies."""
     client = _connect(address)
     from distributed import wait
 
@@ -56,8 +68,8 @@ def run_on_cluster(
                 notice_at = float("inf")
                 _log.info("Waiting for a worker to join the cluster at %s.", address)
             while len(running) < (jobs or 2 * threads or 1) and (task := next(tasks, None)):
-                order = pickle.dumps((task, in_process))
-                running[client.submit(_run_block, version("acpc-poker"), order, pure=False)] = task
+                order = pickle.dumps(task)
+                running[client.submit(_run_task, version("acpc-poker"), order, pure=False)] = task
             if not running:
                 return
             advance(0)
@@ -70,7 +82,7 @@ def run_on_cluster(
             for future in [future for future in running if future.done()]:
                 task = running.pop(future)
                 error = _store(task, future, address)
-                advance(0 if error else task.block.hands)
+                advance(0 if error else task.size)
                 yield task, error
     except OSError as error:
         if error.filename:
@@ -93,22 +105,22 @@ def _connect(address: str) -> Any:
         raise AcpcError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
 
 
-def _store(task: Task, future: Any, address: str) -> AcpcError | None:
-    folder = task.run.block_path(task.block)
+def _store(task: Remote, future: Any, address: str) -> AcpcError | None:
+    folder = task.folder
     try:
         outcome: _Outcome = future.result()
     except Exception as error:  # No fault of a bot, so no retry is spent on it.
         if future.cancelled():
             raise AcpcError(f"Lost the Dask scheduler at {address}.") from None
         cause = f"{type(error).__name__}: {error}"
-        raise AcpcError(f"The cluster at {address} could not play {folder}: {cause}") from None
+        raise AcpcError(f"The cluster at {address} failed at {folder}: {cause}") from None
     folder.mkdir(exist_ok=True)
-    for name in sorted(outcome.files, key=lambda name: name == LOG):  # The log marks it finished.
+    for name in sorted(outcome.files, key=lambda name: name == task.last_file):
         write_atomically(folder / Path(name).name, outcome.files[name])
     return AcpcError(outcome.error) if outcome.error else None
 
 
-def _run_block(wanted_version: str, order: bytes) -> _Outcome:
+def _run_task(wanted_version: str, order: bytes) -> _Outcome:
     """On a Dask worker, whose threads make it unsafe to fork."""
     if version("acpc-poker") != wanted_version:
         here = version("acpc-poker")
@@ -130,7 +142,7 @@ def _run_block(wanted_version: str, order: bytes) -> _Outcome:
                     process.terminate()
         if process.returncode:
             tail = (scratch / "messages").read_text(errors="replace")[-2000:]
-            return _Outcome({}, f"A block's process {describe_exit(process.returncode)}.\n{tail}")
+            return _Outcome({}, f"A task's process {describe_exit(process.returncode)}.\n{tail}")
         error = (scratch / "error").read_text() if (scratch / "error").exists() else None
         return _Outcome({path.name: _contents(path) for path in scratch.glob("run/*/*")}, error)
 
@@ -152,15 +164,11 @@ def _contents(path: Path) -> bytes:
 
 
 def _main(scratch: Path) -> None:
-    task, in_process = pickle.loads((scratch / "order").read_bytes())
-    run = RunFolder(scratch / "run", task.run.plan, task.run.origin)
-
-    def work(_: Task, report: Advance) -> None:
-        run.lay_out()
-        build_tables(run.plan.game, run.plan.bots)
-        play_block(run, task.block, in_process, report, {}, task.run.block_path(task.block))
-
-    for _, error in run_tasks(work, [task], 1, lambda _: None):
+    task: Remote = pickle.loads((scratch / "order").read_bytes())
+    ends = run_tasks(
+        lambda _, report: task.run_in(scratch / "run", report), [task], 1, lambda _: None
+    )
+    for _, error in ends:
         if error:
             cause = describe_os_error(error) if isinstance(error, OSError) else error
             (scratch / "error").write_text(str(cause), errors="backslashreplace")

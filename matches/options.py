@@ -39,6 +39,13 @@ class Options(FileOptions, total=False):
     out: str | Path
 
 
+class ExploitOptions(TypedDict, total=False):
+    game: Game | str | Path
+    out: str | Path
+    jobs: int
+    cluster: str
+
+
 _RANGES = {
     "jobs": (1, 10_000),
     "retries": (0, 100),

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import msgspec
 
@@ -41,12 +41,32 @@ class Block:
     seed: int
 
 
-class Terms(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True):
-    """What a match and a tournament both fix before the first card."""
+class Setting(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True):
+    """The game and the bots of any run."""
 
     game_name: str
     game_text: str
-    bots: tuple[Bot, ...]
+    bots: Annotated[tuple[Bot, ...], msgspec.Meta(min_length=1)]
+
+    @cached_property
+    def game(self) -> Game:
+        return replace(parse_game(self.game_text, self.game_name), name=self.game_name)
+
+    @property
+    def names(self) -> list[str]:
+        return [bot.name for bot in self.bots]
+
+
+class ExploitPlan(Setting, frozen=True):
+    """An exact best response, as `parts` that share the classes of first `boards`."""
+
+    boards: Annotated[int, msgspec.Meta(ge=0)]
+    parts: Annotated[int, msgspec.Meta(ge=1, le=10_000)]
+
+
+class Terms(Setting, frozen=True):
+    """What a match and a tournament both fix before the first card."""
+
     deals: int  # in each match; with `until_significant`, at most
     seed: int
     duplicate: bool
@@ -82,14 +102,6 @@ class Terms(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True):
     def __post_init__(self) -> None:
         check_range("block_size", self.block_size, "block_size")
         check_range("hands", self.deals, "deals")
-
-    @cached_property
-    def game(self) -> Game:
-        return replace(parse_game(self.game_text, self.game_name), name=self.game_name)
-
-    @property
-    def names(self) -> list[str]:
-        return [bot.name for bot in self.bots]
 
     @cached_property
     def seatings(self) -> list[tuple[int, ...]]:

@@ -1,15 +1,15 @@
 """Results as tables for a terminal, or as JSON."""
 
 import logging
-import os
 from collections.abc import Iterator, Mapping, Sequence
 
-import msgspec
 from rich.table import Table
 from rich.text import Text
 
-from acpc.console import plain, show, show_json, signed, table, wide_table
+from acpc.console import plain, show, signed, table, wide_table
 from dealer.settings import Conduct
+from matches.exploits import ExploitResult
+from matches.formatting import chips, count, interval, print_json
 from matches.rankings import Place, TournamentResult
 from matches.results import IMAGINED, RAW, LbrResult, MatchResult
 from matches.run_folder import FAILED
@@ -17,23 +17,12 @@ from matches.run_folder import FAILED
 _log = logging.getLogger(__name__)
 
 
-def print_json(result: object) -> None:
-    show_json(msgspec.to_builtins(result, enc_hook=os.fspath))
-
-
-def interval(ci95: float | None, decimals: int = 1) -> str:
-    return "n/a" if ci95 is None else f"± {ci95:,.{decimals}f}"
-
-
-def chips(amount: float) -> Text:
-    return signed(amount, 0 if amount == round(amount) else 2)
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def show_result(result: MatchResult | LbrResult | TournamentResult, as_json: bool) -> None:
+def show_result(
+    result: MatchResult | LbrResult | TournamentResult | ExploitResult, as_json: bool
+) -> None:
+    if isinstance(result, ExploitResult):
+        print_json(result) if as_json else _show_exploit(result)
+        return
     runs: Sequence[MatchResult | LbrResult]
     if isinstance(result, LbrResult):
         conduct, runs = {result.bot: result.conduct}, [result]
@@ -138,6 +127,18 @@ def _show_lbr(result: LbrResult) -> None:
         table(["Estimator", "LBR wins, mbb/hand", "95% interval"], rows),
         "",
         plain(_bound(result), "bold"),
+    )
+
+
+def _show_exploit(result: ExploitResult) -> None:
+    rows = [(str(position), signed(won, 6)) for position, won in enumerate(result.by_position)]
+    show(
+        plain(f"The best response to {result.bot} in {result.game}", "bold"),
+        "",
+        table(["In position", "It wins, chips/hand"], [*rows, ("mean", signed(result.chips, 6))]),
+        "",
+        plain(f"{result.bot} is exploitable for exactly {result.mbb:,.3f} mbb/hand.", "bold"),
+        *([f"Run folder: {result.folder}"] if result.folder else []),
     )
 
 

@@ -122,7 +122,8 @@ def runs_in(path: Path, manifest: Manifest) -> list[RunFolder]:
     """The match in a folder, or each match of the tournament there."""
     if manifest.match:
         return [RunFolder(path, manifest.match, manifest.origin)]
-    assert manifest.tournament
+    if not manifest.tournament:
+        return []
     runs = []
     for number, plan in enumerate(manifest.tournament.matches(), 1):
         own = {name: manifest.origin.fingerprints.get(name, {}) for name in plan.names}

@@ -4,7 +4,7 @@ import contextlib
 import logging
 import shlex
 import socket
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from acpc import AcpcError
@@ -25,10 +25,16 @@ _log = logging.getLogger(__name__)
 
 
 def play_run(path: Path, manifest: Manifest, options: RunOptions) -> None:
-    """Play what is left. Whatever stops it, finished blocks stay, and the user is told how."""
-    how = f"Finished blocks are kept. To go on:\n  {_resume_command(path, options)}"
-    try:
+    with resumable(path, options):
         _play(runs_in(path, manifest), manifest, options)
+
+
+@contextlib.contextmanager
+def resumable(path: Path, options: RunOptions) -> Iterator[None]:
+    """Whatever stops the work, the user is told how to go on."""
+    how = f"Finished work is kept. To go on:\n  {_resume_command(path, options)}"
+    try:
+        yield
     except KeyboardInterrupt:
         with contextlib.suppress(OSError):  # The terminal may be gone.
             _log.info("Interrupted. %s", how)
@@ -38,9 +44,9 @@ def play_run(path: Path, manifest: Manifest, options: RunOptions) -> None:
 
 
 def check_runnable(manifest: Manifest, options: RunOptions) -> None:
-    if "cluster" in options and any(bot.open_seat() for bot in manifest.terms.bots):
+    if "cluster" in options and any(bot.open_seat() for bot in manifest.setting.bots):
         raise AcpcError("An open seat needs one known port, so it cannot be used with --cluster.")
-    outside = [bot.name for bot in manifest.terms.bots if not allows_in_process(bot)]
+    outside = [bot.name for bot in manifest.setting.bots if not allows_in_process(bot)]
     if options.get("in_process") and outside:
         _log.info("Only built-in bots run in process, so TCP stays for %s.", ", ".join(outside))
 
@@ -48,14 +54,14 @@ def check_runnable(manifest: Manifest, options: RunOptions) -> None:
 def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) -> None:
     for run in runs:
         run.lay_out()
-    schedule = Schedule(runs)
+    schedule = Schedule(runs, options.get("in_process", False))
     if not schedule.is_done:
-        label = " vs ".join(manifest.terms.names) if manifest.match else f"{len(runs)} matches"
+        label = " vs ".join(manifest.setting.names) if manifest.match else f"{len(runs)} matches"
         played = sum(b.hands for run in runs for group in run.finished_groups() for b in group)
         with contextlib.ExitStack() as stack:
             doors = _open_seats(manifest, stack)
             if "cluster" not in options:
-                build_tables(manifest.terms.game, manifest.terms.bots)
+                build_tables(manifest.setting.game, manifest.setting.bots)
             bar = progress_bar(label, sum(run.hands() for run in runs), played)
             advance = stack.enter_context(bar)
             ends = stack.enter_context(
@@ -69,16 +75,13 @@ def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) ->
 def _start(
     schedule: Schedule, doors: Mapping[str, socket.socket], options: RunOptions, advance: Advance
 ) -> Ends:
-    in_process = options.get("in_process", False)
     if "cluster" in options:
         from matches.cluster import run_on_cluster
 
-        return run_on_cluster(
-            options["cluster"], schedule, options.get("jobs"), in_process, advance
-        )
+        return run_on_cluster(options["cluster"], schedule, options.get("jobs"), advance)
 
     def work(task: Task, report: Advance) -> None:
-        play_block(task.run, task.block, in_process, report, doors)
+        play_block(task.run, task.block, task.in_process, report, doors)
 
     return run_tasks(work, schedule, 1 if doors else options.get("jobs", usable_cores()), advance)
 
@@ -106,7 +109,7 @@ def _follow(ends: Ends, schedule: Schedule, retries: int, advance: Advance) -> N
 def _open_seats(manifest: Manifest, stack: contextlib.ExitStack) -> dict[str, socket.socket]:
     """Their ports stay open between blocks, so a bot that is started again at once gets in."""
     doors = {}
-    for bot in manifest.terms.bots:
+    for bot in manifest.setting.bots:
         if door := open_door(bot):
             doors[bot.name] = stack.enter_context(door)
     if doors:

@@ -2,10 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
+from acpc.workers import Advance
+from matches.blocks import build_tables, play_block
 from matches.plan import Block
-from matches.run_folder import RunFolder
+from matches.run_folder import LOG, RunFolder
 from matches.standing import Standing
 
 
@@ -13,7 +16,24 @@ from matches.standing import Standing
 class Task:
     run: RunFolder
     block: Block
+    in_process: bool
     attempt: int = 1
+    last_file = LOG
+
+    @property
+    def folder(self) -> Path:
+        return self.run.block_path(self.block)
+
+    @property
+    def size(self) -> int:
+        return self.block.hands
+
+    def run_in(self, scratch: Path, advance: Advance) -> None:
+        """Play the block on another machine, in a run folder of its own."""
+        run = RunFolder(scratch, self.run.plan, self.run.origin)
+        run.lay_out()
+        build_tables(run.plan.game, run.plan.bots)
+        play_block(run, self.block, self.in_process, advance, {}, self.folder)
 
 
 class _Progress:
@@ -49,11 +69,13 @@ class _Progress:
 class Schedule(Iterator[Task]):
     """The blocks still to play. It can run dry and then hold a retry."""
 
-    def __init__(self, runs: Sequence[RunFolder]) -> None:
+    def __init__(self, runs: Sequence[RunFolder], in_process: bool) -> None:
         self._progress = {run.path: _Progress(run) for run in runs}
         self._retries: deque[Task] = deque()
         self._fresh = (
-            Task(p.run, block) for p in self._progress.values() for block in p.unplayed()
+            Task(p.run, block, in_process)
+            for p in self._progress.values()
+            for block in p.unplayed()
         )
 
     def __next__(self) -> Task:
@@ -62,7 +84,7 @@ class Schedule(Iterator[Task]):
         return task
 
     def retry(self, task: Task) -> None:
-        self._retries.append(Task(task.run, task.block, task.attempt + 1))
+        self._retries.append(replace(task, attempt=task.attempt + 1))
 
     def is_needed(self, task: Task) -> bool:
         return task.block.group < self._progress[task.run.path].groups

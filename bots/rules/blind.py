@@ -6,28 +6,32 @@ _FOLDS = Policy([FOLD], [1])
 _CALLS = Policy([CALL], [1])
 
 
-class Fold(Strategy):
+class _Blind(Strategy):
+    ignores_suit_names = True
+
+
+class Fold(_Blind):
     """Folds to any bet, and otherwise checks."""
 
     def policy(self, state: State) -> Policy:
         return _FOLDS if state.can_fold else _CALLS
 
 
-class Call(Strategy):
+class Call(_Blind):
     """Always checks or calls."""
 
     def policy(self, state: State) -> Policy:
         return _CALLS
 
 
-class Raise(Strategy):
+class Raise(_Blind):
     """Makes the smallest legal raise whenever it can."""
 
     def policy(self, state: State) -> Policy:
         return Policy([state.raise_to(0)], [1])
 
 
-class CallRaise(Strategy):
+class CallRaise(_Blind):
     """Calls half the time; otherwise raises to a uniform legal size."""
 
     def policy(self, state: State) -> Policy:
@@ -35,7 +39,7 @@ class CallRaise(Strategy):
         return Policy([CALL, Action("r", *sizes)], [0.5, 0.5]) if sizes else _CALLS
 
 
-class Random(Strategy):
+class Random(_Blind):
     """Picks uniformly among legal actions, each raise size counting as one."""
 
     def policy(self, state: State) -> Policy:

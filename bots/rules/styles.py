@@ -107,6 +107,8 @@ class StyleBot(Strategy):
     The changes follow a hash of the hand number, which is public, so the policy is exact.
     """
 
+    ignores_suit_names = True
+
     def __init__(self, *styles: Style) -> None:
         self._styles = styles
 

@@ -13,7 +13,7 @@ from matches.blocks import build_tables
 from matches.checking.session import CheckResult, check_bot, planned_hands
 from matches.commands.options import BOT_HELP, Game, Json
 from matches.entrants import from_argument, with_names
-from matches.reports import count, print_json
+from matches.formatting import count, print_json
 
 
 def check(

@@ -16,6 +16,7 @@ from acpc.console import show, width
 from acpc.errors import printable, quote
 from acpc.files import atomic_file
 from matches.commands.options import Json, with_parameters
+from matches.formatting import count, print_json
 from matches.logs import export as formats
 from matches.logs import plots, tables
 from matches.logs.habits import count_habits
@@ -26,7 +27,6 @@ from matches.logs.search import Query, find_hands
 from matches.logs.sources import STANDARD_INPUT
 from matches.logs.summary import curves, summarize
 from matches.logs.verification import verify as verify_logs
-from matches.reports import count, print_json
 
 _PLOT_POINTS = 400
 

@@ -25,11 +25,11 @@ from matches.blocks import build_tables
 from matches.claims import file_stems, new_folder
 from matches.commands.options import BOT_HELP, Game
 from matches.entrants import Bot, from_argument, with_names
+from matches.formatting import count
 from matches.human import Human
 from matches.occupants import as_program, open_door, output_files
 from matches.options import DEFAULT_START_TIMEOUT
 from matches.plan import derive_seed
-from matches.reports import count
 from matches.run_folder import GAME_FILE, LOG
 
 _YEAR_MS = 365 * 24 * 3600 * 1000  # One clock serves all seats, and a person may take a break.

@@ -22,7 +22,7 @@ def resume(
     as_json: Json = False,
     **options: Unpack[RunOptions],
 ) -> None:
-    """Go on with a match, tournament or LBR run. For a finished one, show the result again."""
+    """Go on with any run. For a finished one, show the result again."""
     show_result(api.resume(folder, ignore=ignore or (), **options), as_json)
 
 

@@ -20,13 +20,18 @@ _SAMPLE = 4000
 _DAMAGED_SHARE = 0.02  # So that a few bad lines do not hide the game.
 
 
+def sample(batch: Batch) -> Batch:
+    """Enough hands to judge a game by."""
+    return replace(batch, table=batch.table[:_SAMPLE], values=batch.values[:_SAMPLE])
+
+
 def misfits(batch: Batch, game: Game) -> int:
     return int(np.count_nonzero(Lines(batch, game).survey()[0]))
 
 
 def infer_game(batch: Batch, blinds: tuple[int, ...] = ()) -> tuple[Game | None, str]:
     """A game under which the hands replay and, unless given, no other blinds would; or why not."""
-    batch = replace(batch, table=batch.table[:_SAMPLE], values=batch.values[:_SAMPLE])
+    batch = sample(batch)
     best, fewest = None, int(len(batch) * _DAMAGED_SHARE) + 1
     for candidate in _candidates(batch, blinds):
         if (count := misfits(batch, candidate)) < fewest:

@@ -16,7 +16,14 @@ from acpc.errors import did_you_mean
 from acpc.game_files import BUILT_IN_GAMES, built_in_game
 from matches.logs._replay import VALUES_FAULT, Lines
 from matches.logs.dialects import standard_lines
-from matches.logs.inference import infer_game, misfits, observed_stack, with_blinds, with_stack
+from matches.logs.inference import (
+    infer_game,
+    misfits,
+    observed_stack,
+    sample,
+    with_blinds,
+    with_stack,
+)
 from matches.logs.reader import NoHandsError, Reader
 from matches.logs.records import Batch, Findings
 from matches.logs.sources import LogFile, log_files
@@ -142,7 +149,7 @@ class Logbook:
                     self.unknown_game or f"{file.name} names no known game. {why_not}"
                 )
             return game and with_stack(game, self._stack), "the hands"
-        if source != "the manifest" and (advice := _contradiction(batch, game)):
+        if source != "the manifest" and (advice := _contradiction(sample(batch), game)):
             self._advice.setdefault(advice[0], f"{advice[1]} contradicts {game.name} ({source})")
         return game, source
 

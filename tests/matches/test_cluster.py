@@ -76,6 +76,11 @@ def test_lbr_gives_the_local_result(cluster):
     assert (local["raw"], local["imaginary"]) == (remote["raw"], remote["imaginary"])
 
 
+def test_an_exact_best_response_gives_the_known_value(cluster):
+    result = acpc_json("exploit", "random", "--game=leduc", "--cluster", cluster[0], "--out=r")
+    assert result["chips"] == pytest.approx(2.373611, abs=5e-7)
+
+
 def test_a_bots_fault_and_its_output_come_back(cluster):
     message = refusal(
         "match", mock("exits"), "call", "--cluster", cluster[0], "--out=r", "--jobs=1"

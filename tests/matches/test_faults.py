@@ -33,7 +33,7 @@ def test_nothing_that_a_bot_sends_resets_its_clock_or_grows_the_dealer(behaviour
     assert message.endswith(
         "Its last output: about to misbehave\n"
         "Full output: r/block-000/bad.err\n"
-        "Nothing was scored. Finished blocks are kept. To go on:\n"
+        "Nothing was scored. Finished work is kept. To go on:\n"
         "  acpc resume r --jobs 1\n"
     )
     assert size < 100

@@ -1,0 +1,1 @@
+"""The exact best response, after Johanson and others, "Accelerating Best Response Calculation"."""

@@ -1,0 +1,270 @@
+"""The betting between two deals of board cards, for all of the responder's hands at once.
+
+A hand's *value* at a public state is its winnings summed over the opponent's hands, each weighted
+by the opponent's chance to play to that state.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from acpc._hand cimport play
+from acpc._policy cimport Policy, query
+from acpc._rules cimport CALLS, FOLDS, RAISES, Rulebook, can_fold, card_set, raise_range
+from acpc._state cimport State, make_action
+from evaluator._showdown cimport MAX_HANDS, RANKS_ROOM, Showdowns
+
+from evaluator.tables import showdowns
+
+
+class TooBigError(Exception):
+    """The betting on one board has more lines than a `Walker` was allowed."""
+
+
+@cython.final
+cdef class Range:
+    """The opponent's hands at a state, but for a factor. Sums over it are worked out once.
+
+    Actions that do not depend on the cards change only the factor, so they share one `Range`.
+    """
+
+    cdef double weights[MAX_HANDS]
+    cdef double mass[MAX_HANDS]  # For each of our hands, the weight that it can meet,
+    cdef double lead[MAX_HANDS]  # and what it beats of that, less what it loses to.
+    cdef bint has_mass, has_lead
+
+
+@cython.final
+cdef class Entry:
+    """A public state at which board cards are due."""
+
+    cdef State state
+    cdef Range range
+    cdef double factor
+
+
+@cython.final
+cdef class Walker:
+    """The best response in one position against one strategy."""
+
+    cdef object strategy, game
+    cdef Rulebook book
+    cdef Showdowns deck
+    cdef int position, count, board_size
+    cdef int64_t nodes, max_nodes
+    cdef Py_ssize_t max_exits
+    cdef uint8_t board[7]
+    cdef double live[MAX_HANDS]
+    cdef int16_t ranks[RANKS_ROOM]
+    cdef list exits  # While they are being collected.
+    cdef const double[:, ::1] exit_values
+    cdef Py_ssize_t next_exit
+
+    def __cinit__(self, strategy, game, int position, int64_t max_nodes, Py_ssize_t max_exits):
+        if game.num_players != 2 or position not in (0, 1):
+            raise ValueError("need a position of a two-player game")
+        self.strategy, self.game, self.position = strategy, game, position
+        self.book, self.deck = game._rulebook, showdowns(game.deck)
+        self.count, self.max_nodes, self.max_exits = self.book.num_hands, max_nodes, max_exits
+
+    def root(self):
+        cdef Entry entry = Entry()
+        cdef int hand
+        entry.state, entry.range, entry.factor = State(self.game), Range(), 1
+        for hand in range(self.count):
+            entry.range.weights[hand] = 1
+        return entry
+
+    def find_exits(self, list entries not None, bytes board not None):
+        """Where the betting from these entries on this board needs more cards, in a fixed order."""
+        self.exits = []
+        try:
+            self.walk_entries(entries, board, 0, None)
+            return self.exits
+        finally:
+            self.exits = None
+
+    def add_values(
+        self,
+        list entries not None,
+        bytes board not None,
+        const double[:, ::1] exit_values,
+        double weight,
+        double[:, ::1] totals not None,
+    ):
+        """Add `weight` times each entry's values to its row, given those of the exits."""
+        if totals.shape[0] != len(entries) or totals.shape[1] != self.count:
+            raise ValueError("need a row of totals for each entry")
+        self.exit_values, self.next_exit = exit_values, 0
+        self.walk_entries(entries, board, weight, totals)
+
+    cdef int walk_entries(
+        self, list entries, bytes board, double weight, double[:, ::1] totals
+    ) except -1:
+        cdef double values[MAX_HANDS]
+        cdef double* total
+        cdef Range source = None, masked = None
+        cdef Entry entry
+        cdef State state
+        cdef int hand
+        cdef Py_ssize_t row
+        self.lay_board(board)
+        for row in range(len(entries)):
+            entry = <Entry?>entries[row]
+            if entry.range is not source:
+                source, masked = entry.range, Range()
+                for hand in range(self.count):
+                    masked.weights[hand] = source.weights[hand] * self.live[hand]
+            state = entry.state.copy()
+            memcpy(state.hand.board, self.board, self.board_size)
+            state.hand.board_known = self.board_size
+            self.walk(state, masked, entry.factor, values)
+            if totals is not None:
+                total = &totals[row, 0]
+                for hand in range(self.count):
+                    total[hand] += weight * self.live[hand] * values[hand]
+        return 0
+
+    cdef int lay_board(self, bytes board) except -1:
+        cdef const uint64_t* masks = &self.book.hand_masks[0]
+        cdef int hand
+        PyErr_CheckSignals()
+        self.deck.check_cards(board, self.deck.board_cards)
+        self.board_size, self.nodes = len(board), 0
+        memcpy(self.board, <const char*>board, self.board_size)
+        cdef uint64_t dead = card_set(self.board, self.board_size)
+        for hand in range(self.count):
+            self.live[hand] = masks[hand] & dead == 0
+        if self.board_size == self.deck.board_cards:
+            self.deck.rank_hands(self.board, self.board_size, self.ranks)
+        return 0
+
+    cdef int walk(self, State state, Range range_, double factor, double* out) except -1:
+        cdef const int32_t* spent = state.hand.betting.spent
+        cdef unsigned folded = state.hand.betting.folded
+        self.nodes += 1
+        if self.nodes > self.max_nodes:
+            raise TooBigError
+        if folded:
+            factor *= spent[folded >> 1] * (-1 if folded >> self.position & 1 else 1)
+            scale(out, self.mass(range_), factor, self.count)
+        elif state.rules.board_seen[state.hand.betting.round] > self.board_size:
+            self.leave(state, range_, factor, out)
+        elif state.hand.betting.actor < 0:
+            scale(out, self.lead(range_), factor * min(spent[0], spent[1]), self.count)
+        else:
+            self.branch(state, range_, factor, out)
+        return 0
+
+    cdef int leave(self, State state, Range range_, double factor, double* out) except -1:
+        cdef Entry entry
+        if self.exits is None:
+            if self.exit_values is None or self.next_exit >= self.exit_values.shape[0]:
+                raise ValueError("the strategy gave two different answers for one state")
+            memcpy(out, &self.exit_values[self.next_exit, 0], self.count * sizeof(double))
+            self.next_exit += 1
+            return 0
+        if len(self.exits) == self.max_exits:
+            raise TooBigError
+        entry = Entry()
+        entry.state, entry.range, entry.factor = state, range_, factor
+        self.exits.append(entry)
+        memset(out, 0, self.count * sizeof(double))
+        return 0
+
+    cdef int branch(self, State state, Range range_, double factor, double* out) except -1:
+        """The best of our actions for each hand, or the sum over the opponent's."""
+        cdef double other[MAX_HANDS]
+        cdef int32_t low = 1, high = 0
+        cdef bint is_ours = state.hand.betting.actor == self.position, is_first = True
+        cdef Policy policy = None if is_ours else query(self.strategy, state)
+        cdef int64_t step, size
+        cdef int kind, hand
+        cdef double chance
+        cdef Range narrowed
+        cdef State after
+        if not raise_range(state.rules, &state.hand.betting, &low, &high):
+            low, high = 1, 0
+        for step in range(-1 - can_fold(&state.hand.betting), <int64_t>high - low + 1):
+            kind = RAISES if step >= 0 else CALLS if step == -1 else FOLDS
+            size = low + step if step >= 0 else 0
+            narrowed, chance = range_, 1
+            if not is_ours:
+                self.nodes += 1  # Even a size that is never played takes time to rule out.
+                if self.nodes > self.max_nodes:
+                    raise TooBigError
+                policy.fill_likelihood(make_action(kind, size), other)
+                if policy.rows == 1:
+                    chance = other[0]
+                else:
+                    narrowed = self.narrow(range_, other)
+                if chance == 0 or narrowed is None:
+                    continue
+            after = state.copy()
+            play(after.rules, &after.hand, kind, size)
+            self.walk(after, narrowed, factor * chance, out if is_first else other)
+            if is_first:
+                is_first = False
+            elif is_ours:
+                for hand in range(self.count):
+                    out[hand] = max(out[hand], other[hand])
+            else:
+                for hand in range(self.count):
+                    out[hand] += other[hand]
+        if is_first:  # The board has left the opponent no hand that gets here.
+            memset(out, 0, self.count * sizeof(double))
+        return 0
+
+    cdef Range narrow(self, Range range_, const double* odds):
+        """None if no hand is left. A blocked hand's odds may be anything, even NaN."""
+        cdef Range result = Range.__new__(Range)
+        cdef int hand
+        cdef int64_t left = 0
+        for hand in range(self.count):
+            result.weights[hand] = range_.weights[hand] * odds[hand] if range_.weights[hand] else 0
+        for hand in range(self.count):
+            left += result.weights[hand] != 0
+        return result if left else None
+
+    cdef const double* mass(self, Range range_) noexcept:
+        cdef double by_card[53]
+        cdef double total = 0
+        cdef const uint8_t* first = self.deck.first
+        cdef const uint8_t* second = self.deck.second
+        cdef int hand
+        if range_.has_mass:
+            return range_.mass
+        memset(by_card, 0, sizeof(by_card))
+        for hand in range(self.count):
+            by_card[first[hand]] += range_.weights[hand]
+            by_card[second[hand]] += range_.weights[hand]
+        for hand in range(53):
+            total += by_card[hand] / 2
+        by_card[self.deck.num_cards] = 0  # The spare second card of a one-card hand.
+        for hand in range(self.count):  # A two-card hand has been taken away twice.
+            range_.mass[hand] = total - by_card[first[hand]] - by_card[second[hand]] + (
+                (self.deck.hole_cards - 1) * range_.weights[hand]
+            )
+        range_.has_mass = True
+        return range_.mass
+
+    cdef const double* lead(self, Range range_) noexcept:
+        cdef const double* mass
+        cdef int hand
+        if not range_.has_lead:
+            mass = self.mass(range_)
+            self.deck.add_shares(self.ranks, range_.weights, range_.lead)
+            for hand in range(self.count):
+                range_.lead[hand] = (
+                    2 * range_.lead[hand] + (self.deck.hole_cards - 1) * range_.weights[hand]
+                    - mass[hand]
+                )
+            range_.has_lead = True
+        return range_.lead
+
+
+cdef inline void scale(double* out, const double* values, double factor, int count) noexcept:
+    cdef int i
+    for i in range(count):
+        out[i] = factor * values[i]

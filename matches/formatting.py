@@ -1,0 +1,24 @@
+"""How reports write their numbers."""
+
+import os
+
+import msgspec
+from rich.text import Text
+
+from acpc.console import show_json, signed
+
+
+def print_json(result: object) -> None:
+    show_json(msgspec.to_builtins(result, enc_hook=os.fspath))
+
+
+def interval(ci95: float | None, decimals: int = 1) -> str:
+    return "n/a" if ci95 is None else f"± {ci95:,.{decimals}f}"
+
+
+def chips(amount: float) -> Text:
+    return signed(amount, 0 if amount == round(amount) else 2)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
