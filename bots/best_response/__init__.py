@@ -1,1 +1,1 @@
-"""The exact best response, after Johanson and others, "Accelerating Best Response Calculation"."""
+"""The exact best response, by the accelerated public-tree method of Johanson and others."""
