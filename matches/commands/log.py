@@ -1,6 +1,7 @@
 """`acpc log`."""
 
 import io
+import logging
 import re
 import sys
 from collections.abc import Callable
@@ -29,6 +30,8 @@ from matches.logs.summary import curves, summarize
 from matches.logs.verification import verify as verify_logs
 
 _PLOT_POINTS = 400
+
+_log = logging.getLogger(__name__)
 
 
 def _or_standard_input(paths: list[str] | None) -> list[str]:
@@ -184,6 +187,8 @@ def export(
         raise AcpcError(f"{out}: its ending names no format. Pass --format.")
     if name == "parquet" and out is None:
         raise AcpcError("Parquet is binary: pass --out FILE.")
+    if out and out.suffix.lower() == ".phh":
+        _log.warning("A file of many hands is named .phhs, and read with HandHistory.load_all.")
     _write(formats.FORMATS[name], Logbook(paths, options), out)
 
 

@@ -21,8 +21,6 @@ from matches.logs import _scan
 cdef int NUMBER = _scan.NUMBER, START = _scan.START, VALUES_AT = _scan.VALUES_AT
 cdef double ROUNDING = 1.1e-6  # Logs keep six decimals.
 
-VALUES_FAULT = WRONG_VALUES
-
 
 @cython.final
 cdef class Lines:
@@ -48,6 +46,21 @@ cdef class Lines:
             if is_showdown(self.rules, &hand.betting):
                 showdown[row] = ~hand.betting.folded & ((1 << self.rules.players) - 1)
         return faults, shown
+
+    def misfits(self):
+        """Which hands speak against the game. An early all-in may have its mean value."""
+        result = np.zeros(self.count, np.int8)
+        cdef int8_t[::1] is_misfit = result
+        cdef Hand hand
+        cdef double values[MAX_PLAYERS]
+        cdef Py_ssize_t row
+        cdef int fault
+        for row in range(self.count):
+            fault = self.read(row, &hand, values)
+            is_misfit[row] = fault != 0 and not (
+                fault == WRONG_VALUES and hand.moves[hand.num_moves - 1].round < hand.betting.round
+            )
+        return result.view(bool)
 
     def pots(self):
         """Each hand's final pot, or -1 if its betting cannot be replayed."""

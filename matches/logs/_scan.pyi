@@ -10,6 +10,7 @@ START: int
 VALUES_AT: int
 NAMES_AT: int
 END: int
+RESTART_AFTER: int
 IMAGINARY_NOTE: bytes
 
 class Scanner:

@@ -14,11 +14,13 @@ import numpy as np
 cdef enum:
     ROWS = 16384
     FIELDS = 6  # STATE, number, betting, cards, values, names
+    LONG_ENOUGH = 7  # A hand 0 after this number or a later one may begin another match.
     RECENT = 12  # Names fields remembered without a dictionary: a table's rotations.
 
 # The columns of a scan's table. The last four are offsets into the scanned bytes: where the line,
 # its values and its names start, and where the line ends.
 LINE, NUMBER, LINEUP, DEAL, FOLDS, START, VALUES_AT, NAMES_AT, END = range(9)
+RESTART_AFTER = LONG_ENOUGH
 
 # A trailing comment that gives the first position's value with imaginary observations.
 cdef const char* NOTE = b"# imaginary "
@@ -76,6 +78,8 @@ cdef class Scanner:
             if start < stop and not is_comment(start, stop):
                 found = self.read_hand(base, start, stop, rows)
                 if not found or (rows and found != players):
+                    break
+                if rows and self.table[rows, 1] == 0 and self.table[rows - 1, 1] >= LONG_ENOUGH:
                     break
                 self.table[rows, 0], players = line, found
                 rows += 1

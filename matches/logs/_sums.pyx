@@ -1,7 +1,7 @@
 """The sums behind every interval of a summary, with each duplicate set as one sample."""
 
 cimport cython
-from libc.math cimport isnan
+from libc.math cimport NAN, isnan
 from libc.stdint cimport int32_t, int64_t
 
 from acpc._rules cimport MAX_PLAYERS
@@ -51,20 +51,21 @@ cdef class Sums:
         """
         cdef Py_ssize_t deal, seating
         cdef int together
+        cdef double first
         cdef bint is_adjusted = rows.shape[2] > VALUES + width
         for deal in range(rows.shape[1]):
-            together = 0
+            together, first = 0, NAN
             for seating in range(rows.shape[0]):
-                if rows[seating, deal, DEAL] == rows[0, deal, DEAL]:
+                first = rows[seating, deal, DEAL] if isnan(first) else first
+                if rows[seating, deal, DEAL] == first:
                     self.take(&rows[seating, deal, 0], scales[seating], width, is_adjusted)
                     together += 1
             self.close_sample()
             self.sets += together > 1
             for seating in range(1, rows.shape[0]):
-                if rows[seating, deal, DEAL] != rows[0, deal, DEAL]:
-                    if not isnan(rows[seating, deal, DEAL]):
-                        self.take(&rows[seating, deal, 0], scales[seating], width, is_adjusted)
-                        self.close_sample()
+                if rows[seating, deal, DEAL] != first and not isnan(rows[seating, deal, DEAL]):
+                    self.take(&rows[seating, deal, 0], scales[seating], width, is_adjusted)
+                    self.close_sample()
 
     cdef inline void take(self, const double* row, double scale, int width, bint adjusted) noexcept:
         cdef int position, player, slot, facet

@@ -5,6 +5,7 @@ know is left as it is, for the reader to report.
 """
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 
 from acpc import AcpcError, Game, State
@@ -14,31 +15,40 @@ from matches.logs.reader import HEADER, PROBLEM
 from matches.logs.records import decode
 from matches.logs.sources import LogFile
 
-Convert = Callable[[bytes], bytes]
 FindGame = Callable[[str | None], Game | None]  # From a header's game file.
+
+_FIRST_HAND = re.compile(rb"^[ \t]*(?:(STATE:)|(TO \d+ at )|\d+:[^:,\n]+,[^:\n]+:0)", re.MULTILINE)
+
+
+class Dialect(ABC):
+    @abstractmethod
+    def convert(self, line: bytes) -> bytes: ...
+
+    def is_complete(self, line: bytes) -> bool:
+        """Whether a last line without a newline can be trusted."""
+        return True
+
+    def finish(self) -> bytes:
+        """A problem to report at the end of the file, if any."""
+        return b""
 
 
 def standard_lines(file: LogFile, find_game: FindGame) -> Iterator[tuple[bytes, bool]]:
     """`file.lines()`, in the standard dialect."""
-    convert = None
+    dialect: Dialect | None = None
     for number, (data, is_whole) in enumerate(file.lines()):
-        if number == 0:
-            convert = _recognise(data[: 1 << 16], file, find_game)
-        if convert:
-            data = b"".join(convert(line.strip()) + b"\n" for line in data[:-1].split(b"\n"))
+        if number == 0 and (first := _FIRST_HAND.search(data)) and not first[1]:
+            dialect = Transcript(file, find_game) if first[2] else LbrPaper()
+        if dialect and (is_whole or dialect.is_complete(data.strip())):
+            data = b"".join(
+                dialect.convert(line.strip()) + b"\n" for line in data[:-1].split(b"\n")
+            )
         yield data, is_whole
+    if dialect and (problem := dialect.finish()):
+        yield problem + b"\n", True
 
 
-def _recognise(start: bytes, file: LogFile, find_game: FindGame) -> Convert | None:
-    first = re.search(
-        rb"^[ \t]*(?:(STATE:)|(TO \d+ at )|\d+:[^:\n]+,[^:\n]+:0)", start, re.MULTILINE
-    )
-    if not first or first[1]:
-        return None
-    return Transcript(file, find_game).convert if first[2] else LbrPaper().convert
-
-
-class LbrPaper:
+class LbrPaper(Dialect):
     """The logs of Lisý and Bowling's experiments, in the competition's no-limit game.
 
         6:BR,Player:0r200c/cc/cc/r600c:7cJd,4h6h|/6dQcKd/Jc/4c:-900,900(128.102154)
@@ -71,6 +81,9 @@ class LbrPaper:
             return b""
         return b"" if self._REMARK.match(line) else line
 
+    def is_complete(self, line: bytes) -> bool:
+        return line.endswith(b")") or not self._HAND.fullmatch(line)
+
     def _betting(self, text: bytes) -> bytes:
         total, rounds = self._BIG_BLIND, []
         for actions in text.split(b"/"):
@@ -84,7 +97,7 @@ class LbrPaper:
         return b"/".join(rounds)
 
 
-class Transcript:
+class Transcript(Dialect):
     """A dealer's standard error. A hand is put together from the last state sent to each seat.
 
     Names come only with the score, so a first pass collects them.
@@ -99,8 +112,9 @@ class Transcript:
         self._game: Game | None = None
         self._header = b""
         self._seen: dict[int, State] = {}
-        self._names: list[list[bytes] | None] = [None]  # For the lines after each header.
+        self._names: list[list[bytes] | None] = [None]  # For the lines after each header or score.
         self._matches = 0
+        self._open_hand: int | None = None
         headers = [b""]
         for data, _ in file.lines():
             for line in re.findall(rb"^[ \t]*(# name/game.*|SCORE:.*)", data, re.MULTILINE):
@@ -112,13 +126,21 @@ class Transcript:
                     if self._names[match] or headers[match] != headers[-1]:
                         break
                     self._names[match] = line.strip().rpartition(b":")[2].split(b"|")
+                headers.append(b"")
+                self._names.append(None)
 
     def convert(self, line: bytes) -> bytes:
-        if sent := re.fullmatch(rb"TO (\d\d?) at [\d.]+ (MATCHSTATE:.*)", line):
+        if sent := re.fullmatch(rb"TO (\d\d?) at [\d.]+ (MATCHSTATE:\S*)(?:\s+#.*)?", line):
             return self._sent(int(sent[1]) - 1, sent[2])
         if line.startswith(b"# name/game"):
             self._header, self._game, self._matches = line, None, self._matches + 1
+        self._matches += line.startswith(b"SCORE:")
         return b"" if self._REMARK.match(line) else line
+
+    def finish(self) -> bytes:
+        if self._open_hand is None:
+            return b""
+        return PROBLEM + b"hand %d, before this, lacks its last states" % self._open_hand
 
     def _sent(self, seat: int, line: bytes) -> bytes:
         game = self._game = self._game or self._settle_game()
@@ -126,18 +148,21 @@ class Transcript:
             state = State.parse(line, game)
         except AcpcError as error:
             return PROBLEM + str(error).encode()
+        problem = self.finish() if state.hand_number != self._open_hand else b""
+        self._open_hand = state.hand_number
         if not state.finished:
             self._seen.clear()
-            return b""
+            return problem
         self._seen[seat] = state
         if sorted(self._seen) != list(range(game.num_players)):
-            return b""
+            return problem
         seats = sorted(self._seen, key=lambda seat: self._seen[seat].position or 0)
         try:
             holes = [self._seen.pop(seat).hole for seat in seats]
             whole = state.public().with_cards(holes)
         except ValueError as error:
             return PROBLEM + f"the seats' last states disagree: {error}".encode()
+        self._open_hand = None
         names = self._names[self._matches] or []
         return b"%s:%s:%s" % (
             str(whole).encode(),

@@ -5,7 +5,6 @@ and hole cards then count as one sample for each deal.
 """
 
 import tempfile
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -18,6 +17,7 @@ from matches.logs.reader import Reader
 from matches.logs.records import Batch, Section
 
 _ROWS_AT_ONCE = 1 << 16
+_MOST_MISSING = 2000
 _DEALS_TO_MATCH = 8  # Without a seed, fewer equal deals could be chance in a small game.
 
 
@@ -29,7 +29,7 @@ class _Stretch:
     width: int
     columns: int
     offset: int
-    hands: int = 0
+    rows: int = 0
     first_deals: list[int] = field(default_factory=list)
     lineups: set[int] = field(default_factory=set)
 
@@ -53,38 +53,59 @@ class Samples:
             self._stretches.append(stretch)
         deals, lineups = batch.table[:, _scan.DEAL], batch.table[:, _scan.LINEUP]
         rows = np.column_stack([deals, lineups, batch.showdowns(), batch.imaginary, *values])
+        rows = _with_gaps(rows, batch.table[:, _scan.NUMBER] - stretch.rows)
         self._file.write(rows.data)
-        stretch.hands += len(batch)
+        stretch.rows += len(rows)
         stretch.first_deals += deals[: _DEALS_TO_MATCH - len(stretch.first_deals)].tolist()
         stretch.lineups.update(np.flatnonzero(np.bincount(lineups)).tolist())
 
     def sum(self, reader: Reader, in_mbb: bool, steps: int = 1) -> Iterator[Sums]:
         """The same growing sums, in mbb or in chips, at least `steps` times if hands allow."""
         sums = Sums(len(reader.names), reader.lineups)
-        step = min(_ROWS_AT_ONCE, sum(stretch.hands for stretch in self._stretches) // steps)
+        step = min(_ROWS_AT_ONCE, sum(stretch.rows for stretch in self._stretches) // steps)
         for group in self._groups(reader):
             games = [stretch.section.game if in_mbb else None for stretch in group]
             scales = np.array([1000 / game.big_blind if game else 1.0 for game in games])
             count = max(step // len(group), 1)
-            for start in range(0, group[0].hands, count):
+            for start in range(0, group[0].rows, count):
                 rows = np.full(
-                    (len(group), min(count, group[0].hands - start), group[0].columns), np.nan
+                    (len(group), min(count, group[0].rows - start), group[0].columns), np.nan
                 )
                 for stretch, part in zip(group, rows, strict=True):
-                    if start < stretch.hands:
+                    if start < stretch.rows:
                         self._file.seek(stretch.offset + start * stretch.columns * 8)
-                        self._file.readinto(part[: stretch.hands - start].data)
+                        self._file.readinto(part[: stretch.rows - start].data)
                 sums.add(rows, scales, group[0].width)
                 yield sums
 
     def _groups(self, reader: Reader) -> list[list[_Stretch]]:
         """The seatings of each match, longest first."""
-        groups: dict[object, list[_Stretch]] = defaultdict(list)
-        for number, stretch in enumerate(self._stretches):
+        groups: list[list[_Stretch]] = []
+        known: dict[object, list[_Stretch]] = {}
+        for stretch in self._stretches:
             tables = np.sort(reader.lineups[list(stretch.lineups), : stretch.width])
-            seed = stretch.section.seed
-            is_long = seed is not None or stretch.hands >= _DEALS_TO_MATCH
-            deals = tuple(stretch.first_deals[: None if seed is None else 1])
-            key = seed, tables[0].tobytes(), deals
-            groups[key if is_long and (tables == tables[0]).all() else number].append(stretch)
-        return [sorted(group, key=lambda stretch: -stretch.hands) for group in groups.values()]
+            seed, table = stretch.section.seed, (stretch.section.game, tables[0].tobytes())
+            keys: list[object] = []
+            if (tables == tables[0]).all():
+                keys += [(table, seed)] if seed is not None else []
+                is_long = len(stretch.first_deals) == _DEALS_TO_MATCH
+                keys += [(table, *stretch.first_deals)] if is_long else []
+            found = (known[key] for key in keys if key in known)
+            group = next(
+                (g for g in found if seed is None or g[0].section.seed in (None, seed)), None
+            )
+            if group is None:
+                groups.append(group := [])
+            group.append(stretch)
+            known |= dict.fromkeys(keys, group)
+        return [sorted(group, key=lambda stretch: -stretch.rows) for group in groups]
+
+
+def _with_gaps(rows: NDArray[np.float64], places: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Rows of NaN where a few hands are missing, so that seatings stay in line by hand number."""
+    missing = int(places[-1]) + 1 - len(rows)
+    if not 0 < missing <= _MOST_MISSING or places[0] < 0 or (np.diff(places) < 1).any():
+        return rows
+    spread = np.full((len(rows) + missing, rows.shape[1]), np.nan)
+    spread[places] = rows
+    return spread

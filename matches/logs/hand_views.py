@@ -7,6 +7,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from acpc import AcpcError, Game, State
+from acpc._lines import format_value
 from acpc._state import options
 from acpc.console import cards, plain, table
 from acpc.errors import quote
@@ -88,6 +89,10 @@ def explain_line(pasted: str, chosen: Game | None) -> list[RenderableType]:
             )
         cost = f" A call costs {state.to_call:,}." if state.to_call else ""
         parts += [plain(f"{turn}.", "bold"), f"{options(state).capitalize()}.{cost}"]
+    if state.position is None and (stated := line.split(":")[4:5]) and (due := _payoffs(state)):
+        written = "|".join(map(format_value, due))
+        if stated[0] != written:
+            parts.append(plain(f"values: the line has {quote(stated[0])}, not {written}.", "red"))
     if state.position is not None and (answer := line.split(":", 5)[5:]):
         parts.append(_judge_answer(state, answer[0]))
     return parts

@@ -20,13 +20,14 @@ _SAMPLE = 4000
 _DAMAGED_SHARE = 0.02  # So that a few bad lines do not hide the game.
 
 
-def sample(batch: Batch) -> Batch:
-    """Enough hands to judge a game by."""
-    return replace(batch, table=batch.table[:_SAMPLE], values=batch.values[:_SAMPLE])
+def sample(batch: Batch, size: int = _SAMPLE) -> Batch:
+    """Enough hands to judge a game by, evenly spread."""
+    step = -(-len(batch) // size)
+    return replace(batch, table=batch.table[::step].copy(), values=batch.values[::step].copy())
 
 
 def misfits(batch: Batch, game: Game) -> int:
-    return int(np.count_nonzero(Lines(batch, game).survey()[0]))
+    return int(np.count_nonzero(Lines(batch, game).misfits()))
 
 
 def infer_game(batch: Batch, blinds: tuple[int, ...] = ()) -> tuple[Game | None, str]:
@@ -45,9 +46,31 @@ def infer_game(batch: Batch, blinds: tuple[int, ...] = ()) -> tuple[Game | None,
     return best, ""
 
 
+def fits(batch: Batch, game: Game) -> bool:
+    return misfits(batch, game) <= len(batch) * _DAMAGED_SHARE
+
+
+def contradiction(batch: Batch, game: Game) -> tuple[str, str] | None:
+    """(the first line at odds with the game, advice)."""
+    rows = np.flatnonzero(Lines(batch, game).misfits())
+    if not len(rows):
+        return None
+    place, stack = batch.place(int(rows[0])), observed_stack(batch)
+    if stack and stack > max(game.blinds) and misfits(batch, with_stack(game, stack)) < len(rows):
+        return place, f"players are all-in at {stack:,} chips. Pass --stack {stack}."
+    other, _ = infer_game(batch)
+    if not other or misfits(batch, other) >= len(rows):
+        return place, "`acpc log verify` lists such hands. If the game is wrong, pass --game."
+    if other.name in BUILT_IN_GAMES:
+        return place, f"the hands fit {other.name}. Pass --game {other.name}."
+    blinds = ",".join(map(str, other.blinds))
+    option = f"--blinds {blinds}, or --game" if other.blinds != game.blinds else "--game"
+    return place, f"the hands fit {other.name}. Pass {option} with the game's file."
+
+
 def observed_stack(batch: Batch) -> int | None:
     """The usual size of the last raise in hands whose betting stops before the last round."""
-    text = batch.data[batch.table[0, _scan.START] : batch.table[-1, _scan.END]]
+    text = batch.data[batch.table[0, _scan.START] : batch.table[-1, _scan.END] + 1]
     sizes = Counter(re.findall(rb"r(\d{1,10})[cf]+/+:", text))
     size = int(sizes.most_common(1)[0][0]) if sizes else 0
     return size if 0 < size <= UNLIMITED else None

@@ -13,17 +13,11 @@ import numpy as np
 
 from acpc import AcpcError, Game, load_game
 from acpc.errors import did_you_mean
-from acpc.game_files import BUILT_IN_GAMES, built_in_game
-from matches.logs._replay import VALUES_FAULT, Lines
+from acpc.game_files import built_in_game
+from matches.logs._replay import Lines
+from matches.logs._scan import DEAL
 from matches.logs.dialects import standard_lines
-from matches.logs.inference import (
-    infer_game,
-    misfits,
-    observed_stack,
-    sample,
-    with_blinds,
-    with_stack,
-)
+from matches.logs.inference import contradiction, fits, infer_game, sample, with_blinds, with_stack
 from matches.logs.reader import NoHandsError, Reader
 from matches.logs.records import Batch, Findings
 from matches.logs.sources import LogFile, log_files
@@ -31,6 +25,8 @@ from matches.logs.sources import LogFile, log_files
 Paths: TypeAlias = str | Path | Sequence[str | Path]
 
 _WARNINGS_SHOWN = 5
+_SPOT_CHECKS = 256  # Hands of each later batch that are replayed, to notice a change of game.
+_HANDS_TO_COMPARE = 30
 
 _log = logging.getLogger(__name__)
 
@@ -63,9 +59,11 @@ class Logbook:
         self.hands = 0
         self.unknown_game: str | None = None  # Why, for the first match without one.
         self.misfits = Findings()  # Hands that a command needed to replay, and could not.
-        self._used: Counter[tuple[str, str]] = Counter()
+        self._used: Counter[tuple[Game, str, str]] = Counter()
         self._header_games: dict[Path, Game | None] = {}
         self._advice: dict[str, str] = {}
+        self._starts: dict[int, str] = {}
+        self._passed_over, self._copies = Findings(), Findings()
 
     @property
     def names(self) -> list[str]:
@@ -73,7 +71,7 @@ class Logbook:
 
     @property
     def games(self) -> list[GameUsed]:
-        return [GameUsed(name, source, hands) for (name, source), hands in self._used.items()]
+        return [GameUsed(name, source, hands) for (_, name, source), hands in self._used.items()]
 
     def batches(self) -> Iterator[Batch]:
         for file in log_files(self._paths):
@@ -84,8 +82,7 @@ class Logbook:
                     raise AcpcError(
                         f"{error} ({file.damage})" if file.damage else str(error)
                     ) from None
-                if ".log" in file.name.lower():
-                    _log.warning("Passing over %s", error)
+                self._passed_over.add(f"Passing over {error}")
             if file.damage:
                 self.reader.skipped.add(f"{file.name}: the rest cannot be unpacked: {file.damage}")
         if not self.hands:
@@ -123,15 +120,27 @@ class Logbook:
         def find_game(game_file: str | None) -> Game | None:
             return self._stated_game(file, game_file)[0]
 
-        section, source = None, ""
+        section, source, inferred, before = None, "", None, self.hands
         for batch in self.reader.read(standard_lines(file, find_game), file.name):
-            if batch.section is not section:
+            is_new = batch.section is not section
+            if is_new:
                 section = batch.section
-                section.game, source = self._settle_game(file, batch)
-            if section.game:
-                self._used[section.game.name, source] += len(batch)
+                section.game, source = self._stated_game(file, section.game_file)
+                if section.game is None:
+                    source, inferred = "the hands", self._infer(batch, inferred)
+                    section.game = inferred and with_stack(inferred, self._stack)
+                self._note_start(batch)
+            if game := batch.section.game:
+                self._used[game, game.name, source] += len(batch)
+                if source != "the manifest":
+                    self._check_fit(
+                        sample(batch) if is_new else sample(batch, _SPOT_CHECKS), source
+                    )
             self.hands += len(batch)
             yield batch
+        if file.hands not in (None, self.hands - before):
+            held = f"it holds {self.hands - before:,} of its block's {file.hands:,} hands"
+            self.reader.skipped.add(f"{file.name}: {held}")
 
     def _stated_game(self, file: LogFile, game_file: str | None) -> tuple[Game | None, str]:
         choices = (self._game, "--game"), (file.game, "the manifest")
@@ -140,18 +149,31 @@ class Logbook:
             game = self._header_game(game_file, Path(file.name).parent)
         return game and with_stack(with_blinds(game, self._blinds), self._stack), source
 
-    def _settle_game(self, file: LogFile, batch: Batch) -> tuple[Game | None, str]:
-        game, source = self._stated_game(file, batch.section.game_file)
-        if game is None:
-            game, why_not = infer_game(batch, self._blinds)
-            if game is None:
-                self.unknown_game = (
-                    self.unknown_game or f"{file.name} names no known game. {why_not}"
+    def _infer(self, batch: Batch, previous: Game | None) -> Game | None:
+        """The previous match's game comes first, as a short match may not show its own."""
+        if previous and fits(sample(batch), previous):
+            return previous
+        game, why_not = infer_game(batch, self._blinds)
+        if game is None and not self.unknown_game:
+            self.unknown_game = f"{batch.section.source} names no known game. {why_not}"
+        return game
+
+    def _check_fit(self, batch: Batch, source: str) -> None:
+        game = batch.section.game
+        if game and len(self._advice) < _WARNINGS_SHOWN and (found := contradiction(batch, game)):
+            source += " and your options" * bool(self._stack or self._blinds)
+            self._advice.setdefault(found[1], f"{found[0]} contradicts {game.name} ({source})")
+
+    def _note_start(self, batch: Batch) -> None:
+        if len(batch) >= _HANDS_TO_COMPARE:
+            parts = batch.table[:, DEAL], batch.players, batch.values
+            start = hash(b"".join(part[:_HANDS_TO_COMPARE].tobytes() for part in parts))
+            if start in self._starts:
+                self._copies.add(
+                    f"{batch.place(0)} starts the same hands as {self._starts[start]}. "
+                    "If it is a copy, they are counted twice."
                 )
-            return game and with_stack(game, self._stack), "the hands"
-        if source != "the manifest" and (advice := _contradiction(sample(batch), game)):
-            self._advice.setdefault(advice[0], f"{advice[1]} contradicts {game.name} ({source})")
-        return game, source
+            self._starts.setdefault(start, batch.place(0))
 
     def _header_game(self, game_file: str, folder: Path) -> Game | None:
         """A file seen from the log's folder, or else the built-in game of that name."""
@@ -168,13 +190,20 @@ class Logbook:
             _log.warning(
                 "--alias: no player is named '%s'.%s", pattern, did_you_mean(pattern, self.names)
             )
-        if self._quiet:
-            return
-        for findings, what in (self.reader.skipped, "lines"), (self.misfits, "hands"):
+        reports = {"files": self._passed_over, "matches": self._copies}
+        if not self._quiet:
+            reports |= {"lines": self.reader.skipped, "hands": self.misfits}
+        for what, findings in reports.items():
             for example in findings.examples[:_WARNINGS_SHOWN]:
                 _log.warning("%s", example)
             if (more := findings.count - _WARNINGS_SHOWN) > 0:
                 _log.warning("There are %s more such %s.", f"{more:,}", what)
+        if self.misfits.count and not self._quiet:
+            _log.warning(
+                "Hands that break the game's rules are left out of habits, pot filters and PHH, "
+                "and get no all-in adjustment: %s here.",
+                f"{self.misfits.count:,}",
+            )
 
 
 def _game_in(folder: Path, name: str) -> Game | None:
@@ -182,24 +211,3 @@ def _game_in(folder: Path, name: str) -> Game | None:
         return load_game(folder / name) if (folder / name).is_file() else None
     except (AcpcError, OSError, ValueError):
         return None
-
-
-def _contradiction(batch: Batch, game: Game) -> tuple[str, str] | None:
-    """(advice, the first line at odds), if another game would explain the hands better."""
-    faults = Lines(batch, game).survey()[0]
-    count = np.count_nonzero(faults)
-    if not count:
-        return None
-    place, stack = batch.place(int(faults.nonzero()[0][0])), observed_stack(batch)
-    if stack and stack > max(game.blinds) and misfits(batch, with_stack(game, stack)) < count:
-        return f"players are all-in at {stack:,} chips. Pass --stack {stack}.", place
-    other, _ = infer_game(batch)
-    if other and misfits(batch, other) < count:
-        if other.name in BUILT_IN_GAMES:
-            return f"the hands fit {other.name}. Pass --game {other.name}.", place
-        blinds = ",".join(map(str, other.blinds))
-        option = f"--blinds {blinds}, or --game" if other.blinds != game.blinds else "--game"
-        return f"the hands fit {other.name}. Pass {option} with the game's file.", place
-    if np.count_nonzero(faults[faults != VALUES_FAULT]) > len(batch) / 2:
-        return "most hands break its rules. Pass the right --game.", place
-    return None

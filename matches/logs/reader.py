@@ -15,7 +15,7 @@ from matches.logs import _scan
 from matches.logs._scan import Scanner
 from matches.logs.records import Batch, Findings, Section, decode
 
-HEADER = re.compile(rb"# name/game/hands/seed +\S+ +(.+?) +\d{1,20} +(\d{1,20})\s*")
+HEADER = re.compile(rb"# name/game/hands/seed +\S+ +(.+?) +(\d{1,20}) +(\d{1,20})(?:\s+#.*)?")
 PROBLEM = b"\0problem "  # Starts a line with which a dialect reports what it could not convert.
 MAX_LINEUPS = 200_000
 MAX_PLAYERS = 10
@@ -49,7 +49,7 @@ class Reader:
         section, resumed = Section(source), None
         line, has_hands, problems = 1, False, Findings()
         for data, is_whole in lines:
-            offset = 0
+            offset, may_hold_hands = 0, has_hands or b"STATE:" in data
             while offset < len(data):
                 table, values, imaginary = self._scanner.scan(data, offset, line)
                 offset, line, problem = (
@@ -63,6 +63,8 @@ class Reader:
                     # A dealer that goes on from its transaction log repeats the header.
                     if resumed and table[0, _scan.NUMBER] > (resumed.last_number or 0):
                         section = resumed
+                    elif _is_restart(section, table[0, _scan.NUMBER]):
+                        section = Section(source, game_file=section.game_file)
                     has_hands, resumed, section.last_number = (
                         True,
                         None,
@@ -79,12 +81,18 @@ class Reader:
                     resumed = (resumed or section) if is_same else None
                     section = _section(source, text)
                 elif text[:6].upper() == b"SCORE:" and (is_whole or self._is_whole_score(text)):
+                    if (resumed or section).last_number is None:
+                        problems.add(f"{source}, line {line}: a score without hands")
                     (resumed or section).score = line, text
                     section, resumed = Section(source, game_file=section.game_file), None
                 else:
                     problems.add(f"{source}, line {line}: {_cause(problem, text, is_whole)}")
                 offset, line = end, line + 1
-                if not has_hands and problems.count > _LINES_BEFORE_GIVING_UP:
+                if (
+                    not has_hands
+                    and problems.count > _LINES_BEFORE_GIVING_UP
+                    and not may_hold_hands
+                ):
                     raise _no_hands(source, line, problems)
         if not has_hands:
             raise _no_hands(source, line, problems)
@@ -127,8 +135,14 @@ class Reader:
 
 
 def _section(source: str, header: bytes) -> Section:
-    match = HEADER.fullmatch(header)
-    return Section(source, header, decode(match[1]), int(match[2])) if match else Section(source)
+    if match := HEADER.fullmatch(header):
+        return Section(source, header, decode(match[1]), int(match[3]), int(match[2]))
+    return Section(source)
+
+
+def _is_restart(section: Section, number: int) -> bool:
+    """Without headers, only the hand numbers show where the next match begins."""
+    return not section.header and number == 0 and (section.last_number or 0) >= _scan.RESTART_AFTER
 
 
 def _matches(name: str, pattern: str) -> bool:

@@ -21,6 +21,7 @@ class Section:
     header: bytes = b""
     game_file: str | None = None
     seed: int | None = None
+    planned_hands: int | None = None
     last_number: int | None = None
     score: tuple[int, bytes] | None = None  # (line, text)
     game: Game | None = None  # Settled at its first hands.

@@ -18,7 +18,7 @@ from typing import IO, Any
 
 from acpc import AcpcError, Game
 from acpc.files import CHUNK, utf8_chunks
-from matches.logs.reader import NoHandsError
+from matches.logs.reader import PROBLEM, NoHandsError
 from matches.manifest import has_manifest, read_manifest
 from matches.run_folder import LOG, RunFolder, runs_in
 
@@ -30,7 +30,8 @@ _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
 }
-_LOG_NAME = re.compile(r"(.*)\.(log|out|err|txt)(\.gz|\.bz2|\.xz)?", re.IGNORECASE | re.DOTALL)
+_LOG_NAME = re.compile(r"\.((log|out|err|txt)(\.\d+)?|gz|bz2|xz)$", re.IGNORECASE)
+_JOINED_HEADER = re.compile(rb"# name/game/(?<=[^\s#]# name/game/)")
 
 _log = logging.getLogger(__name__)
 
@@ -41,24 +42,27 @@ class LogFile:
     name: str
     is_named: bool  # Given by the user, not found in a folder.
     game: Game | None = None  # From a run's manifest.
+    hands: int | None = None  # Likewise.
     damage: str | None = None  # Why its compressed data ended early, once read.
 
     def lines(self) -> Iterator[tuple[bytes, bool]]:
         """Runs of whole lines, and whether the file itself ended the last one."""
-        rest, lines_end_in_cr = b"", None
+        rest, lines_end_in_cr, is_overlong = b"", None, False
         with self.path.open("rb") as file:
             for chunk in utf8_chunks(self._decompressed(file)):
                 if lines_end_in_cr is None:
                     lines_end_in_cr = b"\n" not in chunk and b"\r" in chunk
                 data = rest + (chunk.replace(b"\r", b"\n") if lines_end_in_cr else chunk)
+                if is_overlong:
+                    _, newline, data = data.partition(b"\n")
+                    is_overlong = not newline
                 cut = data.rfind(b"\n") + 1
-                data, rest = data[:cut], data[cut:]
-                if data:  # Logs joined with `cat` keep their byte-order marks.
-                    yield data.replace(b"\xef\xbb\xbf", b"") if b"\xef" in data else data, True
+                data, rest = _unjoined(data[:cut]), data[cut:]
                 if len(rest) > MAX_LINE_BYTES:
-                    raise NoHandsError(
-                        f"{self.name}: not an ACPC log: a line is over {MAX_LINE_BYTES:,} bytes"
-                    )
+                    data += PROBLEM + b"the line is over %d bytes long\n" % MAX_LINE_BYTES
+                    rest, is_overlong = b"", True
+                if data:
+                    yield data, True
         if rest:
             yield rest + b"\n", False
 
@@ -68,6 +72,13 @@ class LogFile:
             raise NoHandsError(f"{self.name}: a zip or zstd archive. Unpack it first.")
         opener = next((o for mark, o in _OPENERS.items() if start.startswith(mark)), None)
         return io.BufferedReader(_Salvage(opener(file), self)) if opener else file
+
+
+def _unjoined(data: bytes) -> bytes:
+    """`cat` keeps each log's byte-order mark, and joins a header to a line without a newline."""
+    if b"\xef" in data:
+        data = data.replace(b"\xef\xbb\xbf", b"")
+    return _JOINED_HEADER.sub(b"\n# name/game/", data) if b"#" in data else data
 
 
 class _Salvage(io.RawIOBase):
@@ -120,15 +131,14 @@ def _in_folder(folder: Path) -> Iterator[LogFile]:
         for run in runs_in(folder, read_manifest(folder)):
             yield from _in_run(run)
         return
-    entries = {
-        entry: _LOG_NAME.fullmatch(entry.name) for entry in sorted(folder.iterdir(), key=_order)
-    }
-    logs = {match[1] for match in entries.values() if match and match[2].lower() == "log"}
-    for entry, match in entries.items():
+    for entry in sorted(folder.iterdir(), key=_order):
+        # Beside NAME.log, NAME.err is the transcript of the same hands.
+        is_transcript = entry.suffix == ".err" and entry.with_suffix(".log").exists()
         if entry.is_dir() and not entry.is_symlink():
             yield from _in_folder(entry)
-        # Beside NAME.log, NAME.err is the transcript of the same hands.
-        elif match and entry.is_file() and (match[2].lower() == "log" or match[1] not in logs):
+        elif is_transcript or not (_LOG_NAME.search(entry.name) and entry.is_file()):
+            continue
+        elif entry.stat().st_size or entry.suffix == ".log":  # Bots leave many empty files.
             yield LogFile(entry, str(entry), False)
 
 
@@ -143,7 +153,7 @@ def _in_run(run: RunFolder) -> Iterator[LogFile]:
         for block in group:
             hands += block.hands
             path = run.block_path(block) / LOG
-            yield LogFile(path, str(path), True, run.plan.game)
+            yield LogFile(path, str(path), True, run.plan.game, block.hands)
     if run.plan.until_significant:
         _log.warning(
             "%s could stop early, which intervals from its logs do not allow for. "

@@ -95,6 +95,8 @@ def verification_report(result: Verification) -> Iterator[RenderableType]:
         f"Checked every hand's betting, cards and values, the deal of {result.deals_checked:,}, "
         f"and {count(result.scores_checked, 'score')}."
     )
+    if result.unfinished:
+        yield f"Matches with fewer hands than their header planned: {result.unfinished:,}."
     if result.fault_count:
         yield plain(f"{count(result.fault_count, 'fault')}.", "bold red")
     else:

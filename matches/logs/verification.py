@@ -26,6 +26,7 @@ _VALUE_ROUNDING = 5e-7
 class Verification:
     hands: int
     matches: int
+    unfinished: int  # matches with fewer hands than their header planned
     scores_checked: int
     deals_checked: int  # hands whose cards were compared with their seed's
     games: list[GameUsed]
@@ -34,17 +35,26 @@ class Verification:
 
 
 def verify(book: Logbook) -> Verification:
-    faults, matches, scores, dealt = Findings(), 0, 0, 0
-    check: _MatchCheck | None = None
+    faults, dealt = Findings(), 0
+    checks: list[_MatchCheck] = []
     for batch, lines in book.replays():
-        if check is None or check.section is not batch.section:
-            scores += bool(check and check.score(book))
-            check, matches = _MatchCheck(batch.section, faults), matches + 1
-        dealt += check.hands(batch, lines, book)
-    scores += bool(check and check.score(book))
+        if not checks or checks[-1].section is not batch.section:
+            if checks:
+                checks[-1].close(book)
+            checks.append(_MatchCheck(batch.section, faults))
+        dealt += checks[-1].hands(batch, lines, book)
+    checks[-1].close(book)
     unread = book.reader.skipped
-    count, examples = unread.count + faults.count, unread.examples + faults.examples
-    return Verification(book.hands, matches, scores, dealt, book.games, count, examples)
+    return Verification(
+        book.hands,
+        len(checks),
+        sum(check.count < (check.section.planned_hands or 0) for check in checks),
+        sum(check.section.score is not None for check in checks),
+        dealt,
+        book.games,
+        unread.count + faults.count,
+        unread.examples + faults.examples,
+    )
 
 
 class _Deck:
@@ -70,7 +80,7 @@ class _MatchCheck:
         assert section.game
         self.section, self._faults = section, faults
         self._deck = None if section.seed is None else _Deck(section.game, section.seed)
-        self._due, self._count = 0, 0
+        self._due, self.count = 0, 0
         self._chips: Counter[str] = Counter()
 
     def hands(self, batch: Batch, lines: Lines, book: Logbook) -> int:
@@ -82,7 +92,7 @@ class _MatchCheck:
         self._faults.count += len(broken) - len(shown)
         totals = np.bincount(batch.players.ravel(), batch.values.ravel())
         self._chips.update({book.names[p]: totals[p] for p in np.flatnonzero(totals).tolist()})
-        self._count += len(batch)
+        self.count += len(batch)
         if self._deck is None:
             return 0
         numbers = batch.table[:, _scan.NUMBER]
@@ -115,10 +125,11 @@ class _MatchCheck:
             )
         return count
 
-    def score(self, book: Logbook) -> bool:
-        """Check the SCORE line, and return whether there is one."""
+    def close(self, book: Logbook) -> None:
+        """Check the SCORE line, if there is one."""
+        self._deck = None
         if self.section.score is None:
-            return False
+            return
         line, text = self.section.score
         place, stated = f"{self.section.source}, line {line}", Counter[str]()
         try:
@@ -127,8 +138,8 @@ class _MatchCheck:
                 stated.update({book.reader.name(name): float(value)})
         except ValueError:
             self._faults.add(f"{place}: {quote(text)} is not SCORE:totals:names")
-            return True
-        slack = _VALUE_ROUNDING * (self._count + 2) * len(stated)
+            return
+        slack = _VALUE_ROUNDING * (self.count + 2) * len(stated)
         wrong = [
             f"{name} {format_value(stated[name])}, but the hands add up to {format_value(chips)}"
             for name in {**stated, **self._chips}
@@ -136,4 +147,3 @@ class _MatchCheck:
         ]
         if wrong:
             self._faults.add(f"{place}: the score gives {wrong[0]}")
-        return True

@@ -84,6 +84,7 @@ def test_one_hand_is_told_round_by_round():
         ),
         ("MATCHSTATE:0:7:r300:AsKs|:r400", "The dealer plays it as r500."),
         ("MATCHSTATE:0:7:r300f:AsKs|", "The hand is over, and no answer is due. position 0 -100"),
+        ("STATE:4:f:5s4c|Kc7d:5000|-5000:a|b", "the line has '5000|-5000', not 50|-50."),
         ("MATCHSTATE:2:7:cc:||As", "of kuhn.limit.3p.game"),
     ],
 )

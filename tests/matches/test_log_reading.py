@@ -53,6 +53,7 @@ def test_a_plain_log():
         LOG.replace("bob\n", "bob # 12:30|x\r\n"),
         LOG.replace("STATE", "state").replace("SCORE", "score"),
         LOG.partition("\nSCORE")[0],
+        LOG.replace("game 3 1", "game 3 1 # first try"),
         gzip.compress(LOG.encode("utf-16")),
         bz2.compress(LOG.encode()),
         lzma.compress(LOG.encode()),
@@ -154,7 +155,14 @@ def test_seatings_are_recognised_when_appended_renamed_or_without_a_header():
     match = run_match(["random", "raise"], game="leduc", hands=100, in_process=True, out="r")
     first, second = (Path(f"r/block-00{n}/match.log").read_text() for n in (0, 1))
     appended, bare = first + second, re.sub("#.*", "", first + second)
-    for text in appended, bare, first + second.replace("random", "random.b"):
+    hands_only = re.sub("SCORE.*", "", bare)
+    for text in (
+        appended,
+        bare,
+        hands_only,
+        first.strip() + second,
+        first + second.replace("random", "random.b"),
+    ):
         result = summary_of(text, game="leduc", aliases={"random.*": "random"})
         assert result.duplicate_sets == 50
         assert result.players[0].ci95 == pytest.approx(match.players[0].ci95)
@@ -179,6 +187,76 @@ def test_a_transcript_gives_the_hands_of_its_log(game):
     assert "seat1" in [player.name for player in summarize("cut").players]
 
 
+def test_a_lost_hand_does_not_put_the_seatings_out_of_line():
+    run_match(["random", "raise"], game="leduc", hands=100, in_process=True, out="r")
+    first, second = (Path(f"r/block-00{n}/match.log").read_text() for n in (0, 1))
+    lossy = re.sub("STATE:(0|20):.*", "", first) + re.sub("STATE:30:.*", "", second)
+    result = summary_of(lossy, game="leduc")
+    assert (result.hands, result.duplicate_sets, result.players[0].hands) == (97, 47, 97)
+    Path("r/block-000/match.log").write_text(first.partition("STATE:40")[0])
+    assert "it holds 40 of its block's 50 hands" in acpc("log", "verify", "r", ok=False).stdout
+
+
+def test_two_games_are_never_one_match_and_each_keeps_its_big_blind():
+    parts = []
+    for game in "hunl", "hulh":
+        write_log("part", load_game(game), 4500, game_file=game, names=(game, "other"))
+        parts.append(Path("part").read_text())
+    expected = {player.name: player.mbb for player in summary_of("".join(parts)).players}
+    bare = summary_of("".join(re.findall("STATE.*\n", "".join(parts))))
+    assert {player.name: player.mbb for player in bare.players} == pytest.approx(expected)
+    assert summary_of("".join(parts), aliases={"hu*": "x"}).duplicate_sets == 0
+
+
+def test_a_change_of_blinds_in_mid_match_is_noticed(caplog):
+    write_log("a", load_game("hunl"), 40_000, game_file="hunl")
+    write_log("b", replace(load_game("hunl"), blinds=(200, 100)), 42_000)
+    early, late = (re.findall("^(?:STATE|#).*\n", Path(f).read_text(), re.MULTILINE) for f in "ab")
+    summary_of("".join(early + late[-2000:]))
+    assert "contradicts hunl (the header)" in caplog.text
+
+
+def test_a_copy_is_pointed_out_and_does_not_narrow_the_interval(caplog):
+    write_log("a.log", load_game("hunl"), 100)
+    alone = summarize("a.log").players[0].ci95
+    Path("b.gz").write_bytes(gzip.compress(re.sub(b"#.*", b"", Path("a.log").read_bytes())))
+    assert summarize(".").players[0].ci95 == pytest.approx(alone)
+    assert "b.gz, line 5 starts the same hands as a.log, line 5" in caplog.text
+
+
+def test_nothing_in_a_folder_is_lost_silently(caplog):
+    Path("holes.out").write_bytes(LOG.encode().replace(b"STATE:1", bytes(2_500_000) + b"\nSTATE:1"))
+    Path("noisy.log.1").write_text("noise\n" * 1100 + LOG)
+    Path("notes.txt").write_text("hello\n")
+    assert (summarize(".").hands, summarize(".").skipped_lines) == (6, 1101)
+    assert "holes.out, line 4: the line is over" in caplog.text
+    assert "Passing over notes.txt: not an ACPC log" in caplog.text
+
+
+def test_the_game_of_a_log_with_averaged_all_ins():
+    write_log("m.log", load_game("hunl"), 300)
+    acpc("log", "all-in", "m.log", "--out=mean.log")
+    assert summarize("mean.log").players[0].mbb == pytest.approx(
+        next(p.all_in.mbb for p in summarize("m.log", all_in=True).players if p.all_in.mbb > 0)
+    )
+
+
+def test_transcripts_keep_their_names_apart_and_report_unfinished_hands(caplog):
+    def hand(number, seats=2):
+        states = [f"MATCHSTATE:0:{number}:f:AsKs|", f"MATCHSTATE:1:{number}:f:|2c7d"]
+        return "".join(f"TO {n} at 1.000000 {s} # hm\n" for n, s in enumerate(states[:seats], 1))
+
+    text = f"{hand(0)}SCORE:50|-50:a|b\n{hand(0, 1)}{hand(1)}SCORE:50|-50:c|d\n{hand(0, 1)}"
+    result = summary_of(text, game="hunl")
+    assert [(p.name, p.chips) for p in result.players] == [
+        ("a", 50),
+        ("c", 50),
+        ("b", -50),
+        ("d", -50),
+    ]
+    assert caplog.text.count("hand 0, before this, lacks its last states") == 2
+
+
 def test_the_lbr_papers_dialect():
     Path("m.out").write_text(
         "In config file: X=1\nUsing seed 3.\n"
@@ -192,6 +270,7 @@ def test_the_lbr_papers_dialect():
     ]
     assert summarize("m.out").players[0].imaginary.mbb == 2.5
     assert acpc_json("log", "verify", "m.out")["scores_checked"] == 1
+    assert summary_of(Path("m.out").read_text().partition("0(100.0")[0]).hands == 1
 
 
 def test_the_lbr_papers_result(shared):
@@ -206,7 +285,7 @@ def test_the_lbr_papers_result(shared):
 def test_ten_million_hands_fit_in_300_megabytes():
     write_log("part", load_game("hunl"), 10_000, header=False)
     with Path("m.log").open("wb") as file:
-        file.writelines([Path("part").read_bytes().partition(b"SCORE")[0]] * 1000)
+        file.writelines(Path("part").read_bytes().replace(b"p1", b"q%d" % n) for n in range(1000))
     assert peak_megabytes("log", "summary", "m.log")[0] < 300
 
 

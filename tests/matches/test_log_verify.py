@@ -70,6 +70,12 @@ def test_each_kind_of_fault_is_found_with_its_line(old, new, fault):
     assert faults(LOG.replace(old, new))[0].startswith(f"m.log, {fault}")
 
 
+def test_a_short_match_is_noted_and_a_score_without_hands_is_a_fault():
+    assert faults(LOG + "SCORE:1|-1:a|b\n") == ["m.log, line 6: a score without hands"]
+    assert faults(LOG.partition("STATE:2")[0]) == []
+    assert "fewer hands than their header planned: 1." in acpc("log", "verify", "m.log").stdout
+
+
 def test_a_resumed_match_is_one_match():
     header = LOG.partition("\n")[0]
     assert (
