@@ -9,8 +9,8 @@ from acpc._hand cimport (
     NO_VIEWER, Move, copy_hand, payoffs, play, restrict_to, start_hand
 )
 from acpc._lines cimport (
-    LINE_ROOM, Cursor, Fault, describe_fault, describe_options, read_state, write_betting,
-    write_state
+    LINE_ROOM, Cursor, Fault, describe_fault, describe_options, read_betting, read_state,
+    write_betting, write_state
 )
 from acpc._rules cimport FOLDS, MAX_PLAYERS, RAISES
 
@@ -346,6 +346,19 @@ def _rebuild(game, hand_number, moves, holes, board, position):
     for action in moves:
         state = state.apply(action)
     return state if position is None else state.view(position)
+
+
+def after_betting(game, str betting not None):
+    """The state after some betting, with no cards known."""
+    cdef bytes data = betting.encode(errors="replace")
+    cdef State state = State.__new__(State, game)
+    cdef Cursor text = Cursor(data, <const char*>data + len(data))
+    cdef Fault fault = read_betting(&text, state.rules, &state.hand, False)
+    if fault:
+        raise AcpcError(describe_fault(fault, text, state.rules, &state.hand))
+    if text.at < text.end:
+        raise AcpcError(f"betting: {quote(text.at[:text.end - text.at])} is no action")
+    return state
 
 
 def reply(State state not None, chosen):

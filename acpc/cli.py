@@ -23,6 +23,7 @@ COMMANDS = {
     "check": ("matches.commands.check:main", "Test a bot's protocol manners."),
     "play": ("matches.commands.play:main", "Play against a bot yourself."),
     "bots": ("bots.commands.bots:main", "List the built-in bots."),
+    "strategy": ("bots.commands.strategy:main", "Draw a strategy's chart of starting hands."),
     "bot": ("bots.commands.bot:main", "Connect one bot to any ACPC dealer."),
     "dealer": ("dealer.commands:dealer", "The competition's dealer: one match over TCP."),
     "play-match": ("dealer.commands:play_match", "The competition's play_match.pl."),

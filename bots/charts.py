@@ -1,0 +1,81 @@
+"""What a strategy does at one public state, by class of starting hand."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acpc import AcpcError, Action, Game, State, Strategy
+from acpc._policy import query
+from acpc._state import after_betting
+from evaluator.cards import RANKS
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Probabilities are in the order of `actions`. Hands weigh as often as they get here."""
+
+    state: str
+    position: int
+    actions: list[str]
+    overall: list[float]
+    classes: dict[str, list[float] | None]  # None for one that never gets here
+
+
+def public_state(game: Game, betting: str, board: str) -> State:
+    """The state after some betting, whose last "/" may be left out."""
+    try:
+        cards = game.deck.parse(board.replace("/", ""))
+    except ValueError as error:
+        raise AcpcError(f"--board: {error}") from None
+    state = after_betting(game, betting.strip())
+    needed = sum(game.board_cards[: state.round + 1])
+    if state.finished:
+        raise AcpcError(f"The hand is over after {betting!r}, so nobody acts.")
+    if len(cards) != needed:
+        raise AcpcError(
+            f"After {betting!r} it is round {state.round + 1}, so --board needs {needed} cards, "
+            f"not {len(cards)}."
+        )
+    return state.with_cards(board=cards)
+
+
+def make_chart(strategy: Strategy, state: State) -> Chart:
+    deck = state.game.deck
+    assert state.actor is not None
+    if deck.hole_cards > 2:
+        raise AcpcError("A chart needs a game with one or two hole cards.")
+    reach = deck.live(state.board).astype(float)
+    for before, action in state.history():
+        if before.actor == state.actor:
+            reach = np.where(reach > 0, reach * query(strategy, before).likelihood(action), 0)
+    if not reach.any():
+        raise AcpcError(f"It never plays the betting {state.betting!r}, with any hand.")
+
+    policy = query(strategy, state)
+    weights: dict[Action, NDArray[np.float64]] = defaultdict(lambda: np.zeros(len(reach)))
+    for action, column in zip(policy.actions, policy.probabilities.T, strict=True):
+        weights[action] += np.where(reach > 0, reach * column, 0)
+    actions = sorted(
+        (a for a in weights if weights[a].any()), key=lambda a: ("fcr".index(a.kind), a.size)
+    )
+    table = np.column_stack([weights[action] for action in actions])
+    names = np.array([hand_class(hand) for hand in deck.hands.tolist()])
+    return Chart(
+        str(state),
+        state.actor,
+        ["r" if state.game.is_limit and action.kind == "r" else str(action) for action in actions],
+        _shares(table) or [],
+        {name: _shares(table[names == name]) for name in dict.fromkeys(names[::-1].tolist())},
+    )
+
+
+def hand_class(hand: list[int]) -> str:
+    """Such as "AKs", "AKo" or "AA"; with one hole card, its rank. `hand` is in rising order."""
+    ranks = "".join(RANKS[card // 4] for card in reversed(hand))
+    return ranks if len(set(ranks)) == 1 else ranks + ("s" if hand[0] % 4 == hand[1] % 4 else "o")
+
+
+def _shares(rows: NDArray[np.float64]) -> list[float] | None:
+    return list((rows.sum(axis=0) / rows.sum()).tolist()) if rows.any() else None
