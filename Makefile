@@ -44,7 +44,7 @@ lint: build .venv/with-lint
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
-	"$(BIN)/cython-lint" $(filter-out %.h,$(KERNELS))
+	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
 	"$(BIN)/lint-imports"
 
 # BENCH passes options, such as BENCH="--pokerrl PYTHON". See docs/benchmarks.md.
