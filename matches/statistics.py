@@ -84,9 +84,9 @@ class Tally:
 def student_factor(samples: int) -> float:
     """Standard errors in half a 95% interval.
 
-    From ten samples on, a series is right to five digits, and saves SciPy's slow import.
+    From forty samples on, a series is right to eight digits, and saves SciPy's slow import.
     """
-    if samples < 10:
+    if samples < 40:
         from scipy.special import stdtrit
 
         return float(stdtrit(samples - 1, 0.975))

@@ -34,9 +34,9 @@ def test_mixed_sizes_give_the_interval_of_a_ratio():
     assert tally.estimate().ci95 == pytest.approx(stats.t.ppf(0.975, 49) * error)
 
 
-@pytest.mark.parametrize("samples", [2, 9, 10, 11, 30, 1000, 10**6])
+@pytest.mark.parametrize("samples", [2, 10, 39, 40, 1000, 10**6])
 def test_students_factor(samples):
-    assert student_factor(samples) == pytest.approx(stats.t.ppf(0.975, samples - 1), rel=1e-5)
+    assert student_factor(samples) == pytest.approx(stats.t.ppf(0.975, samples - 1), rel=1e-8)
 
 
 def test_four_times_the_hands_halve_an_interval():
