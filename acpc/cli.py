@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from acpc.errors import AcpcError, describe_os_error, did_you_mean, printable
+from acpc.errors import AcpcError, describe_error, did_you_mean, printable
 
 # Each names a function that takes the command's arguments.
 COMMANDS = {
@@ -43,13 +43,11 @@ def main() -> None:
     try:
         _dispatch(sys.argv[1:])
         sys.stdout.flush()
-    except AcpcError as error:
-        sys.exit(f"error: {printable(str(error))}")
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(128 + signal.SIGPIPE)
-    except OSError as error:
-        sys.exit(f"error: {printable(describe_os_error(error))}")
+    except (AcpcError, OSError) as error:
+        sys.exit(f"error: {printable(describe_error(error))}")
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
 

@@ -33,6 +33,8 @@ def printable(text: str) -> str:
     return "".join(c if c == "\n" or c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def describe_os_error(error: OSError) -> str:
+def describe_error(error: AcpcError | OSError) -> str:
+    if isinstance(error, AcpcError):
+        return str(error)
     cause = error.strerror or str(error)
     return f"{error.filename}: {cause}" if error.filename else cause

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
@@ -86,6 +87,16 @@ def kill_children() -> None:
                     os.killpg(pid, signal.SIGKILL)
                 os.kill(pid, signal.SIGKILL)
                 os.waitpid(pid, 0)
+
+
+@contextlib.contextmanager
+def leaving_no_children() -> Iterator[None]:
+    """For a command whose children are all bots: end them and their descendants on leaving."""
+    adopt_orphans()
+    try:
+        yield
+    finally:
+        kill_children()
 
 
 def _children() -> list[int]:

@@ -12,7 +12,7 @@ from typing import IO
 
 from acpc.cli import stop_on_signals
 from acpc.errors import AcpcError, printable
-from acpc.processes import adopt_orphans, kill_children
+from acpc.processes import leaving_no_children
 from dealer._records import Records
 from dealer._table import Table
 from dealer.arguments import Options, parse
@@ -66,9 +66,9 @@ def play_match(args: list[str]) -> None:
         )
     ]
     stop_on_signals()
-    adopt_orphans()
     try:
         with (
+            leaving_no_children(),
             Path(f"{settings.name}.err").open("ab") as messages,
             _table(settings, options, messages) as table,
         ):
@@ -76,8 +76,6 @@ def play_match(args: list[str]) -> None:
     except SeatError as fault:
         output = describe_output(programs[fault.seat].stdout, programs[fault.seat].stderr)
         raise AcpcError(f"{fault.describe(settings.players[fault.seat])}\n{output}") from None
-    finally:
-        kill_children()
     _print_score(settings, table)
 
 

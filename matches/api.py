@@ -13,7 +13,13 @@ from bots.sources import BuiltInSource, split_name
 from matches import fingerprints
 from matches.claims import held, new_folder
 from matches.entrants import Bot, LbrSettings, from_argument, with_names
-from matches.exploits import ExploitResult, compute_parts, exploit_result, is_settled, start_exploit
+from matches.exploits import (
+    ExploitResult,
+    exploit_result,
+    finish_exploit,
+    is_settled,
+    start_exploit,
+)
 from matches.manifest import (
     MANIFEST,
     Manifest,
@@ -29,7 +35,7 @@ from matches.plan import ExploitPlan, Plan, Setting, TournamentPlan
 from matches.rankings import TournamentResult, tournament_result
 from matches.results import LbrResult, MatchResult, lbr_result, match_result
 from matches.run_folder import GAME_FILE, runs_in
-from matches.runner import check_runnable, play_run, resumable
+from matches.runner import check_runnable, play_run
 from matches.strategies import in_worker
 
 _log = logging.getLogger(__name__)
@@ -107,11 +113,10 @@ def resume(
         if not is_settled(path):
             with held(path):
                 _check_unchanged(path, manifest, ignore)
-                with resumable(path, options):
-                    compute_parts(path, manifest, options)
+                return finish_exploit(path, manifest, options)
         return exploit_result(path, manifest, path)
     runs = runs_in(path, manifest)
-    if any(sum(b.hands for g in run.finished_groups() for b in g) < run.hands() for run in runs):
+    if any(run.finished_hands() < run.hands() for run in runs):
         # A match of a tournament is guarded by the tournament's lock.
         parent = path.resolve().parent
         with held(parent if has_manifest(parent) and read_manifest(parent).tournament else path):

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from acpc import AcpcError
-from acpc.errors import describe_os_error
+from acpc.errors import describe_error
 from acpc.files import write_atomically
 from acpc.processes import ProcessGroup, describe_exit
 from acpc.workers import Advance, run_tasks
@@ -170,8 +170,7 @@ def _main(scratch: Path) -> None:
     )
     for _, error in ends:
         if error:
-            cause = describe_os_error(error) if isinstance(error, OSError) else error
-            (scratch / "error").write_text(str(cause), errors="backslashreplace")
+            (scratch / "error").write_text(describe_error(error), errors="backslashreplace")
 
 
 if __name__ == "__main__":

@@ -34,9 +34,8 @@ def as_program(bot: Bot, game_file: Path, seed: int, output: Path) -> Program:
     """`output` is the path of the bot's output files, without their ending."""
     source = bot.resolve()
     environment = {"ACPC_GAME": str(game_file), "ACPC_SEED": str(seed)}
-    environment["PYTHONHASHSEED"] = os.environ.get(
-        "PYTHONHASHSEED", "0"
-    )  # Fixes the order of sets.
+    # Without this, the order of a Python bot's sets would differ from run to run.
+    environment["PYTHONHASHSEED"] = os.environ.get("PYTHONHASHSEED", "0")
     environment |= bot.environment
     stdout, stderr = output_files(output)
     # A cluster's machines need not have the folder in which a built-in bot was named.

@@ -81,6 +81,9 @@ class RunFolder:
             if group < counted and all(map(self.is_finished, self.plan.group(group))):
                 yield self.plan.group(group)
 
+    def finished_hands(self) -> int:
+        return sum(block.hands for group in self.finished_groups() for block in group)
+
     def clear_block(self, block: Block) -> None:
         """Make room for an attempt. A failed one is kept aside, and an interrupted one dropped."""
         folder = self.block_path(block)

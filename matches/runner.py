@@ -9,7 +9,7 @@ from pathlib import Path
 
 from acpc import AcpcError
 from acpc.console import progress_bar
-from acpc.errors import describe_os_error
+from acpc.errors import describe_error
 from acpc.processes import usable_cores
 from acpc.workers import Advance, LostWorkerError, run_tasks
 from matches.blocks import build_tables, play_block
@@ -40,7 +40,7 @@ def resumable(path: Path, options: RunOptions) -> Iterator[None]:
             _log.info("Interrupted. %s", how)
         raise
     except (AcpcError, OSError) as error:
-        raise AcpcError(f"{_describe(error)}\nNothing was scored. {how}") from None
+        raise AcpcError(f"{describe_error(error)}\nNothing was scored. {how}") from None
 
 
 def check_runnable(manifest: Manifest, options: RunOptions) -> None:
@@ -57,7 +57,7 @@ def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) ->
     schedule = Schedule(runs, options.get("in_process", False))
     if not schedule.is_done:
         label = " vs ".join(manifest.setting.names) if manifest.match else f"{len(runs)} matches"
-        played = sum(b.hands for run in runs for group in run.finished_groups() for b in group)
+        played = sum(run.finished_hands() for run in runs)
         with contextlib.ExitStack() as stack:
             doors = _open_seats(manifest, stack)
             if "cluster" not in options:
@@ -93,7 +93,7 @@ def _follow(ends: Ends, schedule: Schedule, retries: int, advance: Advance) -> N
             if schedule.is_done:
                 return
         elif schedule.is_needed(task):
-            folder = task.run.block_path(task.block)
+            folder = task.folder
             if isinstance(error, OSError | LostWorkerError):  # No fault of a bot.
                 raise error
             with contextlib.suppress(OSError):
@@ -123,7 +123,3 @@ def _resume_command(path: Path, options: Mapping[str, object]) -> str:
         if value := options.get(name):
             words += [flag(name)] if value is True else [flag(name), str(value)]
     return shlex.join(words)
-
-
-def _describe(error: AcpcError | OSError) -> str:
-    return describe_os_error(error) if isinstance(error, OSError) else str(error)

@@ -8,7 +8,7 @@ import typer
 from acpc import load_game
 from acpc.cli import run_command
 from acpc.console import plain, progress_bar, show, table
-from acpc.processes import adopt_orphans, kill_children
+from acpc.processes import leaving_no_children
 from matches.blocks import build_tables
 from matches.checking.session import CheckResult, check_bot, planned_hands
 from matches.commands.options import BOT_HELP, Game, Json
@@ -32,12 +32,8 @@ def check(
     """Take a bot through the protocol's corners, and explain each rule that it breaks."""
     rules, (entrant,) = load_game(game), with_names([from_argument(bot, Path())])
     build_tables(rules, [entrant])
-    adopt_orphans()
-    try:
-        with progress_bar(entrant.name, planned_hands(rules, hands)) as advance:
-            result = check_bot(entrant, rules, hands, seed, t_response, start_timeout, advance)
-    finally:
-        kill_children()
+    with leaving_no_children(), progress_bar(entrant.name, planned_hands(rules, hands)) as advance:
+        result = check_bot(entrant, rules, hands, seed, t_response, start_timeout, advance)
     if as_json:
         print_json(result)
     else:

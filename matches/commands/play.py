@@ -15,7 +15,7 @@ from acpc.cli import run_command
 from acpc.console import show
 from acpc.files import write_atomically
 from acpc.game_files import format_game
-from acpc.processes import adopt_orphans, kill_children
+from acpc.processes import leaving_no_children
 from dealer._records import Records
 from dealer._table import Table
 from dealer.hosting import Occupant, host_table
@@ -61,13 +61,11 @@ def play(
     clocks = Clocks(_YEAR_MS, _YEAR_MS, _YEAR_MS, DEFAULT_START_TIMEOUT)
     settings = TableSettings("match", rules, GAME_FILE, hands, seed, names, clocks)
     build_tables(rules, others)
-    adopt_orphans()
-    with new_folder(out, names) as folder:
+    with leaving_no_children(), new_folder(out, names) as folder:
         write_atomically(folder / GAME_FILE, format_game(rules).encode())
         try:
             _play(settings, others, folder)
         finally:
-            kill_children()
             show("", f"The log is {folder / LOG}")
 
 

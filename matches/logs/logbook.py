@@ -9,8 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import TypeAlias, TypedDict
 
-import numpy as np
-
 from acpc import AcpcError, Game, load_game
 from acpc.errors import did_you_mean
 from acpc.game_files import built_in_game
@@ -95,10 +93,8 @@ class Logbook:
             if batch.section.game is None:
                 raise AcpcError(self.unknown_game)
             lines = Lines(batch, batch.section.game)
-            rows = np.flatnonzero(lines.pots() < 0)
-            for row in rows[: self.misfits.room].tolist():
-                self.misfits.examples.append(f"{batch.place(row)}: {lines.explain(row)}")
-            self.misfits.count += len(rows)
+            if not self._quiet:
+                self.misfits.add_hands(batch, lines, lines.pots() < 0)
             yield batch, lines
 
     def protect(self, out: Path) -> None:

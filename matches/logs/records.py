@@ -83,6 +83,13 @@ class Findings:
         if self.room:
             self.examples.append(message)
 
+    def add_hands(self, batch: Batch, lines: Lines, is_faulty: NDArray[np.bool_]) -> None:
+        """Only those that become examples are explained, which is the slow part."""
+        rows = np.flatnonzero(is_faulty)
+        shown = rows[: self.room].tolist()
+        self.examples += [f"{batch.place(row)}: {lines.explain(row)}" for row in shown]
+        self.count += len(rows)
+
 
 def decode(text: bytes) -> str:
     """UTF-8, with any other byte kept as a visible escape, so that no two names merge."""

@@ -85,11 +85,7 @@ class _MatchCheck:
 
     def hands(self, batch: Batch, lines: Lines, book: Logbook) -> int:
         """Check a batch, and return how many of its deals could be checked."""
-        broken = np.flatnonzero(lines.survey()[0])
-        shown = broken[: self._faults.room].tolist()
-        for row in shown:
-            self._faults.add(f"{batch.place(row)}: {lines.explain(row)}")
-        self._faults.count += len(broken) - len(shown)
+        self._faults.add_hands(batch, lines, lines.survey()[0] != 0)
         totals = np.bincount(batch.players.ravel(), batch.values.ravel())
         self._chips.update({book.names[p]: totals[p] for p in np.flatnonzero(totals).tolist()})
         self.count += len(batch)

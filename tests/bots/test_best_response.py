@@ -13,7 +13,7 @@ from bots.best_response.boards import Board
 from bots.best_response.public_tree import PublicTree
 from tests.bots.plain_lbr import probability
 from tests.bots.test_lbr import Erratic
-from tests.support.games import dealt, exact_value
+from tests.support.games import all_deals, dealt, exact_value
 
 
 def best_response(strategy, game):
@@ -56,15 +56,6 @@ def plain_best_response(strategy, game, position):
     sizes = [game.hole_cards] * 2 + list(game.board_cards)
     deals = [list(itertools.chain(*groups)) for groups in all_deals(game.deck.cards, sizes)]
     return split([(dealt(game, cards), 1 / len(deals)) for cards in deals])
-
-
-def all_deals(cards, sizes):
-    if not sizes:
-        yield ()
-        return
-    for group in itertools.combinations(cards, sizes[0]):
-        for rest in all_deals([card for card in cards if card not in group], sizes[1:]):
-            yield group, *rest
 
 
 @st.composite

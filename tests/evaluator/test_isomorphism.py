@@ -5,6 +5,7 @@ import pytest
 
 from evaluator import Deck, HandIndexer
 from tests.evaluator.test_ranks import random_hands
+from tests.support.games import all_deals
 
 
 @pytest.mark.parametrize(
@@ -24,15 +25,6 @@ def test_known_sizes_and_round_trips(groups, size):
     assert np.array_equal(indexer.index_batch(indexer.representatives(indices)), indices)
 
 
-def deals(cards, groups):
-    if not groups:
-        yield ()
-        return
-    for group in itertools.combinations(cards, groups[0]):
-        for rest in deals([card for card in cards if card not in group], groups[1:]):
-            yield group, *rest
-
-
 @pytest.mark.parametrize(
     ("suits", "ranks", "groups"),
     [
@@ -47,7 +39,7 @@ def deals(cards, groups):
 def test_two_deals_share_an_index_exactly_when_suits_can_be_renamed(suits, ranks, groups):
     deck = Deck(suits, ranks, 1, 0)
     indexer, pairs = HandIndexer(groups, deck), set()
-    for deal in deals(deck.cards, groups):
+    for deal in all_deals(deck.cards, groups):
         by_suit = [tuple(tuple(c // 4 for c in g if c % 4 == s) for g in deal) for s in range(4)]
         pairs.add((indexer.index(itertools.chain(*deal)), tuple(sorted(by_suit))))
     assert sorted(index for index, _ in pairs) == list(range(indexer.size))

@@ -34,6 +34,15 @@ def games(draw, max_players=10):
     )
 
 
+def all_deals(cards, sizes):
+    if not sizes:
+        yield ()
+        return
+    for group in itertools.combinations(cards, sizes[0]):
+        for rest in all_deals([card for card in cards if card not in group], sizes[1:]):
+            yield group, *rest
+
+
 def dealt(game, cards, number=0):
     size = game.hole_cards
     holes = [cards[p * size : (p + 1) * size] for p in range(game.num_players)]
