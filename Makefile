@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
-PACKAGES := evaluator acpc bots dealer matches
+PACKAGES := evaluator acpc abstractions bots dealer matches
 KERNELS := $(shell find $(PACKAGES) -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)

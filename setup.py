@@ -6,7 +6,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-PACKAGES = ("evaluator", "acpc", "bots", "dealer", "matches")
+PACKAGES = ("evaluator", "acpc", "abstractions", "bots", "dealer", "matches")
 CHECKED = os.environ.get("ACPC_BOUNDS_CHECK") == "1"
 
 extensions = [
@@ -16,7 +16,7 @@ extensions = [
         include_dirs=["evaluator"],
         depends=[str(header) for header in Path("evaluator").glob("*.h")],
         # Fused multiply-adds would make a bot's choices depend on the processor.
-        extra_compile_args=["-O3", "-g0", "-ffp-contract=off"],
+        extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-Wno-psabi"],
     )
     for package in PACKAGES
     for source in sorted(Path(package).rglob("*.pyx"))

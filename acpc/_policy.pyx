@@ -5,6 +5,7 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint64_t
 
 from acpc._lines cimport describe_options
+from acpc._random cimport mix
 from acpc._rules cimport card_set
 from acpc._state cimport make_action
 
@@ -119,19 +120,17 @@ cpdef Policy query(strategy, State state):
     return answer
 
 
-cdef inline uint64_t mix(uint64_t x) noexcept nogil:
-    """The SplitMix64 step."""
-    x += 0x9E3779B97F4A7C15ULL
-    x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9ULL
-    x = (x ^ (x >> 27)) * 0x94D049BB133111EBULL
-    return x ^ (x >> 31)
-
-
 def sample(strategy, State state not None, uint64_t seed):
     """The viewer's action, drawn with a number fixed by the seed, the hand and the move."""
     if state.hand.viewer < 0 or state.hand.viewer != state.hand.betting.actor:
         raise ValueError(f"{state} is not the view of the position to act")
-    cdef Policy policy = query(strategy, state.public())
+    return sample_from(query(strategy, state.public()), state, seed)
+
+
+def sample_from(Policy policy not None, State state not None, uint64_t seed):
+    """`sample`, from a policy that needs no check."""
+    if state.hand.viewer < 0 or policy.rows not in (1, state.book.num_hands):
+        raise ValueError(f"the policy is not for {state}")
     cdef Py_ssize_t column, chosen = 0
     cdef const double* row = policy.table
     if policy.rows > 1:

@@ -23,7 +23,8 @@ COMMANDS = {
     "check": ("matches.commands.check:main", "Test a bot's protocol manners."),
     "play": ("matches.commands.play:main", "Play against a bot yourself."),
     "bots": ("bots.commands.bots:main", "List the built-in bots."),
-    "strategy": ("bots.commands.strategy:main", "Draw a strategy's chart of starting hands."),
+    "train": ("bots.commands.train:main", "Build a strategy file from a recipe."),
+    "strategy": ("bots.commands.strategy:main", "Describe a strategy file, or draw a strategy."),
     "bot": ("bots.commands.bot:main", "Connect one bot to any ACPC dealer."),
     "dealer": ("dealer.commands:dealer", "The competition's dealer: one match over TCP."),
     "play-match": ("dealer.commands:play_match", "The competition's play_match.pl."),
@@ -38,7 +39,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     logging.basicConfig(level=logging.WARNING, handlers=[_Messages()])
-    for package in "evaluator", "acpc", "bots", "dealer", "matches":
+    for package in "evaluator", "acpc", "abstractions", "bots", "dealer", "matches":
         logging.getLogger(package).setLevel(logging.INFO)
     try:
         _dispatch(sys.argv[1:])

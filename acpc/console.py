@@ -5,10 +5,12 @@ Names and other text from users never pass through markup, and lose their contro
 
 import contextlib
 import json
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+import msgspec
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console, RenderableType
@@ -48,7 +50,20 @@ def width() -> int:
 
 
 def show_json(result: object) -> None:
-    print(json.dumps(result, indent=2, allow_nan=False))
+    print(json.dumps(msgspec.to_builtins(result, enc_hook=os.fspath), indent=2, allow_nan=False))
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} seconds" if seconds >= 1.5 else "a second"
+    return f"{seconds / 60:.0f} minutes" if seconds < 6000 else f"{seconds / 3600:,.0f} hours"
+
+
+def format_bytes(count: int) -> str:
+    power = min((len(str(count)) - 1) // 3, 5)
+    value = count / 1000**power
+    unit = ("bytes", "kB", "MB", "GB", "TB", "PB")[power]
+    return f"{value:,.{1 if power and value < 100 else 0}f} {unit}"
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str | Text]], labels: int = 1) -> Table:

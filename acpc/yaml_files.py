@@ -36,7 +36,8 @@ class Document(Generic[Content]):
         self.path = path
         self._lines: dict[Place, int] = {}
         self._values = 0
-        root = _compose(path)
+        self.text = read_text(path, MAX_FILE_BYTES)
+        root = _compose(path, self.text)
         for key, value in root.value if isinstance(root, yaml.MappingNode) else []:
             if key.value == "version" and value.value != str(version):  # Before any newer key.
                 problem = f"this acpc-poker reads version {version}; a later one needs a newer"
@@ -123,8 +124,7 @@ class Document(Generic[Content]):
             raise self._error(node, f"more than {MAX_VALUES:,} values")
 
 
-def _compose(path: Path) -> yaml.Node:
-    text = read_text(path, MAX_FILE_BYTES)
+def _compose(path: Path, text: str) -> yaml.Node:
     try:
         depth = 0
         for event in yaml.parse(text, yaml.BaseLoader):

@@ -16,7 +16,7 @@ REVISION = 1
 @dataclass(frozen=True)
 class BuiltIn:
     summary: str
-    make: Callable[[], Strategy]
+    make: Callable[[], Strategy] | None  # None for one that plays from a shipped file.
     uses_equities: bool = False
 
 
@@ -37,6 +37,7 @@ BUILT_IN = {
     "random": _blind(blind.Random),
     **{name: _styled(style.summary, style) for name, style in STYLES.items()},
     "fickle": _styled(f"Takes one of the styles every {HANDS_PER_STYLE} hands.", *STYLES.values()),
+    "cfr": BuiltIn("Trained by CFR on potential-aware buckets. Plays hunl and hulh.", None),
 }
 
 

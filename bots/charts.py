@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from acpc import AcpcError, Action, Game, State, Strategy
 from acpc._policy import query
 from acpc._state import after_betting
+from bots.files.strategy_file import FileStrategy
 from evaluator.cards import RANKS
 
 
@@ -21,21 +22,22 @@ class Chart:
     actions: list[str]
     overall: list[float]
     classes: dict[str, list[float] | None]  # None for one that never gets here
+    untrained: list[str]  # The classes with a hand for which a strategy file was never trained.
 
 
-def public_state(game: Game, betting: str, board: str) -> State:
-    """The state after some betting, whose last "/" may be left out."""
+def public_state(game: Game, betting: str, board: str, name: str = "--board") -> State:
+    """The state after some betting, whose last "/" may be left out. `name` is the board's."""
     try:
         cards = game.deck.parse(board.replace("/", ""))
     except ValueError as error:
-        raise AcpcError(f"--board: {error}") from None
+        raise AcpcError(f"{name}: {error}") from None
     state = after_betting(game, betting.strip())
     needed = sum(game.board_cards[: state.round + 1])
     if state.finished:
         raise AcpcError(f"The hand is over after {betting!r}, so nobody acts.")
     if len(cards) != needed:
         raise AcpcError(
-            f"After {betting!r} it is round {state.round + 1}, so --board needs {needed} cards, "
+            f"After {betting!r} it is round {state.round + 1}, so {name} needs {needed} cards, "
             f"not {len(cards)}."
         )
     return state.with_cards(board=cards)
@@ -47,7 +49,11 @@ def make_chart(strategy: Strategy, state: State) -> Chart:
     if deck.hole_cards > 2:
         raise AcpcError("A chart needs a game with one or two hole cards.")
     reach = deck.live(state.board).astype(float)
-    for before, action in state.history():
+    moves, untrained = 0, np.zeros(len(reach), bool)
+    if isinstance(strategy, FileStrategy):
+        root, untrained = strategy.file_for(state.game).abstraction.root, strategy.untrained(state)
+        moves, reach = len(root.state.history()), reach * root.ranges[state.actor]
+    for before, action in state.history(moves):
         if before.actor == state.actor:
             reach = np.where(reach > 0, reach * query(strategy, before).likelihood(action), 0)
     if not reach.any():
@@ -68,6 +74,7 @@ def make_chart(strategy: Strategy, state: State) -> Chart:
         ["r" if state.game.is_limit and action.kind == "r" else str(action) for action in actions],
         _shares(table) or [],
         {name: _shares(table[names == name]) for name in dict.fromkeys(names[::-1].tolist())},
+        list(dict.fromkeys(names[untrained & (reach > 0)][::-1].tolist())),
     )
 
 

@@ -1,4 +1,4 @@
-"""Making a `Player` in this process from a built-in name or a user's Python file."""
+"""Making a `Player` in this process from a built-in name, a strategy file or a Python file."""
 
 import importlib.util
 import inspect
@@ -7,31 +7,52 @@ import random
 import sys
 from pathlib import Path
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from acpc import AcpcError, Player, Strategy
+from acpc import AcpcError, Game, Player, Strategy
 from acpc.errors import did_you_mean
 from bots.catalog import BUILT_IN
-from bots.sources import BuiltInSource, ClassSource, CommandSource, OpenSource, Source, parse_source
+from bots.shipped import shipped_file
+from bots.sources import (
+    BuiltInSource,
+    ClassSource,
+    CommandSource,
+    FileSource,
+    OpenSource,
+    Source,
+    parse_source,
+)
 
-_OUR_PACKAGES = ("evaluator", "acpc", "bots", "dealer", "matches")
+if TYPE_CHECKING:
+    from bots.files.strategy_file import FileStrategy
+
+_OUR_PACKAGES = ("evaluator", "acpc", "abstractions", "bots", "dealer", "matches")
 _module_numbers = itertools.count()
 
 
 def load_bot(source: str) -> Player:
-    """A new instance of a built-in bot, such as "tight-aggressive", or of "file.py:Class"."""
+    """A new bot: a built-in one such as "cfr", a strategy file, or "file.py:Class"."""
     return make_player(parse_source(source))
 
 
-def make_player(source: Source, seed: int | None = None) -> Player:
-    """With a seed, a user's bot also gets the global generators of `random` and NumPy seeded."""
+def make_player(source: Source, seed: int | None = None, game: Game | None = None) -> Player:
+    """With a seed, a user's bot also gets the global generators of `random` and NumPy seeded.
+
+    With a game, a strategy file is refused unless it can play whole hands of it.
+    """
     if isinstance(source, CommandSource | OpenSource):
         raise AcpcError(
-            f"{source.name} is a program. Only a built-in bot or file.py:Class can be loaded."
+            f"{source.name} is a program. Only a built-in bot, a strategy file or file.py:Class "
+            "can be loaded."
         )
-    if isinstance(source, BuiltInSource):
-        player: Player = BUILT_IN[source.name].make()
+    if isinstance(source, BuiltInSource) and (make := BUILT_IN[source.name].make):
+        player: Player = make()
+    elif isinstance(source, BuiltInSource | FileSource):
+        player = stored = _from_file(source)
+        if game:
+            stored.file_for(game).check_whole()
     else:
         if seed is not None:
             random.seed(seed)
@@ -42,19 +63,37 @@ def make_player(source: Source, seed: int | None = None) -> Player:
     return player
 
 
-def make_strategy(source: Source) -> Strategy:
+def make_strategy(source: Source, game: Game | None = None) -> Strategy:
     if isinstance(source, CommandSource | OpenSource):
         raise AcpcError(
             f"This needs the strategy of {source.name}, and a program does not reveal it. Name a "
-            "built-in bot or file.py:Class that plays the same way; for LBR, with --strategy."
+            "built-in bot, strategy file or file.py:Class that plays the same way; for LBR, with "
+            "--strategy."
         )
-    player = make_player(source)
+    player = make_player(source, game=game)
     if not isinstance(player, Strategy):
         raise AcpcError(
             f"This needs the probabilities of {source.name} for all hands, but it only acts. "
             "Derive it from acpc.Strategy and give it policy(state)."
         )
     return player
+
+
+def plays_from_file(source: Source) -> bool:
+    return isinstance(source, FileSource) or (
+        isinstance(source, BuiltInSource) and not BUILT_IN[source.name].make
+    )
+
+
+def _from_file(source: BuiltInSource | FileSource) -> "FileStrategy":
+    from bots.files.strategy_file import FileStrategy, StrategyFile  # Other bots start without it.
+
+    if isinstance(source, FileSource):
+        file = StrategyFile.read(source.file)
+        return FileStrategy(lambda _: file, source.translation)
+    return FileStrategy(
+        lambda game: StrategyFile.read(shipped_file(source.name, game)), source.translation
+    )
 
 
 def _instantiate(source: ClassSource, seed: int) -> Player:

@@ -1,5 +1,6 @@
-"""What a BOT argument means: a built-in name, `file.py:Class`, a command, or `open`."""
+"""What a BOT argument means: a built-in name, a strategy file, `file.py:Class`, a command, or `open`."""
 
+import contextlib
 import os
 import re
 import shlex
@@ -8,23 +9,42 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from abstractions.sizes import TRANSLATIONS, Translation
 from acpc import AcpcError
 from acpc.errors import did_you_mean, quote
 from acpc.files import expand_user
 from bots.catalog import BUILT_IN
+from bots.shipped import FILES
 
 _NAMED = re.compile(r"""([^\s=/'"]+)=(.*)""", re.DOTALL)
 _CLASS = re.compile(r"(.+\.py):(\w+)", re.DOTALL)
 _OPEN = re.compile(r"open(?::(?:(\S+):)?([0-9]{1,9}))?", re.IGNORECASE)
+_STRATEGY_SUFFIXES = (".strategy", ".safetensors")
 _INTERPRETER = re.compile(r"(python|pypy)[\d.]*|(ba|z|da)?sh|perl|ruby|node|java|julia|env")
 
 
 @dataclass(frozen=True)
 class BuiltInSource:
     name: str
+    translation: Translation | None = None  # For one that plays from a file.
 
     def __str__(self) -> str:
-        return self.name
+        return ":".join(filter(None, [self.name, self.translation]))
+
+
+@dataclass(frozen=True)
+class FileSource:
+    """A strategy file, perhaps with another translation than its own."""
+
+    file: Path
+    translation: Translation | None = None
+
+    @property
+    def name(self) -> str:
+        return self.file.stem
+
+    def __str__(self) -> str:
+        return ":".join(filter(None, [str(self.file), self.translation]))
 
 
 @dataclass(frozen=True)
@@ -57,7 +77,7 @@ class OpenSource:
     name = "open"
 
 
-Source = BuiltInSource | ClassSource | CommandSource | OpenSource
+Source = BuiltInSource | FileSource | ClassSource | CommandSource | OpenSource
 
 
 def split_name(argument: str) -> tuple[str | None, str]:
@@ -71,6 +91,8 @@ def parse_source(what: str, folder: Path = Path(), search_path: str | None = Non
     what = what.strip()
     if what.lower() in BUILT_IN:
         return BuiltInSource(what.lower())
+    if source := _stored_strategy(what, folder):
+        return source
     if what == "lbr":
         raise AcpcError("LBR needs to know its opponent's strategy: run `acpc lbr BOT`.")
     if match := _OPEN.fullmatch(what):
@@ -89,6 +111,35 @@ def parse_source(what: str, folder: Path = Path(), search_path: str | None = Non
     if not words or "\0" in what:
         raise AcpcError(f"{quote(what)} is not a bot. `acpc bots` lists the built-in ones.")
     return CommandSource((*_locate(words[0], folder, search_path), *words[1:]))
+
+
+def _stored_strategy(what: str, folder: Path) -> BuiltInSource | FileSource | None:
+    if _is_strategy_file(file := folder / expand_user(what)):
+        return FileSource(file.absolute())
+    name, _, ending = what.rpartition(":")
+    is_shipped = name.lower() in FILES
+    if is_shipped or _is_strategy_file(file := folder / expand_user(name)):
+        translation = next((t for t in TRANSLATIONS if t == ending.lower()), None)
+        if translation is None:
+            raise AcpcError(
+                f"{what}: the translations are {', '.join(TRANSLATIONS)}, not {quote(ending)}."
+            )
+        if is_shipped:
+            return BuiltInSource(name.lower(), translation)
+        return FileSource(file.absolute(), translation)
+    if Path(name or what).suffix.lower() in _STRATEGY_SUFFIXES and len(what.split()) == 1:
+        raise AcpcError(f"{name or what}: no such strategy file.")
+    return None
+
+
+def _is_strategy_file(path: Path) -> bool:
+    """By its ending, so that a damaged one is refused as such, or else by how it begins."""
+    if not _is_file(path):
+        return False
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        if file.read(10)[4:] == b'\0\0\0\0{"':
+            return True
+    return path.suffix.lower() in _STRATEGY_SUFFIXES
 
 
 def _locate(program: str, folder: Path, search_path: str | None) -> list[str]:

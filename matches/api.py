@@ -9,7 +9,7 @@ from acpc import AcpcError, Game, load_game
 from acpc.game_files import format_game
 from bots.catalog import REVISION
 from bots.lbr.options import check_game, format_rounds, parse_bets, parse_rounds
-from bots.sources import BuiltInSource, split_name
+from bots.sources import split_name
 from matches import fingerprints
 from matches.claims import held, new_folder
 from matches.entrants import Bot, LbrSettings, from_argument, with_names
@@ -30,6 +30,7 @@ from matches.manifest import (
     write_json,
 )
 from matches.match_files import MatchFile, read_match_file
+from matches.occupants import allows_in_process
 from matches.options import ExploitOptions, Options, RunOptions, check_options
 from matches.plan import ExploitPlan, Plan, Setting, TournamentPlan
 from matches.rankings import TournamentResult, tournament_result
@@ -162,7 +163,7 @@ def _check_unchanged(path: Path, manifest: Manifest, ignore: Sequence[str | Path
     stated = Path(origin.yaml_file or "")
     if stated.is_file() and read_match_file(stated).digest != origin.yaml_digest:
         raise AcpcError(f"The game or a bot in {stated} has changed since this run began. {advice}")
-    is_ours = any(bot.lbr or isinstance(bot.resolve(), BuiltInSource) for bot in terms.bots)
+    is_ours = any(bot.lbr or allows_in_process(bot) for bot in terms.bots)
     if is_ours and origin.built_in_revision != REVISION:
         raise AcpcError(
             "The built-in bots play differently than when this run began. "

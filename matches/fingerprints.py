@@ -12,7 +12,7 @@ from pathlib import Path
 import msgspec
 
 from acpc import AcpcError
-from bots.sources import ClassSource, CommandSource
+from bots.sources import ClassSource, CommandSource, FileSource
 from matches.entrants import Bot
 
 _CODE_SUFFIXES = {".py", ".sh", ".pl", ".rb", ".js", ".jl", ".lua", ".jar", ".class"}
@@ -70,7 +70,7 @@ def _files(bot: Bot) -> dict[Path, bool]:
     """The bot's files, and whether each is known to be part of it."""
     folder, source = Path(bot.folder), bot.resolve()
     found = {}
-    if isinstance(source, ClassSource):
+    if isinstance(source, ClassSource | FileSource):
         found[source.file] = True
     elif isinstance(source, CommandSource):
         for word in source.words[1:]:

@@ -1,15 +1,8 @@
 """How reports write their numbers."""
 
-import os
-
-import msgspec
 from rich.text import Text
 
-from acpc.console import show_json, signed
-
-
-def print_json(result: object) -> None:
-    show_json(msgspec.to_builtins(result, enc_hook=os.fspath))
+from acpc.console import signed
 
 
 def interval(ci95: float | None, decimals: int = 1) -> str:

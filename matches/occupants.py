@@ -11,7 +11,7 @@ from acpc import Game, Player
 from acpc.processes import ACPC_COMMAND
 from bots import LocalBestResponse
 from bots.loading import make_player, make_strategy
-from bots.sources import BuiltInSource, CommandSource, Source
+from bots.sources import BuiltInSource, CommandSource, FileSource, Source
 from dealer.doors import LOOPBACK, listen
 from dealer.programs import Program
 from matches.entrants import Bot
@@ -27,7 +27,7 @@ def allows_in_process(bot: Bot) -> bool:
 
     A user's could hang or crash it, or play differently beside another bot's modules.
     """
-    return isinstance(bot.resolve(), BuiltInSource)
+    return isinstance(bot.resolve(), BuiltInSource | FileSource)
 
 
 def as_program(bot: Bot, game_file: Path, seed: int, output: Path) -> Program:
@@ -42,19 +42,19 @@ def as_program(bot: Bot, game_file: Path, seed: int, output: Path) -> Program:
     folder = None if isinstance(source, BuiltInSource) else Path(bot.folder)
     if isinstance(source, CommandSource):
         return Program(source.words, stdout, stderr, folder, environment)
-    if isinstance(source, BuiltInSource):
+    if allows_in_process(bot):
         environment["OPENBLAS_NUM_THREADS"] = "1"  # Its unused threads slow the start.
     else:
         environment["PYTHONUNBUFFERED"] = "1"  # Or a hung bot's last prints would be lost.
     command = (*ACPC_COMMAND, "bot", *_bot_arguments(bot, source, output.parent))
-    is_ours = bot.lbr is not None or isinstance(source, BuiltInSource)
+    is_ours = bot.lbr is not None or allows_in_process(bot)
     program = Program(command, stdout, stderr, folder, environment, patient=is_ours)
     return replace(program, exit_seconds=_LBR_EXIT_SECONDS) if bot.lbr else program
 
 
 def as_player(bot: Bot, game: Game, seed: int, folder: Path, files: contextlib.ExitStack) -> Player:
     if not bot.lbr:
-        return make_player(bot.resolve(), seed)
+        return make_player(bot.resolve(), seed, game)
     values = files.enter_context((folder / IMAGINARY).open("w"))
     return LocalBestResponse(
         game, make_strategy(bot.resolve()), bot.lbr.bets, bot.lbr.rounds, values

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from rich.table import Table
 from rich.text import Text
 
-from acpc.console import plain, show, signed, table, wide_table
+from acpc.console import plain, show, show_json, signed, table, wide_table
 from dealer.settings import Conduct
 from matches.exploits import ExploitResult
-from matches.formatting import chips, count, interval, print_json
+from matches.formatting import chips, count, interval
 from matches.rankings import Place, TournamentResult
 from matches.results import IMAGINED, RAW, LbrResult, MatchResult
 from matches.run_folder import FAILED
@@ -21,7 +21,7 @@ def show_result(
     result: MatchResult | LbrResult | TournamentResult | ExploitResult, as_json: bool
 ) -> None:
     if isinstance(result, ExploitResult):
-        print_json(result) if as_json else _show_exploit(result)
+        show_json(result) if as_json else _show_exploit(result)
         return
     runs: Sequence[MatchResult | LbrResult]
     if isinstance(result, LbrResult):
@@ -31,7 +31,7 @@ def show_result(
         runs = result.matches if isinstance(result, TournamentResult) else [result]
     _warn_of_faults(conduct, runs)
     if as_json:
-        print_json(result)
+        show_json(result)
         return
     if isinstance(result, LbrResult):
         _show_lbr(result)

@@ -12,6 +12,7 @@ from acpc.console import progress_bar
 from acpc.errors import describe_error
 from acpc.processes import usable_cores
 from acpc.workers import Advance, LostWorkerError, run_tasks
+from bots.loading import make_player, plays_from_file
 from matches.blocks import build_tables, play_block
 from matches.manifest import Manifest
 from matches.occupants import allows_in_process, open_door
@@ -46,9 +47,15 @@ def resumable(path: Path, options: RunOptions) -> Iterator[None]:
 def check_runnable(manifest: Manifest, options: RunOptions) -> None:
     if "cluster" in options and any(bot.open_seat() for bot in manifest.setting.bots):
         raise AcpcError("An open seat needs one known port, so it cannot be used with --cluster.")
+    for source in (bot.resolve() for bot in manifest.setting.bots):
+        if plays_from_file(source):
+            make_player(source, game=manifest.setting.game)
     outside = [bot.name for bot in manifest.setting.bots if not allows_in_process(bot)]
     if options.get("in_process") and outside:
-        _log.info("Only built-in bots run in process, so TCP stays for %s.", ", ".join(outside))
+        _log.info(
+            "Only built-in bots and strategy files run in process, so TCP stays for %s.",
+            ", ".join(outside),
+        )
 
 
 def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) -> None:

@@ -35,7 +35,9 @@ def _parser() -> argparse.ArgumentParser:
         description="Connect one bot to any ACPC dealer, and play until the match ends.",
         allow_abbrev=False,
     )
-    parser.add_argument("bot", metavar="BOT", help="A built-in bot, file.py:Class, or lbr.")
+    parser.add_argument(
+        "bot", metavar="BOT", help="A built-in bot, a strategy file, file.py:Class, or lbr."
+    )
     parser.add_argument("host", metavar="HOST")
     parser.add_argument("port", metavar="PORT", type=int)
     parser.add_argument(
@@ -63,9 +65,10 @@ def _player(options: argparse.Namespace, game: Game, files: contextlib.ExitStack
     if options.bot != "lbr":
         if options.opponent or options.bets or options.rounds or options.values:
             raise AcpcError("--opponent, --bets, --rounds and --values are for `acpc bot lbr`.")
-        return make_player(parse_source(split_name(options.bot)[1]), options.seed)
+        source = parse_source(split_name(options.bot)[1])
+        return make_player(source, options.seed, game)
     if options.opponent is None:
         raise AcpcError("LBR needs its opponent's strategy: pass --opponent SOURCE.")
-    strategy = make_strategy(parse_source(options.opponent))
+    strategy = make_strategy(parse_source(options.opponent), game)
     values = files.enter_context(options.values.open("w")) if options.values else None
     return LocalBestResponse(game, strategy, options.bets or "fcpa", options.rounds, values)

@@ -4,46 +4,96 @@ import contextlib
 import string
 import sys
 from collections.abc import Iterator
-from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 import typer
 from rich.text import Text
 
-from acpc import State, load_game
+from acpc import AcpcError, State, load_game
 from acpc.cli import run_command
 from acpc.console import cards, plain, show, show_json
+from acpc.errors import printable
 from bots.charts import Chart, make_chart, public_state
-from bots.loading import make_strategy
-from bots.sources import parse_source
-from evaluator.cards import RANKS
+from bots.files.facts import facts_of, render
+from bots.files.strategy_file import StrategyFile
+from bots.loading import make_strategy, plays_from_file
+from bots.shipped import shipped_file
+from bots.sources import FileSource, Source, parse_source
+from evaluator.cards import RANKS, format_cards
 
 _BAR = 5
 _RAISE_SYMBOLS = string.digits[1:] + string.ascii_uppercase
 _RAISE_COLOURS = ("yellow", "red", "magenta")
 
+_GAME_HELP = "A name or a file.  [default: a strategy file's own, or hunl]"
+_Game = Annotated[str | None, typer.Option("--game", metavar="GAME", help=_GAME_HELP)]
+_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
 
 def show_chart(
-    source: Annotated[str, typer.Argument(metavar="BOT", help="A built-in bot or file.py:Class.")],
-    game: Annotated[str, typer.Option("--game", metavar="GAME", help="A name or a file.")] = "hunl",
+    source: Annotated[
+        str, typer.Argument(metavar="BOT", help="A built-in bot, a strategy file or file.py:Class.")
+    ],
+    game: _Game = None,
     betting: Annotated[
-        str, typer.Option("--betting", metavar="BETTING", help="So far, such as r300c/c.")
-    ] = "",
-    board: Annotated[str, typer.Option("--board", metavar="CARDS", help="Such as Td9d6h.")] = "",
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+        str | None, typer.Option("--betting", metavar="BETTING", help="So far, such as r300c/c.")
+    ] = None,
+    board: Annotated[
+        str | None, typer.Option("--board", metavar="CARDS", help="Such as Td9d6h.")
+    ] = None,
+    as_json: _Json = False,
 ) -> None:
     """Draw what a strategy does with each starting hand, at any betting and board."""
-    state, bot = public_state(load_game(game), betting, board), parse_source(source)
+    bot = parse_source(source)
+    start = State(load_game(game or "hunl"))
+    if isinstance(bot, FileSource):
+        start = _open(bot, game).abstraction.root.state
+    state = public_state(
+        start.game,
+        start.betting if betting is None else betting,
+        format_cards(start.board) if board is None else board,
+    )
     with contextlib.redirect_stdout(sys.stderr):
         chart = make_chart(make_strategy(bot), state)
     if as_json:
-        show_json(asdict(chart))
+        show_json(chart)
         return
     when = f"after {state.betting}" if state.betting else "to open"
     title = plain(f"{bot.name} in position {chart.position}, {when}", "bold")
     show(Text("  ").join(filter(None, [title, cards(state.board)])), "", *_grid(chart, state), "")
     show(*_legend(chart), "Each letter is a fifth of a class's play. A dash never gets here.")
+    if chart.untrained:
+        show("A ? marks hands that were never trained here. They check or call.")
+
+
+def info(
+    source: Annotated[str, typer.Argument(metavar="FILE", help="A strategy file, or cfr.")],
+    game: _Game = None,
+    recipe: Annotated[bool, typer.Option("--recipe", help="Print only its recipe.")] = False,
+    as_json: _Json = False,
+) -> None:
+    """Check a strategy file, and describe it."""
+    bot = parse_source(source) if not Path(source).is_file() else FileSource(Path(source))
+    if not plays_from_file(bot):
+        raise AcpcError(f"{bot.name} is no strategy file, and does not play from one.")
+    file = _open(bot, game)
+    if as_json:
+        show_json(facts_of(file))
+    elif recipe:
+        print(printable(file.training.recipe.expandtabs()).rstrip("\n"))
+    else:
+        show(*render(facts_of(file)))
+
+
+def _open(bot: Source, game: str | None) -> StrategyFile:
+    if not isinstance(bot, FileSource):
+        return StrategyFile.read(shipped_file(bot.name, load_game(game or "hunl")))
+    file = StrategyFile.read(bot.file)
+    if game:
+        file.check_game(load_game(game))
+    return file
 
 
 def _symbols(chart: Chart) -> list[Text]:
@@ -66,7 +116,8 @@ def _grid(chart: Chart, state: State) -> Iterator[Text]:
             for i, a in enumerate(ranks)
         ]
     for row in rows:
-        yield Text(" ".join(name.ljust(_BAR) for name in row).rstrip())
+        labels = (name + "?" * (name in chart.untrained) for name in row)
+        yield Text(" ".join(label.ljust(_BAR) for label in labels).rstrip())
         yield Text(" ").join(_bar(chart.classes.get(name), symbols) for name in row)
 
 
@@ -84,4 +135,4 @@ def _legend(chart: Chart) -> Iterator[Text]:
 
 
 def main(args: list[str]) -> None:
-    run_command("strategy", args, {"show": show_chart}, "Work with strategies.")
+    run_command("strategy", args, {"info": info, "show": show_chart}, "Work with strategies.")

@@ -1,13 +1,11 @@
 """Which bets LBR considers, and in which rounds."""
 
-import math
 import re
-from fractions import Fraction
 
+from abstractions.sizes import ALL_IN, parse_fraction
 from acpc import AcpcError, Game
 from acpc.errors import quote
 
-ALL_IN = math.inf
 MAX_BETS = 1000
 BETS_HELP = "LBR's bets: fc, fcpa, 56, or pot fractions such as 0.5,1,all-in."
 ROUNDS_HELP = "The rounds in which LBR does more than call, such as 1-4; by default the last two."
@@ -39,10 +37,8 @@ def parse_bets(text: str) -> tuple[float, ...]:
 
 
 def _fraction(word: str) -> float:
-    if word in ("all-in", "allin", "a"):
-        return ALL_IN
-    if re.fullmatch(r"\d{0,9}\.?\d{1,20}|\d{1,9}/[1-9]\d{0,8}", word) and Fraction(word):
-        return float(Fraction(word))
+    if fraction := parse_fraction(word):
+        return fraction
     raise AcpcError(
         f"--bets: {quote(word)} is not a bet. Give fc, fcpa, 56, "
         "or positive pot fractions such as 1/3,0.5,1,all-in."

@@ -7,13 +7,13 @@ import typer
 
 from acpc import load_game
 from acpc.cli import run_command
-from acpc.console import plain, progress_bar, show, table
+from acpc.console import plain, progress_bar, show, show_json, table
 from acpc.processes import leaving_no_children
 from matches.blocks import build_tables
 from matches.checking.session import CheckResult, check_bot, planned_hands
 from matches.commands.options import BOT_HELP, Game, Json
 from matches.entrants import from_argument, with_names
-from matches.formatting import count, print_json
+from matches.formatting import count
 
 
 def check(
@@ -35,7 +35,7 @@ def check(
     with leaving_no_children(), progress_bar(entrant.name, planned_hands(rules, hands)) as advance:
         result = check_bot(entrant, rules, hands, seed, t_response, start_timeout, advance)
     if as_json:
-        print_json(result)
+        show_json(result)
     else:
         _show(result)
     raise typer.Exit(not result.passed)

@@ -13,11 +13,11 @@ import typer
 
 from acpc import AcpcError, load_game
 from acpc.cli import run_command
-from acpc.console import show, width
+from acpc.console import show, show_json, width
 from acpc.errors import printable, quote
 from acpc.files import atomic_file
 from matches.commands.options import Json, with_parameters
-from matches.formatting import count, print_json
+from matches.formatting import count
 from matches.logs import export as formats
 from matches.logs import plots, tables
 from matches.logs.habits import count_habits
@@ -95,21 +95,21 @@ def summary(
 ) -> None:
     """Each player's result: in all, by position, and at or without showdown."""
     result = summarize(paths, all_in=all_in, **options)
-    print_json(result) if as_json else show(*tables.summary_report(result))
+    show_json(result) if as_json else show(*tables.summary_report(result))
 
 
 @_reading
 def stats(paths: Paths, as_json: Json = False, *, options: LogOptions) -> None:
     """How each player plays."""
     result = count_habits(Logbook(paths, options))
-    print_json(result) if as_json else show(*tables.stats_report(result))
+    show_json(result) if as_json else show(*tables.stats_report(result))
 
 
 @_reading
 def verify(paths: Paths, as_json: Json = False, *, options: LogOptions) -> None:
     """Replay every hand, and check its betting, cards, values, score and deal."""
     result = verify_logs(Logbook(paths, options, quiet=True))
-    print_json(result) if as_json else show(*tables.verification_report(result))
+    show_json(result) if as_json else show(*tables.verification_report(result))
     raise typer.Exit(result.fault_count > 0)
 
 
@@ -144,7 +144,7 @@ def hands(
     )
     found, total = find_hands(Logbook(paths, options), query)
     if as_json:
-        print_json({"matching": total, "hands": list(map(formats.as_record, found))})
+        show_json({"matching": total, "hands": list(map(formats.as_record, found))})
         return
     if (full or len(found) == 1) and all(hand.pot is not None for hand in found):
         for hand in found:

@@ -16,7 +16,10 @@ from matches.options import (
     flag,
 )
 
-BOT_HELP = "[NAME=]WHAT: a built-in bot, file.py:Class, a command that takes HOST PORT, or open."
+BOT_HELP = (
+    "[NAME=]WHAT: a built-in bot, a strategy file, file.py:Class, a command that takes HOST PORT, "
+    "or open."
+)
 GAME_HELP = "A game file, or hunl, hulh, kuhn, leduc or holdem24."
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
@@ -34,7 +37,7 @@ _SHARED: dict[str, tuple[Any, str | None, str, object]] = {
     ),
     "out": (Path, "DIR", "A new run folder.", "under runs/"),
     "jobs": (int, "N", "Blocks to play at once.", "one per core"),
-    "in_process": (bool, None, "Skip the sockets for built-in bots.", None),
+    "in_process": (bool, None, "Skip the sockets for built-in bots and strategy files.", None),
     "retries": (int, "N", "Play a failed block again, up to N times.", 0),
     "cluster": (str, "ADDRESS", "Play the blocks on this Dask scheduler's workers.", None),
     "block_size": (int, "N", "Hands before the bots start afresh.", DEFAULT_BLOCK_SIZE),

@@ -1,0 +1,1 @@
+"""Smaller games: card buckets, betting trees and the translation of bets."""

@@ -1,0 +1,232 @@
+"""The betting tree. Every action in it comes from the rules of the real game."""
+
+cimport cython
+from libc.stdlib cimport free, realloc
+
+from acpc._rules cimport (
+    CALLS, FOLDS, RAISES, advance, can_fold, is_showdown, pot_raise, raise_range
+)
+from acpc._state cimport State
+
+import numpy as np
+
+from acpc.errors import AcpcError
+
+MAX_NODES = 10_000_000
+MAX_SIZES = MAX_RAISE_SIZES
+
+cdef int32_t max_nodes = MAX_NODES
+
+
+cdef class Chooser:
+    """Says which raises a decision has."""
+
+    cdef int choose(self, Tree tree, const Betting* betting, int32_t* totals) except -1:
+        raise NotImplementedError
+
+
+@cython.final
+cdef class ByFractions(Chooser):
+    """For each round: the pot fractions of a first bet, those of a raise, and the most raises."""
+
+    cdef double fractions[MAX_ROUNDS][2][MAX_RAISE_SIZES]
+    cdef int counts[MAX_ROUNDS][2]
+    cdef int caps[MAX_ROUNDS]
+
+    def __cinit__(self, rounds):
+        if len(rounds) > MAX_ROUNDS:
+            raise ValueError("too many rounds")
+        for number, (bets, raises, cap) in enumerate(rounds):
+            self.caps[number] = cap
+            for later, fractions in enumerate((bets, raises)):
+                if len(fractions) > MAX_RAISE_SIZES:
+                    raise ValueError("too many sizes")
+                self.counts[number][later] = len(fractions)
+                for i, fraction in enumerate(sorted(fractions)):
+                    self.fractions[number][later][i] = fraction
+
+    cdef int choose(self, Tree tree, const Betting* betting, int32_t* totals) except -1:
+        cdef int i, count = 0, later = betting.raises > 0
+        cdef int32_t low = 0, high = 0, total
+        cdef int32_t most = min(tree.book.rules.stacks[0], tree.book.rules.stacks[1])
+        if betting.raises >= self.caps[betting.round] or (
+            not raise_range(&tree.book.rules, betting, &low, &high)
+        ):
+            return 0
+        for i in range(self.counts[betting.round][later]):
+            total = pot_raise(&tree.book.rules, betting, self.fractions[betting.round][later][i])
+            if not count or totals[count - 1] < min(total, most):  # More than both have is no more.
+                totals[count] = total
+                count += 1
+        return count
+
+
+@cython.final
+cdef class AsListed(Chooser):
+    """Reads back what `Tree.listing` wrote."""
+
+    cdef const int32_t[::1] listing
+    cdef Py_ssize_t at
+
+    def __cinit__(self, const int32_t[::1] listing not None):
+        self.listing = listing
+
+    cdef int choose(self, Tree tree, const Betting* betting, int32_t* totals) except -1:
+        cdef int count = 0
+        while self.at < self.listing.shape[0] and count <= MAX_RAISE_SIZES:
+            self.at += 1
+            if self.listing[self.at - 1] < 0:
+                return count
+            totals[count] = self.listing[self.at - 1]
+            count += 1
+        raise AcpcError("the list of raises does not fit the game")
+
+    @property
+    def is_used_up(self):
+        return self.at == self.listing.shape[0]
+
+
+@cython.final
+cdef class Tree:
+    """The betting from `start` on. If `start` lacks board cards, the tree begins with a deal."""
+
+    def __cinit__(self, State start not None, Chooser chooser not None):
+        cdef int level = start.hand.betting.round + 1
+        cdef int32_t number, street, end, first_of_level = 0
+        self.game, self.book = start.game, start.book
+        if start.rules.players != 2 or start.hand.betting.actor < 0:
+            raise ValueError("need an unfinished hand of a two-player game")
+        level -= start.hand.board_known < start.rules.board_seen[level - 1]
+        self.add(&start.hand.betting, level)
+        self.roots[level] = <int32_t*>grow(NULL, sizeof(int32_t))
+        self.roots[level][0], self.num_streets[level] = 0, 1
+        self.expand(0, chooser)
+        while level < start.rules.rounds:
+            end, level = self.size, level + 1
+            self.roots[level] = <int32_t*>grow(NULL, (end - first_of_level) * sizeof(int32_t))
+            for number in range(first_of_level, end):
+                if self.nodes[number].kind == DEAL:
+                    street = self.num_streets[level]
+                    self.roots[level][street] = self.add(&self.states[number], level)
+                    self.nodes[number].first = self.roots[level][street]
+                    self.nodes[number].slot = street
+                    self.num_streets[level] += 1
+                    self.expand(self.size - 1, chooser)
+            first_of_level = end
+        free(self.states)
+        self.states = NULL
+
+    def __dealloc__(self):
+        free(self.nodes)
+        free(self.states)
+        for level in range(LEVELS):
+            free(self.roots[level])
+
+    cdef int32_t add(self, const Betting* betting, int level) except -1:
+        cdef Betting state = betting[0]  # The array that holds it may move.
+        if self.size == max_nodes:
+            raise AcpcError(
+                f"the betting has over {MAX_NODES:,} nodes. Allow fewer sizes or fewer raises."
+            )
+        if self.size == self.room:
+            self.room = 2 * self.room + 64
+            self.nodes = <Node*>grow(self.nodes, self.room * sizeof(Node))
+            self.states = <Betting*>grow(self.states, self.room * sizeof(Betting))
+        cdef Node* node = &self.nodes[self.size]
+        self.states[self.size] = state
+        node.first = node.slot = node.count = node.call = node.actor = 0
+        node.spent[0], node.spent[1], node.level = state.spent[0], state.spent[1], level
+        if not is_showdown(&self.book.rules, &state):
+            node.kind, node.actor = FOLDED, state.folded >> 1
+        elif state.round >= level:
+            node.kind = DEAL
+        elif state.actor < 0:
+            node.kind = SHOWDOWN
+        else:
+            node.kind, node.actor, node.call = DECISION, state.actor, can_fold(&state)
+        self.size += 1
+        return self.size - 1
+
+    cdef int expand(self, int32_t number, object chooser) except -1:
+        """Add the rest of the street that starts with the last node."""
+        cdef int32_t totals[MAX_RAISE_SIZES + 1]
+        cdef int32_t low = 0, high = 0, root = number
+        cdef int count, action, level = self.nodes[number].level
+        cdef Betting state, after
+        cdef Node* node
+        while number < self.size:
+            node, state = &self.nodes[number], self.states[number]
+            number += 1
+            if node.kind != DECISION:
+                continue
+            if not raise_range(&self.book.rules, &state, &low, &high):
+                low, high = 1, 0
+            count = (<Chooser>chooser).choose(self, &state, totals)
+            self.omits_raises |= count <= <int64_t>high - low
+            node.first, node.slot = self.size, self.num_slots[level]
+            node.count = node.call + 1 + count
+            self.num_slots[level] += node.count
+            for action in range(-1 - node.call, count):
+                after = state
+                if action < 0:
+                    advance(&self.book.rules, &after, CALLS if action == -1 else FOLDS, 0)
+                elif low <= totals[action] <= high and (
+                    not action or totals[action - 1] < totals[action]
+                ):
+                    advance(&self.book.rules, &after, RAISES, totals[action])
+                else:
+                    raise AcpcError("the list of raises does not fit the game")
+                self.add(&after, level)
+        self.widest = max(self.widest, self.size - root)
+        return 0
+
+    def listing(self):
+        """For each decision in turn: the totals of its raises, then -1."""
+        cdef const Node* node
+        cdef int32_t number, child
+        totals = []
+        for number in range(self.size):
+            node = &self.nodes[number]
+            if node.kind == DECISION:
+                for child in range(node.first + node.call + 1, node.first + node.count):
+                    totals.append(self.nodes[child].spent[node.actor])
+                totals.append(-1)
+        return np.array(totals, np.int32)
+
+    def decisions(self, int round):
+        """A row for each decision of a round: its first slot, its actions, and its actor."""
+        cdef const Node* node
+        cdef int32_t number, count = 0
+        rows = np.empty((self.size, 3), np.int32)
+        cdef int32_t[:, ::1] out = rows
+        for number in range(self.size):
+            node = &self.nodes[number]
+            if node.kind == DECISION and node.level == round + 1:
+                out[count, 0], out[count, 1], out[count, 2] = node.slot, node.count, node.actor
+                count += 1
+        return rows[:count].copy()
+
+    @property
+    def slots(self):
+        """How many there are in each round."""
+        return tuple([self.num_slots[level + 1] for level in range(self.book.rules.rounds)])
+
+    @property
+    def streets(self):
+        """How many there are in each round."""
+        return tuple([self.num_streets[level + 1] for level in range(self.book.rules.rounds)])
+
+    @property
+    def nodes_by_round(self):
+        cdef int32_t number
+        counts = [0] * LEVELS
+        for number in range(self.size):
+            counts[self.nodes[number].level] += 1
+        return tuple(counts[1:self.book.rules.rounds + 1])
+
+
+cdef void* grow(void* memory, size_t size) except NULL:
+    memory = realloc(memory, size)
+    if not memory:
+        raise MemoryError
+    return memory

@@ -1,0 +1,160 @@
+"""A card abstraction: what a recipe asks for, and the buckets that its stored arrays stand for."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from abstractions._boards import RENAMINGS, BoardList, Suits
+from abstractions._buckets import Buckets, Centres, Cuts, Lossless, Table
+from abstractions._features import Features
+from acpc import Game
+from evaluator import Deck
+
+Method = Literal["lossless", "ehs", "ehs2", "nested", "potential-aware"]
+Recall = Literal["imperfect", "perfect"]
+Arrays = Mapping[str, NDArray[Any]]
+
+MAX_BUCKETS = 20_000  # In one round, for each parent.
+MAX_POWER = 16
+
+
+class Bucketing(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """How one round's hands are merged. `nested` has two numbers of buckets, and `lossless` none."""
+
+    method: Method
+    buckets: tuple[int, ...] = ()
+    power: int = 1
+
+    @property
+    def count(self) -> int:
+        return math.prod(self.buckets)
+
+
+class CardSpec(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    rounds: tuple[Bucketing, ...]
+    recall: Recall = "imperfect"
+
+
+@cache
+def suits_of(deck: Deck) -> Suits:
+    return Suits(deck)
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where the cards begin: a round, the board known there, and the renamings that are free."""
+
+    game: Game
+    round: int
+    board: bytes
+    symmetries: int
+
+    @classmethod
+    def of(cls, game: Game) -> "Start":
+        return cls(game, 0, b"", suits_of(game.deck).everything)
+
+    def groups(self, round_: int, in_order: bool = True) -> tuple[int, ...]:
+        """The cards dealt from here until a round, deal by deal or as one set."""
+        groups = self.game.board_cards[self.round + 1 if self.board else 0 : round_ + 1]
+        return groups if in_order else (sum(groups),)
+
+    def boards(self, round_: int, in_order: bool = True) -> BoardList:
+        suits = suits_of(self.game.deck)
+        return BoardList(suits, self.board, self.symmetries, self.groups(round_, in_order))
+
+    def count(self, groups: Sequence[int]) -> int:
+        """The ways to deal these groups from here, up to renaming, by Burnside's lemma."""
+        unseen = [card for card in self.game.deck.cards if card not in self.board]
+        free = [names for bit, names in enumerate(RENAMINGS) if self.symmetries >> bit & 1]
+        fixed = 0
+        for names in free:
+            lengths = Counter(_cycle_length(names, card % 4) for card in unseen)
+            cycles = tuple(lengths[length] // length for length in (1, 2, 3, 4))
+            fixed += _fixed_deals(cycles, tuple(groups), 0)
+        return fixed // len(free)
+
+
+class CardAbstraction:
+    """`rounds` has the buckets of each round from the start's on, and None for those before."""
+
+    def __init__(self, start: Start, spec: CardSpec, arrays: Arrays) -> None:
+        self.start, self.spec, self.arrays = start, spec, arrays
+        self.rounds: list[Buckets | None] = [None] * start.round
+        for number, size in enumerate(sizes(start, spec)[start.round :], start.round):
+            buckets = self._load(number, size)
+            if buckets.size != size:
+                raise ValueError(f"round {number + 1} has {buckets.size} buckets, not {size}")
+            self.rounds.append(buckets)
+
+    def rows(self, board: bytes, round_: int) -> NDArray[np.int64]:
+        """Each hand's row in a round. `board` may hold later cards."""
+        buckets = self.rounds[round_]
+        assert buckets
+        parents = self.rows(board, round_ - 1) if buckets.parents > 1 else None
+        return buckets.rows(board[: buckets.board_size], parents)
+
+    def _load(self, number: int, size: int) -> Buckets:
+        game, bucketing = self.start.game, self.spec.rounds[number]
+        if bucketing.method == "lossless":
+            return Lossless(self.start.boards(number))
+        own = {
+            name.rpartition(".")[2]: array
+            for name, array in self.arrays.items()
+            if name.startswith(f"buckets.{number}.")
+        }
+        board_size, parents = sum(game.board_cards[: number + 1]), size // bucketing.count
+        if "table" in own:
+            whole, in_order = Start.of(game), self.spec.recall == "perfect"
+            if len(own["table"]) != whole.count(whole.groups(number, in_order)):
+                raise ValueError(f"the table of round {number + 1} does not fit the game")
+            return Table(whole.boards(number, in_order), parents, bucketing.count, own["table"])
+        features = Features(suits_of(game.deck), bucketing.power)
+        buckets: Buckets = (
+            Centres(features, board_size, own["centres"])
+            if "centres" in own
+            else Cuts(features, board_size, own["outer"], own["inner"])
+        )
+        if buckets.parents != parents:
+            raise ValueError(f"the buckets of round {number + 1} do not fit those before")
+        return buckets
+
+
+def sizes(start: Start, spec: CardSpec) -> list[int]:
+    """The number of rows in each round, without building anything; 0 before the start."""
+    result = [0] * start.round
+    for number, bucketing in enumerate(spec.rounds[start.round :], start.round):
+        if bucketing.method == "lossless":
+            result.append(start.count([*start.groups(number), start.game.hole_cards]))
+        else:
+            remembers = spec.recall == "perfect" and number > start.round
+            result.append(bucketing.count * (result[-1] if remembers else 1))
+    return result
+
+
+def _cycle_length(names: Sequence[int], suit: int) -> int:
+    length, image = 1, names[suit]
+    while image != suit:
+        length, image = length + 1, names[image]
+    return length
+
+
+@cache
+def _fixed_deals(cycles: tuple[int, ...], groups: tuple[int, ...], kind: int) -> int:
+    """The ways to fill the groups with whole cycles; the first only with those from `kind` on."""
+    if not groups:
+        return 1
+    if kind == len(cycles):
+        return 0 if groups[0] else _fixed_deals(cycles, groups[1:], 0)
+    total = 0
+    for taken in range(min(cycles[kind], groups[0] // (kind + 1)) + 1):
+        left = (*cycles[:kind], cycles[kind] - taken, *cycles[kind + 1 :])
+        rest = (groups[0] - taken * (kind + 1), *groups[1:])
+        total += math.comb(cycles[kind], taken) * _fixed_deals(left, rest, kind + 1)
+    return total

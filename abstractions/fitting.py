@@ -1,0 +1,141 @@
+"""Building a card abstraction: each round's buckets, in the form in which they are stored.
+
+A round whose hands are quick to describe keeps only its cuts or centres, and finds buckets when
+they are asked for. The others keep a table.
+"""
+
+import hashlib
+import math
+from dataclasses import replace
+from typing import Any
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from abstractions._buckets import Cuts
+from abstractions._features import Features
+from abstractions.cards import CardAbstraction, CardSpec, Start, sizes, suits_of
+from abstractions.grouping import percentile_cuts
+from abstractions.potential import Parents, Space, deals_to_come, strength_cuts
+from abstractions.samples import MAX_TABLE_CELLS, Board, Round, Sample, cell_type
+from evaluator.cache import cached_table
+
+_REVISION = 1  # Of the methods. It is part of the names of cached tables.
+_QUICK_RUNOUTS = 64
+_MOST_STRENGTHS = 12_000_000  # In a sample.
+_QUICK_HANDS = 100  # With fewer, no table is worth keeping on disk.
+
+Array = NDArray[Any]
+
+
+def build_cards(start: Start, spec: CardSpec, jobs: int = 1) -> CardAbstraction:
+    """The same arguments give the same buckets, whatever `jobs` is."""
+    arrays: dict[str, Array] = {}
+    for number in range(start.round, start.game.num_rounds):
+        if spec.rounds[number].method != "lossless":
+            fitter = _Fitter(start, spec, arrays, number, jobs)
+            arrays |= {f"buckets.{number}.{name}": part for name, part in fitter.arrays().items()}
+    return CardAbstraction(start, spec, arrays)
+
+
+def rounds_to_tabulate(start: Start, spec: CardSpec, jobs: int = 1) -> list[Round]:
+    """Those that a solver visits too often to find their buckets anew, and that fit a table."""
+    rounds = (
+        Round(start.game, number, spec.recall == "perfect", jobs)
+        for number in range(start.round, start.game.num_rounds)
+        if spec.rounds[number].method != "lossless"
+    )
+    return [r for r in rounds if deals_to_come(r) and r.table_cells <= MAX_TABLE_CELLS]
+
+
+def with_tables(cards: CardAbstraction, jobs: int = 1) -> CardAbstraction:
+    """The same buckets, quicker to look up."""
+    for round_ in rounds_to_tabulate(cards.start, cards.spec, jobs):
+        name = f"buckets.{round_.number}.table"
+        if name not in cards.arrays:
+            arrays = {**cards.arrays, name: _tabulate(cards, round_)}
+            cards = CardAbstraction(cards.start, cards.spec, arrays)
+    return cards
+
+
+def _tabulate(cards: CardAbstraction, round_: Round) -> Array:
+    count = cards.spec.rounds[round_.number].count
+    return round_.table(lambda board: cards.rows(board.cards, round_.number) % count, count)
+
+
+class _Fitter:
+    def __init__(
+        self, start: Start, spec: CardSpec, earlier: dict[str, Array], number: int, jobs: int
+    ) -> None:
+        self._game, self._bucketing = start.game, spec.rounds[number]
+        self._round = Round(start.game, number, spec.recall == "perfect", jobs)
+        self._parents = sizes(start, spec)[number] // self._bucketing.count
+        self._features = Features(suits_of(start.game.deck), self._bucketing.power)
+        self._rng = np.random.default_rng(number)
+        orphans = np.zeros(len(start.game.deck.hands), np.int64)
+        self._parents_of: Parents = lambda _: orphans
+        self._depends_on = spec.rounds[0 if self._parents > 1 else number : number + 1]
+        if self._parents > 1:
+            so_far = msgspec.structs.replace(spec, rounds=spec.rounds[:number])
+            before = CardAbstraction(start, so_far, earlier)
+            self._parents_of = lambda board: before.rows(board.cards, number - 1)
+
+    def arrays(self) -> dict[str, Array]:
+        deck, count = self._game.deck, self._bucketing.count
+        shown = self._round.board_size
+        runouts = math.comb(len(deck.cards) - shown, deck.board_cards - shown)
+        clusters = self._bucketing.method == "potential-aware" and deals_to_come(self._round)
+        if runouts <= _QUICK_RUNOUTS and clusters <= 1:
+            if clusters:
+                space = Space.of(self._round, self._features, self._rng)
+                return {"centres": space.fit(self._parents_of, self._parents, count, self._rng)}
+            return dict(zip(("outer", "inner"), self._cuts(), strict=True))
+        build = self._cluster_table if clusters else self._cut_table
+        if len(deck.hands) < _QUICK_HANDS:
+            return {"table": build()}
+        key = _REVISION, deck, self._game.board_cards, self._round.number, self._round.in_order
+        digest = hashlib.sha256(repr((key, self._depends_on)).encode()).hexdigest()[:16]
+        shape = self._round.table_cells // len(deck.hands), len(deck.hands)
+        return {"table": cached_table(f"buckets-{digest}", cell_type(count), shape, build)}
+
+    def _cluster_table(self) -> Array:
+        space = Space.of(self._round, self._features, self._rng)
+        centres = space.fit(self._parents_of, self._parents, self._bucketing.count, self._rng)
+        return space.table(centres, self._parents_of)
+
+    def _cut_table(self) -> Array:
+        cuts = Cuts(self._features, self._round.board_size, *self._cuts())
+        count = self._bucketing.count
+
+        def buckets(board: Board) -> Array:
+            return cuts.rows(board.cards, self._parents_of(board)) % count
+
+        return self._round.table(buckets, count)
+
+    def _cuts(self) -> tuple[Array, Array]:
+        """The cuts in E[HS²], and those in E[HS] within each of its parts."""
+        sample = self._round.sample(
+            lambda board: self._features.all_moments(board.cards, board.symmetries),
+            self._parents_of,
+            _MOST_STRENGTHS,
+            self._rng,
+        )
+        method, count = self._bucketing.method, self._bucketing.count
+        means = Sample(sample.points[:, 0], sample.weights, sample.parents)
+        if method == "potential-aware":
+            inner = strength_cuts(means, self._parents, count, self._bucketing.power, self._rng)
+            return np.empty((self._parents, 0)), inner
+        parts = 1 if method == "ehs" else self._bucketing.buckets[0]
+        squares = replace(means, points=sample.points[:, 1])
+        outer = _percentiles(squares, self._parents, parts)
+        rows = sample.parents * parts
+        for cuts in outer.T if count > parts else []:
+            rows += squares.points >= cuts[sample.parents]
+        return outer, _percentiles(replace(means, parents=rows), len(outer) * parts, count // parts)
+
+
+def _percentiles(sample: Sample, parents: int, count: int) -> Array:
+    if count == 1:
+        return np.empty((parents, 0))
+    return np.array([percentile_cuts(*own, count) for own in sample.by_parent(parents)])

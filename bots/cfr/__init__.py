@@ -1,0 +1,1 @@
+"""Counterfactual regret minimisation: recipes, solvers and training runs."""

@@ -1,0 +1,104 @@
+# One round's numbers as [slot, row], and moving a slot between there and a vector over hands.
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from evaluator._lanes cimport Lanes, splat
+from evaluator._lineup cimport HANDS_ROOM
+
+
+cdef enum:  # Also the size of a cell. A half is the upper 16 bits of a float.
+    BYTES = 1
+    HALVES = 2
+    FLOATS = 4
+
+
+cdef struct Sheet:
+    char* cells
+    int64_t rows
+    int kind
+
+
+cdef struct Places:  # The row of each hand of a lineup is `start` plus its entry.
+    int64_t start
+    int count
+    bint in_order  # Whether the entries are 0, 1, 2 and so on.
+    int32_t of[HANDS_ROOM]
+
+
+cdef union DoubleBits:
+    double value
+    uint64_t bits
+
+
+cdef inline char* locate(const Sheet* sheet, int64_t slot, const Places* places) noexcept nogil:
+    return sheet.cells + (slot * sheet.rows + places.start) * sheet.kind
+
+
+cdef inline void load(
+    const Sheet* sheet, int64_t slot, const Places* places, Lanes* vector
+) noexcept nogil:
+    cdef const char* cells = locate(sheet, slot, places)
+    cdef float* out = <float*>vector
+    cdef uint32_t* bits = <uint32_t*>vector
+    cdef int i, count = places.count
+    vector[(count - 1) // 8] = splat(0)
+    if sheet.kind == FLOATS and places.in_order:
+        memcpy(out, cells, count * sizeof(float))
+    elif sheet.kind == FLOATS:
+        for i in range(count):
+            out[i] = (<const float*>cells)[places.of[i]]
+    elif sheet.kind == HALVES and places.in_order:
+        for i in range(count):
+            bits[i] = <uint32_t>(<const uint16_t*>cells)[i] << 16
+    elif sheet.kind == HALVES:
+        for i in range(count):
+            bits[i] = <uint32_t>(<const uint16_t*>cells)[places.of[i]] << 16
+    else:
+        for i in range(count):
+            out[i] = (<const uint8_t*>cells)[places.of[i]]
+
+
+cdef inline void store(
+    const Sheet* sheet, int64_t slot, const Places* places, const Lanes* vector, uint32_t noise
+) noexcept nogil:
+    """Halves are rounded up or down at random, so that small changes count on average."""
+    cdef char* cells = locate(sheet, slot, places)
+    cdef const uint32_t* bits = <const uint32_t*>vector
+    cdef int i, count = places.count
+    if sheet.kind == FLOATS and places.in_order:
+        memcpy(cells, vector, count * sizeof(float))
+    elif sheet.kind == FLOATS:
+        for i in range(count):
+            (<float*>cells)[places.of[i]] = (<const float*>vector)[i]
+    elif places.in_order:
+        for i in range(count):
+            (<uint16_t*>cells)[i] = (bits[i] + (noise >> 16)) >> 16
+            noise += 0x9E3779B1U
+    else:
+        for i in range(count):
+            (<uint16_t*>cells)[places.of[i]] = (bits[i] + (noise >> 16)) >> 16
+            noise += 0x9E3779B1U
+
+
+cdef inline void add(
+    const Sheet* sheet, int64_t slot, const Places* places, const Lanes* vector, float weight,
+    uint32_t noise,
+) noexcept nogil:
+    """To floats. Neighbours often share a row, and would wait on each other, so it takes strides."""
+    cdef float* cells = <float*>locate(sheet, slot, places)
+    cdef int lane, i, count = places.count
+    for lane in range(8):
+        i = lane
+        while i < count:
+            noise += 0x9E3779B1U
+            add_fairly(&cells[places.of[i]], weight * (<const float*>vector)[i], noise)
+            i += 8
+
+
+cdef inline void add_fairly(float* cell, float amount, uint32_t noise) noexcept nogil:
+    """Round at random. Rounding to nearest would drop every amount after 2^24 like it."""
+    cdef DoubleBits total
+    total.value = <double>cell[0] + <double>amount
+    total.bits = (total.bits + (noise >> 3)) >> 29 << 29
+    cell[0] = <float>total.value

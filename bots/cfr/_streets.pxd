@@ -1,0 +1,71 @@
+# The betting on one board, with a vector over hands at each node.
+#
+# A pass is made for one player. The other's *range* goes down the tree, and the player's *values*
+# come back up: each hand's winnings, summed over the range.
+
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t
+
+from abstractions._buckets cimport Rows
+from abstractions._tree cimport Node
+from bots.cfr._sheets cimport Places, Sheet
+from evaluator._lanes cimport Lanes
+from evaluator._lineup cimport Lineup
+from evaluator._showdown cimport MAX_HANDS
+
+
+cdef enum:  # What the player does.
+    LEARN  # Plays by regret matching and updates its regrets. The other's average is updated too.
+    FOLLOW  # Plays as the weights say.
+    RESPOND  # Plays the best action with each hand.
+
+cdef enum:
+    GROUP = 48  # Streets are taken together until they have this many nodes, to fill the lanes.
+    SPARE_VECTORS = 34
+
+
+cdef struct Rule:  # regret = regret * (one of the first two) + this iteration's * regret_weight
+    float keep_positive, keep_negative, regret_weight, average_weight
+
+
+cdef struct Stage:  # One level of the tree, on the board that the walk has reached there.
+    Lineup lineup
+    Rows rows
+    Places places
+    Sheet weights  # A strategy is their positive parts, scaled to sum to one.
+    Sheet regrets, sums
+    bint adds  # Whether changes are added to those two, rather than the rule applied to them.
+    float chance  # Of this board and those like it.
+    int32_t streets
+    const int32_t* roots
+    uint8_t* is_reached  # [street]
+    float* ranges  # [street, hand], in the deck's order
+    double* values  # Likewise, summed over this level's boards.
+
+
+cdef struct Item:  # A node of the streets in hand.
+    const Node* node  # NULL if the range is empty.
+    const Lanes* range
+    Lanes* values  # At first it may hold the range.
+    int first  # Child.
+
+
+cdef struct Pass:
+    const Node* nodes
+    const uint16_t (*renamed)[MAX_HANDS]
+    int hands, player, task
+    Rule rule
+    uint32_t noise
+    Item* items
+    Lanes* vectors  # SPARE_VECTORS, the first of them zeros, then one for each item.
+    int stride
+    Stage* stage  # The next level's follows it.
+    uint32_t symmetries  # Those over which the next level's boards were taken once.
+    double factor  # For the values.
+    bint looks_ahead
+
+
+# Give the next level its ranges, and clear its values. Returns whether any street is reached.
+cdef bint find_exits(Pass* job) noexcept nogil
+
+# Add to this level's values, given the next level's.
+cdef void add_values(Pass* job) noexcept nogil

@@ -1,0 +1,308 @@
+"""The range-vector traversal between two deals. `_streets.pxd` has its terms."""
+
+from libc.string cimport memset
+
+from abstractions._tree cimport DEAL, DECISION, FOLDED, MAX_ACTIONS
+from bots.cfr._sheets cimport add, load, store
+from evaluator._bits cimport lowest_bit
+from evaluator._lanes cimport if_above, larger, splat
+from evaluator._lineup cimport Payoffs, pay
+
+
+cdef extern from *:
+    """
+    #include "_lanes.h"
+    ACPC_BUILD_TWICE(walk_streets)
+    """
+    void run_walk_streets(void* job) nogil
+
+
+cdef struct Queue:  # Ends of hands, waiting for the lanes to fill.
+    Payoffs payoffs
+    int count
+
+
+cdef bint find_exits(Pass* job) noexcept nogil:
+    cdef Stage* after = job.stage + 1
+    cdef int32_t street
+    memset(after.is_reached, 0, after.streets)
+    job.looks_ahead = True
+    run_walk_streets(job)
+    for street in range(after.streets):
+        if after.is_reached[street]:
+            return True
+    return False
+
+
+cdef void add_values(Pass* job) noexcept nogil:
+    job.looks_ahead = False
+    run_walk_streets(job)
+
+
+cdef void walk_streets "walk_streets"(void* argument) noexcept nogil:
+    cdef Pass* job = <Pass*>argument
+    cdef const Stage* stage = job.stage
+    cdef Queue queues[2]
+    cdef int starts[GROUP]
+    cdef int32_t streets[GROUP]
+    cdef int32_t street = 0
+    cdef int i, taken, count
+    for i in range(2):
+        queues[i].payoffs.lineup, queues[i].payoffs.is_showdown = &stage.lineup, i
+        queues[i].count = 0
+    while street < stage.streets:
+        taken = count = 0
+        while count < GROUP and street < stage.streets:
+            if stage.is_reached[street]:
+                starts[taken], streets[taken] = count, street
+                taken += 1
+                count = go_down(job, street, count, queues)
+            street += 1
+        if job.looks_ahead:
+            continue
+        for i in range(2):
+            flush(job, &queues[i])
+        for i in range(count - 1, -1, -1):
+            if job.items[i].node and job.items[i].node.kind == DECISION:
+                come_up(job, &job.items[i])
+        for i in range(taken):
+            hand_over(job, streets[i], job.items[starts[i]].values)
+
+
+cdef inline Lanes* spare(const Pass* job, int number) noexcept nogil:
+    return job.vectors + number * job.stride
+
+
+cdef inline Item* new_item(Pass* job, int number, int32_t node) noexcept nogil:
+    cdef Item* item = &job.items[number]
+    item.node = &job.nodes[node]
+    item.range = item.values = job.vectors + <size_t>(SPARE_VECTORS + number) * job.stride
+    return item
+
+
+cdef inline int go_down(Pass* job, int32_t street, int count, Queue* queues) noexcept nogil:
+    """Append a street's items, each with its range. Returns the new number of items."""
+    cdef const Lineup* lineup = &job.stage.lineup
+    cdef const float* entering = job.stage.ranges + <size_t>street * job.hands
+    cdef Item* item = new_item(job, count, job.stage.roots[street])
+    cdef const Node* node
+    cdef int i, number = count
+    item.values[lineup.blocks - 1] = splat(0)
+    for i in range(lineup.count):
+        (<float*>item.values)[i] = entering[lineup.hands[i]]
+    count += 1
+    while number < count:
+        item, node = &job.items[number], job.items[number].node
+        number += 1
+        if not node:
+            continue
+        if node.kind == DECISION:
+            item.first = count
+            for i in range(node.count):
+                new_item(job, count + i, node.first + i)
+                if node.actor == job.player:
+                    job.items[count + i].range = item.range
+            count += node.count
+            if node.actor != job.player:
+                split_range(job, item)
+        elif node.kind == DEAL:
+            cross_deal(job, item)
+        elif not job.looks_ahead:
+            enqueue(job, item, &queues[node.kind != FOLDED])
+    return count
+
+
+cdef inline Lanes weigh_actions(
+    const Pass* job, const Node* node, Lanes** weights, int block, Lanes* out
+) noexcept nogil:
+    """Each action's share in `out`, and what scales their sum to one.
+
+    With no positive weight, a learner plays every action alike, and a finished strategy calls.
+    """
+    cdef Lanes total = splat(0), unsure
+    cdef int action, count = node.count
+    for action in range(count):
+        out[action] = larger(weights[action][block], splat(0))
+        total += out[action]
+    unsure = if_above(total, splat(1e-30), splat(0), splat(1))
+    if job.task == LEARN:
+        for action in range(count):
+            out[action] += unsure
+        return splat(1) / (total + unsure * splat(count))
+    out[node.call] += unsure
+    return splat(1) / (total + unsure)
+
+
+cdef inline void split_range(Pass* job, const Item* item) noexcept nogil:
+    cdef const Stage* stage = job.stage
+    cdef const Node* node = item.node
+    cdef const Lanes* range_ = item.range
+    cdef Item* children = &job.items[item.first]
+    cdef Lanes* parts[MAX_ACTIONS]
+    cdef Lanes shares[MAX_ACTIONS]
+    cdef Lanes scale
+    cdef int action, block, count = node.count, blocks = stage.lineup.blocks
+    for action in range(count):
+        parts[action] = children[action].values
+        load(&stage.weights, node.slot + action, &stage.places, parts[action])
+    for block in range(blocks):
+        scale = weigh_actions(job, node, parts, block, shares)
+        for action in range(count):
+            parts[action][block] = shares[action] * scale * range_[block]
+    for action in range(count):
+        if is_empty(parts[action], blocks):
+            children[action].node, children[action].values = NULL, spare(job, 0)
+        elif job.task == LEARN and not job.looks_ahead:
+            add_to_average(job, node.slot + action, parts[action])
+
+
+cdef inline bint is_empty(const Lanes* vector, int blocks) noexcept nogil:
+    cdef const uint32_t* bits = <const uint32_t*>vector
+    cdef uint32_t found = 0
+    cdef int block, lane
+    for block in range(blocks):
+        for lane in range(8):
+            found |= bits[8 * block + lane]
+        if found:
+            return False
+    return True
+
+
+cdef inline void add_to_average(Pass* job, int32_t slot, const Lanes* range_) noexcept nogil:
+    cdef const Stage* stage = job.stage
+    cdef Lanes* sums = spare(job, 1)
+    cdef Lanes weight = splat(job.rule.average_weight)
+    cdef int block
+    if stage.adds:
+        add(
+            &stage.sums, slot, &stage.places, range_, job.rule.average_weight * stage.chance,
+            noise(job, slot),
+        )
+        return
+    load(&stage.sums, slot, &stage.places, sums)
+    for block in range(stage.lineup.blocks):
+        sums[block] += weight * range_[block]
+    store(&stage.sums, slot, &stage.places, sums, noise(job, slot))
+
+
+cdef inline uint32_t noise(const Pass* job, int32_t slot) noexcept nogil:
+    return job.noise + <uint32_t>(slot + job.stage.places.start) * 0x85EBCA6BU
+
+
+cdef inline void come_up(Pass* job, const Item* item) noexcept nogil:
+    cdef const Node* node = item.node
+    cdef const Item* children = &job.items[item.first]
+    cdef const Lanes* more
+    cdef const Lanes* so_far = children[0].values
+    cdef Lanes* values = item.values
+    cdef int action, block, blocks = job.stage.lineup.blocks
+    if node.actor == job.player and job.task != RESPOND:
+        mix_values(job, item)
+        return
+    for action in range(node.count > 1, node.count):
+        more = children[action].values
+        if node.actor == job.player or node.count == 1:
+            for block in range(blocks):
+                values[block] = larger(so_far[block], more[block])
+        else:
+            for block in range(blocks):
+                values[block] = so_far[block] + more[block]
+        so_far = values
+
+
+cdef inline void mix_values(Pass* job, const Item* item) noexcept nogil:
+    cdef const Stage* stage = job.stage
+    cdef const Node* node = item.node
+    cdef Lanes* weights[MAX_ACTIONS]
+    cdef const Lanes* outcomes[MAX_ACTIONS]
+    cdef Lanes shares[MAX_ACTIONS]
+    cdef Lanes* values = item.values
+    cdef Lanes value, scale, regret
+    cdef Lanes keep_positive = splat(0 if stage.adds else job.rule.keep_positive)
+    cdef Lanes keep_negative = splat(0 if stage.adds else job.rule.keep_negative)
+    cdef int action, block, count = node.count
+    for action in range(count):
+        weights[action], outcomes[action] = spare(job, 2 + action), job.items[item.first + action].values
+        load(&stage.weights, node.slot + action, &stage.places, weights[action])
+    for block in range(stage.lineup.blocks):
+        scale, value = weigh_actions(job, node, weights, block, shares), splat(0)
+        for action in range(count):
+            value += shares[action] * scale * outcomes[action][block]
+        values[block] = value
+        for action in range(count):
+            regret = weights[action][block]
+            regret *= if_above(regret, splat(0), keep_positive, keep_negative)
+            weights[action][block] = regret + (outcomes[action][block] - value)
+    for action in range(count if job.task == LEARN else 0):
+        if stage.adds:
+            add(
+                &stage.regrets, node.slot + action, &stage.places, weights[action],
+                job.rule.regret_weight * stage.chance, noise(job, node.slot + action),
+            )
+        else:
+            store(
+                &stage.regrets, node.slot + action, &stage.places, weights[action],
+                noise(job, node.slot + action),
+            )
+
+
+cdef inline void enqueue(Pass* job, const Item* item, Queue* queue) noexcept nogil:
+    cdef const Node* node = item.node
+    cdef float stake = min(node.spent[0], node.spent[1])
+    if node.kind == FOLDED:
+        stake = node.spent[node.actor] * (-1 if node.actor == job.player else 1)
+    queue.payoffs.ranges[queue.count], queue.payoffs.values[queue.count] = item.range, item.values
+    queue.payoffs.stakes[queue.count] = stake
+    queue.count += 1
+    if queue.count == 8:
+        flush(job, queue)
+
+
+cdef inline void flush(Pass* job, Queue* queue) noexcept nogil:
+    cdef int lane
+    if not queue.count:
+        return
+    for lane in range(queue.count, 8):
+        queue.payoffs.ranges[lane], queue.payoffs.values[lane] = spare(job, 0), spare(job, 1)
+        queue.payoffs.stakes[lane] = 0
+    pay(&queue.payoffs)
+    queue.count = 0
+
+
+cdef inline void cross_deal(Pass* job, const Item* item) noexcept nogil:
+    """Hand the range to the next level, or take the values from it."""
+    cdef const Lineup* lineup = &job.stage.lineup
+    cdef Stage* after = job.stage + 1
+    cdef size_t start = <size_t>item.node.slot * job.hands
+    cdef uint32_t renamings
+    cdef int i
+    if job.looks_ahead:
+        after.is_reached[item.node.slot] = True
+        memset(after.values + start, 0, job.hands * sizeof(double))
+        for i in range(lineup.count):
+            after.ranges[start + lineup.hands[i]] = (<const float*>item.range)[i]
+        return
+    item.values[lineup.blocks - 1] = splat(0)
+    # Another thread may have changed the strategy since the range was handed over.
+    renamings = job.symmetries if after.is_reached[item.node.slot] else 0
+    for i in range(lineup.count):
+        (<float*>item.values)[i] = sum_images(job, after.values + start, lineup.hands[i], renamings)
+
+
+cdef inline double sum_images(
+    const Pass* job, const double* values, int hand, uint32_t renamings
+) noexcept nogil:
+    cdef double total = 0
+    while renamings:
+        total += values[job.renamed[lowest_bit(renamings)][hand]]
+        renamings &= renamings - 1
+    return total
+
+
+cdef inline void hand_over(Pass* job, int32_t street, const Lanes* values) noexcept nogil:
+    cdef const Lineup* lineup = &job.stage.lineup
+    cdef double* totals = job.stage.values + <size_t>street * job.hands
+    cdef double factor = job.factor
+    cdef int i
+    for i in range(lineup.count):
+        totals[lineup.hands[i]] += factor * (<const float*>values)[i]

@@ -1,0 +1,159 @@
+"""The course of a training run: iterating, measuring and saving until it is time to stop."""
+
+import contextlib
+import logging
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+from acpc.console import duration, progress_bar
+from bots.cfr.budget import can_measure
+from bots.cfr.checkpoints import Measurement, Progress
+from bots.cfr.passes import Passes, board_seconds, pass_seconds
+from bots.cfr.recipes import Recipe
+from bots.cfr.solvers import Sampled, Solver
+from bots.cfr.stopping import Stop
+
+_STRIDE_SECONDS = 0.25  # Between looks at the clock.
+_REPORT_SECONDS = 2, 60  # The least and most between reports, if measuring is cheap.
+_OVERHEAD = 10  # Measuring for reports, and saving, each take at most one part in this many.
+_SECONDS_PER_DEAL = 1e-6  # The least that external sampling takes.
+
+_log = logging.getLogger(__name__)
+
+
+class Course:
+    def __init__(
+        self, recipe: Recipe, solver: Solver, progress: Progress, stop: Stop, jobs: int
+    ) -> None:
+        self._recipe, self._solver, self._progress, self._stop = recipe, solver, progress, stop
+        self._jobs, self._can_measure = jobs, can_measure(recipe)
+        self._checked = math.inf  # The exploitability when the target was last looked at.
+        self._origin = time.monotonic() - progress.seconds
+        # With a target, it measures at set iterations, so that the result does not hang on a clock.
+        iteration = _SECONDS_PER_DEAL
+        whole = pass_seconds(recipe.tree, recipe.root.start)
+        if recipe.algorithm != "external-sampling":
+            iteration = sum(board_seconds(recipe.tree)) if recipe.is_sampled else whole
+        self._least_gap = math.ceil(5 * whole / iteration)
+
+    @cached_property
+    def passes(self) -> Passes | None:
+        return Passes(self._solver.game, self._jobs) if self._can_measure else None
+
+    def run(self, save: Callable[[], None], save_seconds: float) -> str:
+        """Returns which rule stopped it. An interrupt lets the iteration end, and saves."""
+        progress, stride, saved = self._progress, 1, self._progress.iterations
+        report_at, save_at = self._now() + _REPORT_SECONDS[0], self._now() + save_seconds
+        if self._stop.chips and progress.iterations:
+            self._measure()
+        with _held_interrupts() as interrupts, progress_bar("Training, %", 100) as advance:
+            shown = 0
+            while not interrupts and not self._reason():
+                stride = self._iterate(stride)
+                is_due = progress.iterations == self._next_check(progress.iterations - 1)
+                began = self._now()
+                if is_due or began >= report_at:
+                    measured = self._measure(counts=is_due)
+                    if began >= report_at:
+                        self._report(measured)
+                        pause = min(max(began / 4, _REPORT_SECONDS[0]), _REPORT_SECONDS[1])
+                        report_at = self._now() + max(pause, _OVERHEAD * (self._now() - began))
+                if (began := self._now()) >= save_at:
+                    save()
+                    saved = progress.iterations
+                    save_at = self._now() + max(save_seconds, _OVERHEAD * (self._now() - began))
+                advance(self._percent() - shown)
+                shown = self._percent()
+            if saved != progress.iterations:
+                save()
+        if interrupts:
+            raise KeyboardInterrupt
+        return self._reason()
+
+    def _now(self) -> float:
+        return time.monotonic() - self._origin
+
+    def _reason(self) -> str:
+        progress, stop = self._progress, self._stop
+        if stop.chips and self._checked <= stop.chips:
+            return "target"
+        if stop.iterations and progress.iterations >= stop.iterations:
+            return "iterations"
+        return "time" if stop.seconds and progress.seconds >= stop.seconds else ""
+
+    def _next_check(self, after: int) -> float:
+        """The first iteration after this one at which the target is looked at."""
+        check = 0
+        while self._stop.chips and check <= after:
+            check += max(self._least_gap, check // 12)
+        return check or math.inf
+
+    def _iterate(self, stride: int) -> int:
+        """Returns how many iterations to take next."""
+        progress, began = self._progress, self._now()
+        end = min(self._next_check(progress.iterations), self._stop.iterations or math.inf)
+        count = int(min(stride, end - progress.iterations))
+        self._solver.iterate(progress.iterations + 1, count)
+        progress.iterations, progress.seconds = progress.iterations + count, self._now()
+        fitting = int(count * _STRIDE_SECONDS / max(progress.seconds - began, 1e-6))
+        return max(min(fitting, 8 * stride), self._jobs if self._recipe.is_sampled else 1)
+
+    def _measure(self, counts: bool = True) -> Measurement:
+        progress, solver = self._progress, self._solver
+        if self.passes:
+            chips = self.passes.exploitability(solver.average())
+            measured = Measurement(progress.iterations, progress.seconds, exploitability=chips)
+            self._checked = chips if counts else self._checked
+        else:
+            assert isinstance(solver, Sampled)
+            regret = solver.mean_regret(progress.iterations)
+            measured = Measurement(progress.iterations, progress.seconds, regret=regret)
+        if not progress.history or progress.history[-1].iterations < progress.iterations:
+            progress.history.append(measured)
+        return measured
+
+    def _report(self, measured: Measurement) -> None:
+        name, chips = "exploitability", measured.exploitability
+        if chips is None:
+            name, chips = "mean regret", measured.regret or 0
+        mbb = 1000 * chips / self._recipe.game.big_blind
+        when = f"Iteration {measured.iterations:,}, after {duration(measured.seconds)}"
+        _log.info("%s: %s %s mbb/hand", when, name, f"{mbb:,.3f}")
+
+    def _percent(self) -> int:
+        progress, stop, shares = self._progress, self._stop, [0.0]
+        if stop.iterations:
+            shares.append(progress.iterations / stop.iterations)
+        if stop.seconds:
+            shares.append(progress.seconds / stop.seconds)
+        if stop.chips and self._checked:
+            shares.append(stop.chips / self._checked)
+        return int(100 * min(max(shares), 1))
+
+
+@contextlib.contextmanager
+def _held_interrupts() -> Iterator[list[int]]:
+    """Signals that would raise KeyboardInterrupt are listed instead. A second one kills."""
+    caught: list[int] = []
+    held = [
+        number
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+        if signal.getsignal(number) is signal.default_int_handler
+        and threading.current_thread() is threading.main_thread()
+    ]
+
+    def note(number: int, _: object) -> None:
+        caught.append(number)
+        signal.signal(number, signal.SIG_DFL)
+
+    for number in held:
+        signal.signal(number, note)
+    try:
+        yield caught
+    finally:
+        for number in held:
+            signal.signal(number, signal.default_int_handler)

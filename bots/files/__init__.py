@@ -1,0 +1,1 @@
+"""Strategy files: their format, and playing from them."""

@@ -1,0 +1,126 @@
+"""The safetensors files that hold strategies and checkpoints: versioned, checksummed and mapped."""
+
+import mmap
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from acpc import AcpcError
+from acpc.errors import quote
+from acpc.files import atomic_path
+
+FORMAT_VERSION = 1
+MAX_HEADER_BYTES = 16 << 20
+
+Arrays = Mapping[str, NDArray[Any]]
+Content = TypeVar("Content")
+
+_KEY = "acpc-poker"
+_TYPES = {"U8": "u1", "U16": "<u2", "I32": "<i4", "F32": "<f4", "F64": "<f8"}
+
+
+class _Stamp(msgspec.Struct):
+    kind: str
+    version: int
+
+
+class _Envelope(_Stamp):
+    crc32: int
+    content: msgspec.Raw
+
+
+class _Tensor(msgspec.Struct):
+    dtype: str
+    shape: tuple[int, ...]
+    data_offsets: tuple[int, int]
+
+
+def write_container(path: Path, kind: str, content: msgspec.Struct, arrays: Arrays) -> None:
+    from safetensors import SafetensorError
+    from safetensors.numpy import save_file
+
+    arrays = {name: np.ascontiguousarray(array) for name, array in arrays.items()}
+    text = msgspec.json.encode(content)
+    envelope = _Envelope(kind, FORMAT_VERSION, _checksum(text, arrays), msgspec.Raw(text))
+    with atomic_path(path) as partial:
+        partial.touch()  # For the usual permissions, and the usual error if the folder is wrong.
+        mode = partial.stat().st_mode
+        try:
+            save_file(arrays, partial, {_KEY: msgspec.json.encode(envelope).decode()})
+        except SafetensorError as error:
+            raise AcpcError(f"{path}: cannot write it: {error}") from None
+        partial.chmod(mode)
+
+
+def read_container(path: Path, kind: str, content: type[Content]) -> tuple[Content, Arrays]:
+    """The arrays are read-only views of the mapped file."""
+    header, data = _map(path, kind)
+    try:
+        entries = msgspec.json.decode(header, type=dict[str, msgspec.Raw])
+        metadata = msgspec.json.decode(entries.pop("__metadata__", b"{}"), type=dict[str, str])
+        if _KEY not in metadata:
+            raise AcpcError(f"{path}: not a {kind} file of acpc-poker, or a damaged one.")
+        _check_stamp(path, kind, msgspec.json.decode(metadata[_KEY], type=_Stamp))
+        envelope = msgspec.json.decode(metadata[_KEY], type=_Envelope)
+        arrays = {name: _view(data, entry) for name, entry in entries.items()}
+        if sum(array.nbytes for array in arrays.values()) != len(data):
+            raise ValueError("it has the wrong length")
+        if _checksum(bytes(envelope.content), arrays) != envelope.crc32:
+            raise ValueError("its checksum does not match")
+        return msgspec.json.decode(envelope.content, type=content), arrays
+    except (msgspec.MsgspecError, ValueError, RecursionError) as error:
+        raise damaged(path, kind, error) from None
+
+
+def damaged(path: Path, kind: str, cause: object) -> AcpcError:
+    return AcpcError(f"{path}: a damaged {kind} file: {str(cause)[:200].rstrip('.')}.")
+
+
+def _map(path: Path, kind: str) -> tuple[bytes, memoryview]:
+    try:
+        with path.open("rb") as file:
+            start = file.read(9)
+            size = int.from_bytes(start[:8], "little")
+            if start[8:] != b"{" or size > MAX_HEADER_BYTES:
+                raise AcpcError(f"{path}: not a {kind} file of acpc-poker, or a damaged one.")
+            whole = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    except OSError as error:
+        raise AcpcError(f"{path}: cannot read it: {error.strerror}") from None
+    if len(whole) < 8 + size:
+        raise damaged(path, kind, "it is cut short")
+    return bytes(whole[8 : 8 + size]), whole[8 + size :]
+
+
+def _check_stamp(path: Path, kind: str, stamp: _Stamp) -> None:
+    if stamp.kind != kind:
+        raise AcpcError(f"{path}: a {quote(stamp.kind)} file, not a {kind} file.")
+    if stamp.version != FORMAT_VERSION:
+        raise AcpcError(
+            f"{path}: a {kind} file of version {stamp.version}. This acpc-poker reads version "
+            f"{FORMAT_VERSION}; a later one needs a newer."
+        )
+
+
+def _view(data: memoryview, entry: msgspec.Raw) -> NDArray[Any]:
+    tensor = msgspec.json.decode(entry, type=_Tensor)
+    start, end = tensor.data_offsets
+    if tensor.dtype not in _TYPES or min(tensor.shape, default=0) < 0:
+        raise ValueError("it has an array of an unknown kind")
+    if not 0 <= start <= end <= len(data):
+        raise ValueError("it is cut short")
+    array = np.frombuffer(data[start:end], _TYPES[tensor.dtype]).reshape(tensor.shape)
+    return array if array.flags.aligned else array.copy()
+
+
+def _checksum(content: bytes, arrays: Arrays) -> int:
+    crc = zlib.crc32(content)
+    for name in sorted(arrays):
+        array = arrays[name]
+        label = " ".join(map(str, [name, array.dtype.str[1:], *array.shape]))
+        crc = zlib.crc32(array.reshape(-1).view(np.uint8).data, zlib.crc32(label.encode(), crc))
+    return crc

@@ -1,0 +1,35 @@
+"""Going over a round's [slot, row] array state by state, a piece at a time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from abstractions._tree import Tree
+from numpy.typing import NDArray
+
+_PIECE_CELLS = 1 << 18
+
+Index = tuple[NDArray[Any], slice]  # Picks [decision, action, row] from an array.
+
+
+def pieces(tree: Tree, round_: int, rows: int) -> Iterator[Index]:
+    """Every decision and row once. The decisions of a piece have equally many actions."""
+    first_slots, counts, _ = tree.decisions(round_).T
+    for count in sorted(set(counts.tolist())):
+        slots = first_slots[counts == count, None] + np.arange(count)
+        width = max(1, min(rows, _PIECE_CELLS // count))
+        height = max(1, _PIECE_CELLS // (count * width))
+        for top in range(0, len(slots), height):
+            for left in range(0, rows, width):
+                yield slots[top : top + height], slice(left, left + width)
+
+
+def count_states(tree: Tree, round_: int, probabilities: NDArray[Any]) -> tuple[int, int]:
+    """The states with a choice to make, and how many of them are untrained."""
+    total = untrained = 0
+    for index in pieces(tree, round_, probabilities.shape[1]):
+        if index[0].shape[1] > 1:
+            is_trained = probabilities[index].any(axis=1)
+            total += is_trained.size
+            untrained += is_trained.size - int(np.count_nonzero(is_trained))
+    return total, untrained
