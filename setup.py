@@ -8,6 +8,8 @@ from setuptools import Extension, setup
 
 PACKAGES = ("evaluator", "acpc", "abstractions", "bots", "dealer", "matches")
 CHECKED = os.environ.get("ACPC_BOUNDS_CHECK") == "1"
+# No vector is passed to a function, and arrays that are filled as far as they are read are sound.
+QUIET = "-Wno-psabi", "-Wno-maybe-uninitialized"
 
 extensions = [
     Extension(
@@ -16,7 +18,7 @@ extensions = [
         include_dirs=["evaluator"],
         depends=[str(header) for header in Path("evaluator").glob("*.h")],
         # Fused multiply-adds would make a bot's choices depend on the processor.
-        extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-Wno-psabi"],
+        extra_compile_args=["-O3", "-g0", "-ffp-contract=off", *QUIET],
     )
     for package in PACKAGES
     for source in sorted(Path(package).rglob("*.pyx"))

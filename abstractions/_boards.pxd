@@ -1,4 +1,4 @@
-# Boards up to suit isomorphism. A renaming of the suits is a number below 24, and 0 changes nothing.
+# Boards up to suit isomorphism. A renaming of the suits is a number below 24; 0 changes nothing.
 # Among boards that differ only by a renaming, the *canonical* one has the least first group of
 # cards, read as a bit set, then the least second group, and so on.
 

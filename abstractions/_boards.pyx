@@ -24,7 +24,9 @@ cdef inline uint64_t rename(uint64_t cards, int renaming) noexcept nogil:
     return result
 
 
-cdef inline uint32_t least_images(uint64_t cards, uint32_t renamings, uint64_t* least) noexcept nogil:
+cdef inline uint32_t least_images(
+    uint64_t cards, uint32_t renamings, uint64_t* least
+) noexcept nogil:
     """Those of the renamings that turn the cards into their least image."""
     cdef uint32_t kept = 0
     cdef uint64_t image

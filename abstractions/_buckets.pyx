@@ -42,7 +42,7 @@ cdef class Buckets:
     def rows(self, bytes board not None, parents=None):
         """Each hand's row on a board, given its rows in the round before."""
         cdef Rows before, out
-        cdef int hand, hands = self.suits.deck.num_hands
+        cdef int hands = self.suits.deck.num_hands
         self.suits.deck.check_cards(board, self.board_size)
         if len(board) != self.board_size:
             raise ValueError(f"need {self.board_size} cards")
@@ -211,7 +211,8 @@ cdef class Cuts(Buckets):
         cdef Moments moments[HANDS_ROOM]
         cdef Board start = self.as_board(board)
         cdef int hand
-        self.features.moments(&start, moments)
+        if self.count > 1:
+            self.features.moments(&start, moments)
         out.start = 0
         for hand in range(self.suits.deck.num_hands):
             out.of[hand] = self.place(moments[hand], parent_of(self, parents, hand))
@@ -256,12 +257,19 @@ cdef class Centres(Buckets):
 
     cdef void fill(self, const uint8_t* board, const Rows* parents, Rows* out) noexcept nogil:
         cdef Profile profiles[HANDS_ROOM]
+        cdef uint16_t numbers[HANDS_ROOM]
+        cdef int32_t rows[HANDS_ROOM]  # By profile: the last one found.
         cdef Board start = self.as_board(board)
-        cdef int hand
-        self.features.profiles(&start, profiles)
+        cdef int hand, number
+        cdef int64_t parent
+        for number in range(self.features.profiles(&start, profiles, numbers)):
+            rows[number] = -1
         out.start = 0
         for hand in range(self.suits.deck.num_hands):
-            out.of[hand] = self.place(&profiles[hand], parent_of(self, parents, hand))
+            number, parent = numbers[hand], parent_of(self, parents, hand)
+            if not 0 <= rows[number] - parent * self.count < self.count:
+                rows[number] = self.place(&profiles[number], parent)
+            out.of[hand] = rows[number]
 
     cdef int64_t row(self, const uint8_t* board, int hand, int64_t parent) noexcept nogil:
         cdef Board start = self.as_board(board)

@@ -140,7 +140,8 @@ cdef class Histograms:
         return best
 
     cdef float move(
-        self, const uint8_t* all_sources, const float* all_masses, int count, int centre, float limit
+        self, const uint8_t* all_sources, const float* all_masses, int count, int centre,
+        float limit,
     ) noexcept nogil:
         """The cost, or some cost that is over the limit."""
         cdef uint8_t sources[MAX_BINS]

@@ -25,16 +25,17 @@ cdef struct Profile:
 
 cdef class Features:
     cdef Suits suits
-    cdef int best_score  # A score is two points for each hand beaten, and one for each tie.
+    cdef int best_score
     cdef int16_t positions[MOST_SCORE + 2]  # Where a score lies among the slices.
 
-    # On a complete board. A blocked hand gets best_score + 1.
-    cdef void scores(self, const uint8_t* board, uint16_t* out) noexcept nogil
-    cdef int score(self, const uint8_t* board, int hand) noexcept nogil
-
-    # For all hands, over all runouts: about 5 microseconds for each runout in hold'em.
+    # For all hands, over all runouts: a few microseconds for each runout in hold'em. Hands that
+    # are alike share a profile, so each hand gets the number of its own, and they are counted.
     cdef void moments(self, const Board* board, Moments* out) noexcept nogil
-    cdef void profiles(self, const Board* board, Profile* out) noexcept nogil
+    cdef int profiles(self, const Board* board, Profile* out, uint16_t* numbers) noexcept nogil
+    cdef int profiles_by_class(
+        self, const Board* board, Profile* out, uint16_t* numbers
+    ) noexcept nogil
+    cdef void scores(self, const uint8_t* board, uint16_t* out) noexcept nogil
 
     # For one hand, at about a microsecond for each runout.
     cdef Moments moments_of(self, const Board* board, int hand) noexcept nogil

@@ -2,12 +2,13 @@
 
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from abstractions._boards cimport Deals, choose, next_deal
+from abstractions._scores cimport Classes, best_score, classify, score_classes, score_hand
 from evaluator._bits cimport count_bits, lowest_bit
 from evaluator._lineup cimport HANDS_ROOM
-from evaluator._showdown cimport BLOCKED, RANKS_ROOM, Showdowns
+from evaluator._showdown cimport Showdowns
 
 import numpy as np
 
@@ -15,46 +16,30 @@ import numpy as np
 cdef extern from *:
     """
     #include "_lanes.h"
-    ACPC_BUILD_TWICE(count_scores)
     ACPC_BUILD_TWICE(add_steps)
     """
-    void run_count_scores(void* job) nogil
     void run_add_steps(void* job) nogil
 
 
 cdef enum:
-    MAX_LEVELS = 91 + 2 * 92 + 1  # As in `Showdowns`.
-    COLUMNS = 64
-    RANK_WORDS = BLOCKED // 64 + 1
-    BATCH = 64  # Runouts. Their sums fit 16 bits.
+    BATCH = 52  # Runouts.
     HEIGHT = 255
+    MOST_WEIGHT = 32767 // HEIGHT  # In a batch.
 
 
-cdef struct Scoring:
-    const int16_t* ranks
-    const uint8_t* first
-    const uint8_t* second
-    int hands, spare_place, best_score, own
-    uint16_t* out
-
-
-cdef struct Steps:  # Runouts of one weight, waiting to be added to the hands' sums.
+cdef struct Steps:  # Runouts, waiting to be added to the sums of hands or of classes.
     int16_t positions[BATCH][HANDS_ROOM]
+    uint8_t weights[BATCH][HANDS_ROOM]
     int count, hands
-    uint32_t weight
     uint32_t sums[HANDS_ROOM][SLICES]
 
 
 @cython.final
 cdef class Features:
-    """Profiles are taken of strength to the `power`. A higher one parts strong hands more finely."""
+    """Profiles are of strength to the `power`. A higher one parts strong hands more finely."""
 
     def __cinit__(self, Suits suits not None, int power=1):
-        cdef Showdowns deck = suits.deck
-        self.suits = suits
-        self.best_score = 2 * <int>choose(
-            deck.num_cards - deck.board_cards - deck.hole_cards, deck.hole_cards
-        )
+        self.suits, self.best_score = suits, best_score(suits.deck)
         if power < 1:
             raise ValueError("the power is at least 1")
         best = pow(<object>self.best_score, <object>power)
@@ -63,17 +48,13 @@ cdef class Features:
         self.positions[self.best_score + 1] = HEIGHT * SLICES
 
     cdef void scores(self, const uint8_t* board, uint16_t* out) noexcept nogil:
-        cdef int16_t ranks[RANKS_ROOM]
-        cdef Scoring job
-        self.suits.deck.rank_hands(board, self.suits.deck.board_cards, ranks)
-        job.ranks, job.out, job.best_score = &ranks[0], out, self.best_score
-        job.first, job.second = &self.suits.deck.first[0], &self.suits.deck.second[0]
-        job.hands, job.spare_place = self.suits.deck.num_hands, self.suits.deck.num_cards
-        job.own = self.suits.deck.hole_cards - 1
-        run_count_scores(&job)
-
-    cdef int score(self, const uint8_t* board, int hand) noexcept nogil:
-        return score_of(self.suits.deck, board, hand, self.best_score + 1)
+        cdef uint16_t by_class[HANDS_ROOM]
+        cdef Classes classes
+        cdef int hand
+        classify(self.suits.deck, board, self.suits.deck.board_cards, &classes)
+        score_classes(self.suits.deck, board, &classes, by_class)
+        for hand in range(self.suits.deck.num_hands):
+            out[hand] = by_class[classes.of[hand]]
 
     cdef void moments(self, const Board* board, Moments* out) noexcept nogil:
         cdef uint16_t scores[HANDS_ROOM]
@@ -109,40 +90,70 @@ cdef class Features:
         cdef Board full, start = plain(board)
         self.suits.start_deals(&deals, &start, self.suits.deck.board_cards - board.size)
         while next_deal(&deals, &full):
-            score = self.score(full.cards, hand)
+            score = score_hand(self.suits.deck, full.cards, hand)
             if score <= <uint64_t>self.best_score:
                 first += score
                 second += score * score
         cdef double scale = runouts(self.suits.deck, board) * self.best_score
         return Moments(first / scale, second / (scale * self.best_score))
 
-    cdef void profiles(self, const Board* board, Profile* out) noexcept nogil:
+    cdef int profiles(self, const Board* board, Profile* out, uint16_t* numbers) noexcept nogil:
         cdef uint16_t scores[HANDS_ROOM]
         cdef uint32_t sums[SLICES]
-        cdef uint32_t weight
         cdef Steps steps
         cdef Deals deals
-        cdef int hand, hands = self.suits.deck.num_hands
-        cdef int due = self.suits.deck.board_cards - board.size
-        cdef Board full, start = board[0] if due > 1 else plain(board)
-        cdef int alike = count_bits(start.symmetries)
+        cdef Board full
+        cdef int hand, weight, waiting = 0, hands = self.suits.deck.num_hands
+        if board.size + 1 == self.suits.deck.board_cards:
+            return self.profiles_by_class(board, out, numbers)
         steps.count, steps.hands = 0, hands
         memset(steps.sums, 0, hands * sizeof(steps.sums[0]))
-        self.suits.start_deals(&deals, &start, due)
+        self.suits.start_deals(&deals, board, self.suits.deck.board_cards - board.size)
         while next_deal(&deals, &full):
-            weight = alike // count_bits(full.symmetries)
-            if steps.count == BATCH or (steps.count and weight != steps.weight):
+            weight = count_bits(board.symmetries) // count_bits(full.symmetries)
+            if steps.count == BATCH or waiting + weight > MOST_WEIGHT:
                 run_add_steps(&steps)
+                waiting = 0
             self.scores(full.cards, scores)
             for hand in range(hands):
                 steps.positions[steps.count][hand] = self.positions[scores[hand]]
-            steps.count, steps.weight = steps.count + 1, weight
+            memset(steps.weights[steps.count], weight, hands)
+            steps.count, waiting = steps.count + 1, waiting + weight
         run_add_steps(&steps)
-        cdef float scale = 1 / runouts(self.suits.deck, board)
         for hand in range(hands):
-            if alike > 1:
-                average(&steps, self.suits, start.symmetries, hand, sums)
-            round_off(&sums[0] if alike > 1 else &steps.sums[hand][0], scale, &out[hand])
+            average(&steps, self.suits, board.symmetries, hand, sums)
+            round_off(sums, 1 / runouts(self.suits.deck, board), &out[hand])
+            numbers[hand] = hand
+        return hands
+
+    cdef int profiles_by_class(
+        self, const Board* board, Profile* out, uint16_t* numbers
+    ) noexcept nogil:
+        """With one card to come, which is taken once for each kind."""
+        cdef uint16_t scores[HANDS_ROOM]
+        cdef Classes classes
+        cdef Steps steps
+        cdef Board full = board[0]
+        cdef int i, kind
+        cdef float scale = 1 / runouts(self.suits.deck, board)
+        classify(self.suits.deck, board.cards, board.size, &classes)
+        steps.count, steps.hands = classes.kinds, classes.count
+        memset(steps.sums, 0, (classes.count + 1) * sizeof(steps.sums[0]))
+        for kind in range(classes.kinds):
+            full.cards[board.size] = classes.last_cards[kind]
+            classes.sizes[kind] -= 1
+            score_classes(self.suits.deck, full.cards, &classes, scores)
+            classes.sizes[kind] += 1
+            for i in range(classes.count):
+                steps.positions[kind][i] = self.positions[scores[i]]
+                steps.weights[kind][i] = (
+                    classes.sizes[kind] - (classes.first[i] == kind) - (classes.second[i] == kind)
+                )
+        run_add_steps(&steps)
+        for i in range(classes.count + 1):
+            round_off(steps.sums[i], scale, &out[i])
+        memcpy(numbers, classes.of, self.suits.deck.num_hands * sizeof(uint16_t))
+        return classes.count + 1
 
     cdef Profile profile_of(self, const Board* board, int hand) noexcept nogil:
         cdef uint32_t sums[SLICES]
@@ -153,7 +164,7 @@ cdef class Features:
         memset(sums, 0, sizeof(sums))
         self.suits.start_deals(&deals, &start, self.suits.deck.board_cards - board.size)
         while next_deal(&deals, &full):
-            position = self.positions[self.score(full.cards, hand)]
+            position = self.positions[score_hand(self.suits.deck, full.cards, hand)]
             for i in range(SLICES):
                 sums[i] += min(max((i + 1) * HEIGHT - position, 0), HEIGHT)
         round_off(sums, 1 / runouts(self.suits.deck, board), &result)
@@ -171,11 +182,11 @@ cdef class Features:
     def all_profiles(self, bytes board not None, uint32_t symmetries):
         """[hand, slice]; zeros for a blocked hand."""
         cdef Board start = self.suits.make_board(board, symmetries)
-        result = np.empty((self.suits.deck.num_hands, SLICES), np.uint8)
-        cdef uint8_t[:, ::1] out = result
+        cdef uint8_t[:, ::1] out = np.empty((HANDS_ROOM, SLICES), np.uint8)
+        cdef uint16_t[::1] numbers = np.empty(self.suits.deck.num_hands, np.uint16)
         with nogil:
-            self.profiles(&start, <Profile*>&out[0, 0])
-        return result
+            self.profiles(&start, <Profile*>&out[0, 0], &numbers[0])
+        return np.take(out, numbers, axis=0)
 
 
 cdef inline Board plain(const Board* board) noexcept nogil:
@@ -211,82 +222,11 @@ cdef inline void round_off(const uint32_t* sums, float scale, Profile* out) noex
     out[0] = result
 
 
-cdef int score_of(Showdowns deck, const uint8_t* board, int hand, int if_blocked) noexcept nogil:
-    cdef int16_t ranks[RANKS_ROOM]
-    cdef int other
-    cdef int16_t score = 0
-    deck.rank_hands(board, deck.board_cards, ranks)
-    cdef int16_t own = ranks[hand]
-    if own == BLOCKED:
-        return if_blocked
-    ranks[hand] = BLOCKED
-    for other in range(deck.num_cards if deck.hole_cards == 2 else 0):
-        ranks[deck.holders[deck.first[hand]][other]] = BLOCKED
-        ranks[deck.holders[deck.second[hand]][other]] = BLOCKED
-    for other in range(deck.num_hands):
-        score += <int16_t>(own > ranks[other]) + <int16_t>(own >= ranks[other])
-    return score
-
-
-cdef void count_scores "count_scores"(void* argument) noexcept nogil:
-    # As `Showdowns.add_shares` with weights of one, where a card's counts fit a byte.
-    cdef Scoring job = (<Scoring*>argument)[0]
-    cdef uint8_t table[MAX_LEVELS][COLUMNS]
-    cdef uint8_t below[COLUMNS]
-    cdef uint16_t totals[MAX_LEVELS]
-    cdef uint16_t level_of[BLOCKED + 1]
-    cdef uint16_t levels_of_hands[HANDS_ROOM]
-    cdef uint64_t present[8 * RANK_WORDS]
-    cdef uint8_t* is_present = <uint8_t*>present
-    cdef uint8_t* row
-    cdef uint8_t count
-    cdef uint64_t bits
-    cdef int hand, word, level, column, levels = 0, total_below = 0
-    cdef uint16_t total
-
-    memset(present, 0, sizeof(present))
-    for hand in range(job.hands):
-        is_present[job.ranks[hand]] = 1
-    is_present[BLOCKED] = 1
-    for word in range(8 * RANK_WORDS):
-        bits = present[word]
-        while bits:
-            level_of[8 * word + lowest_bit(bits) // 8] = levels
-            levels += 1
-            bits &= bits - 1
-
-    memset(table, 0, levels * COLUMNS)
-    for hand in range(job.hands):
-        level = levels_of_hands[hand] = level_of[job.ranks[hand]]
-        table[level][job.first[hand]] += 1
-        table[level][job.second[hand]] += 1
-
-    memset(below, 0, sizeof(below))
-    for level in range(levels - 1):
-        row, total = table[level], 0
-        for column in range(COLUMNS):
-            count = row[column]
-            total += count
-            row[column] = 2 * below[column] + count
-            below[column] += count
-        row[job.spare_place] = 0
-        totals[level] = total_below + total // 2 + job.own
-        total_below += total
-    memset(table[levels - 1], 0, COLUMNS)
-    totals[levels - 1] = job.best_score + 1
-
-    for hand in range(job.hands):
-        level = levels_of_hands[hand]
-        job.out[hand] = (
-            totals[level] - table[level][job.first[hand]] - table[level][job.second[hand]]
-        )
-
-
 cdef void add_steps "add_steps"(void* argument) noexcept nogil:
     cdef Steps* steps = <Steps*>argument
     cdef int16_t edges[SLICES]
     cdef int16_t sums[SLICES]
-    cdef int16_t position, step
+    cdef int16_t position, weight, step
     cdef int hand, runout, i
     for i in range(SLICES):
         edges[i] = (i + 1) * HEIGHT
@@ -294,11 +234,11 @@ cdef void add_steps "add_steps"(void* argument) noexcept nogil:
         for i in range(SLICES):
             sums[i] = 0
         for runout in range(steps.count):
-            position = steps.positions[runout][hand]
+            position, weight = steps.positions[runout][hand], steps.weights[runout][hand]
             for i in range(SLICES):
                 step = edges[i] - position
                 step = max(step, <int16_t>0)
-                sums[i] += min(step, <int16_t>HEIGHT)
+                sums[i] += weight * min(step, <int16_t>HEIGHT)
         for i in range(SLICES):
-            steps.sums[hand][i] += steps.weight * sums[i]
+            steps.sums[hand][i] += sums[i]
     steps.count = 0

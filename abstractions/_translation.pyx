@@ -152,7 +152,8 @@ cdef class Translator:
             return
         while child < last and (child == node.first + node.call or upper < bet):
             child += 1
-            lower, upper = upper, self.fraction(node.spent, self.tree.nodes[child].spent[node.actor])
+            lower = upper
+            upper = self.fraction(node.spent, self.tree.nodes[child].spent[node.actor])
         if upper <= bet or self.tree.book.rules.is_limit:
             keep(out, reading, child, 1)
             return

@@ -6,7 +6,7 @@ from libc.stdlib cimport free, realloc
 from acpc._rules cimport (
     CALLS, FOLDS, RAISES, advance, can_fold, is_showdown, pot_raise, raise_range
 )
-from acpc._state cimport State
+from acpc._state cimport State, make_action
 
 import numpy as np
 
@@ -152,6 +152,7 @@ cdef class Tree:
         cdef int32_t totals[MAX_RAISE_SIZES + 1]
         cdef int32_t low = 0, high = 0, root = number
         cdef int count, action, level = self.nodes[number].level
+        cdef int32_t most = min(self.book.rules.stacks[0], self.book.rules.stacks[1])
         cdef Betting state, after
         cdef Node* node
         while number < self.size:
@@ -162,7 +163,7 @@ cdef class Tree:
             if not raise_range(&self.book.rules, &state, &low, &high):
                 low, high = 1, 0
             count = (<Chooser>chooser).choose(self, &state, totals)
-            self.omits_raises |= count <= <int64_t>high - low
+            self.omits_raises |= count <= <int64_t>min(high, max(low, most)) - low
             node.first, node.slot = self.size, self.num_slots[level]
             node.count = node.call + 1 + count
             self.num_slots[level] += node.count
@@ -192,6 +193,21 @@ cdef class Tree:
                     totals.append(self.nodes[child].spent[node.actor])
                 totals.append(-1)
         return np.array(totals, np.int32)
+
+    def branches(self, int32_t number):
+        """Past any deals: a node's first slot, and each action with the node that it leads to."""
+        cdef int action, kind
+        if not 0 <= number < self.size:
+            raise IndexError(number)
+        cdef const Node* node = &self.nodes[number]
+        while node.kind == DEAL:
+            node = &self.nodes[node.first]
+        result = []
+        for action in range(node.count):
+            number = node.first + action
+            kind = FOLDS if action < node.call else CALLS if action == node.call else RAISES
+            result.append((make_action(kind, self.nodes[number].spent[node.actor]), number))
+        return node.slot, result
 
     def decisions(self, int round):
         """A row for each decision of a round: its first slot, its actions, and its actor."""

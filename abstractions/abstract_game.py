@@ -12,19 +12,12 @@ from numpy.typing import NDArray
 from abstractions._boards import RENAMINGS
 from abstractions._tree import AsListed, Tree
 from abstractions.cards import Arrays, CardAbstraction, CardSpec, Start
-from acpc import AcpcError, Game, State
+from acpc import Game, State
 from acpc._state import after_betting
+from acpc.game import check_heads_up
 from acpc.game_files import format_game, parse_game
 from evaluator import format_cards
 from evaluator.tables import renamed_hands, suit_renamings
-
-
-def check_solvable(game: Game) -> None:
-    if game.num_players != 2 or game.hole_cards > 2:
-        raise AcpcError(
-            f"This needs two players with one or two hole cards; {game.name} has "
-            f"{game.num_players} players with {game.hole_cards}."
-        )
 
 
 @dataclass(frozen=True)
@@ -101,7 +94,7 @@ class AbstractGame:
     def restore(cls, description: Description, arrays: Arrays) -> "AbstractGame":
         """Raises AcpcError, KeyError, TypeError or ValueError if the parts do not fit."""
         game = replace(parse_game(description.game), name=description.game_name)
-        check_solvable(game)
+        check_heads_up(game, "A strategy file")
         state = after_betting(game, description.betting).with_cards(board=description.board)
         ranges = arrays["ranges"]
         if ranges.shape != (2, len(game.deck.hands)) or ranges.dtype != np.float32:

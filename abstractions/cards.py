@@ -26,7 +26,7 @@ MAX_POWER = 16
 
 
 class Bucketing(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
-    """How one round's hands are merged. `nested` has two numbers of buckets, and `lossless` none."""
+    """How a round's hands are merged. `nested` has two numbers of buckets, and `lossless` none."""
 
     method: Method
     buckets: tuple[int, ...] = ()

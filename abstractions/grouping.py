@@ -37,7 +37,7 @@ def k_means(
         masses = np.bincount(labels, weights, len(centres))
         used = masses > 0
         centres[used] = (members @ points)[used] / masses[used, None]
-        before, cost = cost, weights @ np.square(distances, dtype=np.float64)
+        before, cost = cost, float(np.sum(weights * np.square(distances, dtype=np.float64)))
         if cost >= before * (1 - _SETTLED):
             break
     return centres

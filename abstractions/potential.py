@@ -76,7 +76,7 @@ class Space:
         )
 
     def nearest(self, centres: Array) -> Callable[[Array], tuple[Array, Array]]:
-        if self.ground is None:
+        if self.ground is None or self.profiles is None:
             rounded = np.rint(centres).astype(np.uint8)
             return lambda points: nearest_profiles(np.asarray(points, np.uint8), rounded)
         histograms = Histograms(centres, self.ground, self.profiles)

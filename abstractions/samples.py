@@ -87,8 +87,8 @@ class Round:
         """[canonical board, hand]: the bucket, or 0 for a blocked hand."""
         if self.table_cells > MAX_TABLE_CELLS:
             raise AcpcError(
-                f"Round {self.number + 1} of {self.game.name} needs a table of {self.table_cells:,} "
-                f"buckets, and the limit is {MAX_TABLE_CELLS:,}."
+                f"Round {self.number + 1} of {self.game.name} needs a table of "
+                f"{self.table_cells:,} buckets, and the limit is {MAX_TABLE_CELLS:,}."
             )
         boards, deck = self.all_boards(), self.game.deck
         table = np.empty((len(boards), len(deck.hands)), cell_type(count))

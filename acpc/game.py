@@ -122,5 +122,14 @@ class Game:
         return _rebuild, ({item.name: getattr(self, item.name) for item in fields(self)},)
 
 
+def check_heads_up(game: Game, purpose: str) -> None:
+    """For whatever keeps a vector over hands for each of two players."""
+    if game.num_players != 2 or game.hole_cards > 2:
+        raise AcpcError(
+            f"{purpose} needs two players with one or two hole cards; {game.name} has "
+            f"{game.num_players} players with {game.hole_cards}."
+        )
+
+
 def _rebuild(values: dict[str, Any]) -> Game:
     return Game(**values)

@@ -1,6 +1,20 @@
-"""Whatever plays: the built-in bots, users' own, and local best response."""
+"""Whatever plays or learns to play: the built-in bots, users' own, training and best responses."""
+
+from typing import TYPE_CHECKING
 
 from bots.lbr.player import LocalBestResponse
 from bots.loading import load_bot
 
-__all__ = ["LocalBestResponse", "load_bot"]
+if TYPE_CHECKING:
+    from bots.cfr.training import train
+
+__all__ = ["LocalBestResponse", "load_bot", "train"]
+
+
+def __getattr__(name: str) -> object:
+    """Import the solvers on first use, so that a bot starts without them."""
+    if name != "train":
+        raise AttributeError(f"module 'bots' has no attribute {name!r}")
+    from bots.cfr.training import train
+
+    return train

@@ -1,4 +1,4 @@
-"""What a BOT argument means: a built-in name, a strategy file, `file.py:Class`, a command, or `open`."""
+"""What a BOT argument means: a built-in name, a strategy file, a class, a command, or `open`."""
 
 import contextlib
 import os

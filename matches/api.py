@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack, cast
 
-from acpc import AcpcError, Game, load_game
+from acpc import AcpcError, Game, Strategy, load_game
+from acpc.game import check_heads_up
 from acpc.game_files import format_game
+from bots import LocalBestResponse
 from bots.catalog import REVISION
-from bots.lbr.options import check_game, format_rounds, parse_bets, parse_rounds
+from bots.lbr.options import format_rounds, parse_bets, parse_rounds
 from bots.sources import split_name
 from matches import fingerprints
 from matches.claims import held, new_folder
@@ -80,19 +82,23 @@ def run_lbr(
     if options.get("until_significant") or not options.get("duplicate", True):
         raise AcpcError("LBR plays a duplicate match of a fixed length.")
     game = load_game(options.get("game", "hunl"))
-    check_game(game)
+    check_heads_up(game, "LBR")
     parse_bets(bets)
     settings = LbrSettings(bets, format_rounds(parse_rounds(rounds, game)))
     opponent = from_argument(bot, Path())
     told = opponent.source if strategy is None else split_name(strategy)[1]
     lbr = Bot("lbr", told, opponent.folder, lbr=settings)
     plan = Plan.make(game, with_names([lbr, opponent]), options)
-    in_worker(lbr.resolve(), lambda _: None, plan.clocks.start_timeout)
+
+    def try_out(opponent: Strategy) -> None:
+        LocalBestResponse(game, opponent, bets)
+
+    in_worker(lbr.resolve(), game, try_out, plan.clocks.start_timeout)
     return lbr_result(*runs_in(*_run(plan, options)))
 
 
 def run_exploit(bot: str, **options: Unpack[ExploitOptions]) -> ExploitResult:
-    """The exact exploitability of a built-in bot or a `Strategy` class."""
+    """The exact exploitability of a built-in bot, a strategy file or a `Strategy` class."""
     check_options(options, ExploitOptions)
     game = load_game(options.get("game", "hunl"))
     plan = ExploitPlan(game.name, format_game(game), with_names([from_argument(bot, Path())]), 0, 1)

@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Callable
 from typing import TypeVar
 
-from acpc import AcpcError, Strategy
+from acpc import AcpcError, Game, Strategy
 from acpc.workers import run_tasks
 from bots.loading import make_strategy
 from bots.sources import ClassSource, Source
@@ -15,12 +15,12 @@ from bots.sources import ClassSource, Source
 Result = TypeVar("Result")
 
 
-def with_strategy(source: Source, work: Callable[[Strategy], Result]) -> Result:
+def with_strategy(source: Source, game: Game, work: Callable[[Strategy], Result]) -> Result:
     """Only in a worker: what the strategy prints goes to standard error from here on."""
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     try:
-        return work(make_strategy(source))
+        return work(make_strategy(source, game))
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         own = [
@@ -33,7 +33,7 @@ def with_strategy(source: Source, work: Callable[[Strategy], Result]) -> Result:
 
 
 def in_worker(
-    source: Source, work: Callable[[Strategy], Result], timeout_ms: int | None = None
+    source: Source, game: Game, work: Callable[[Strategy], Result], timeout_ms: int | None = None
 ) -> Result:
     start = time.monotonic()
 
@@ -41,7 +41,9 @@ def in_worker(
         if timeout_ms is not None and time.monotonic() - start > timeout_ms / 1000:
             raise AcpcError(f"{source} was still loading after {timeout_ms:,} ms.")
 
-    ((_, result),) = run_tasks(lambda _, __: with_strategy(source, work), [source], 1, check_time)
+    ((_, result),) = run_tasks(
+        lambda _, __: with_strategy(source, game, work), [source], 1, check_time
+    )
     if isinstance(result, AcpcError | OSError):
         raise result
     return result

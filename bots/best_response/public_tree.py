@@ -6,14 +6,16 @@ ranked, and a strategy's own work on the cards is done, once for each board.
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from acpc import AcpcError, Game, Strategy
+from acpc.game import check_heads_up
 from bots.best_response._walk import Entry, TooBigError, Walker
 from bots.best_response.boards import Board
+from bots.best_response.tabulated import TabulatedTree, tabulated_tree
 
 MAX_NODES = 2_000_000  # In the betting on one board.
 MAX_LINES = 20_000  # That reach a deal. Each holds some 50 KB.
@@ -24,23 +26,19 @@ _PROBES = 3
 
 
 class PublicTree:
-    """The job comes in parts, one for each class of `first_boards`, whose values add up."""
+    """The job comes in parts, whose values add up. `boards` counts the first deal's classes."""
 
     def __init__(self, strategy: Strategy, game: Game) -> None:
-        if game.num_players != 2 or game.hole_cards > 2:
-            raise AcpcError(
-                f"A best response needs two players with one or two hole cards; {game.name} has "
-                f"{game.num_players} players with {game.hole_cards}."
-            )
         self._game, self._root = game, Board.empty(game, strategy.ignores_suit_names)
         self._walkers = [Walker(strategy, game, p, MAX_NODES, MAX_LINES) for p in (0, 1)]
         self._starts = [[walker.root()] for walker in self._walkers]
         self._lines = self._exits(self._starts, self._root)
-        self.first_boards = self._root.successors() if self._root.due else []
+        self._first_boards = self._root.successors() if self._root.due else []
+        self.boards = len(self._first_boards)
 
-    def part(self, boards: Sequence[Board], advance: Callable[[int], None]) -> Values:
+    def part(self, first: int, step: int, advance: Callable[[int], None]) -> Values:
         totals = self._zeros(self._lines)
-        for board in boards:
+        for board in self._first_boards[first::step]:
             self._add(self._lines, board, self._root.weight(board), totals)
             advance(1)
         return totals
@@ -55,7 +53,7 @@ class PublicTree:
 
     def estimate_seconds(self) -> float:
         """On one core, from timing a few boards at each deal."""
-        return self._probe(self._lines, self.first_boards)
+        return self._probe(self._lines, self._first_boards)
 
     def _probe(self, lines: list[list[Entry]], boards: list[Board]) -> float:
         samples = []
@@ -105,6 +103,11 @@ class PublicTree:
 
     def _zeros(self, lines: list[list[Entry]]) -> Values:
         return np.zeros((sum(map(len, lines)), len(self._game.deck.hands)))
+
+
+def public_tree(strategy: Strategy, game: Game) -> PublicTree | TabulatedTree:
+    check_heads_up(game, "A best response")
+    return tabulated_tree(strategy, game) or PublicTree(strategy, game)
 
 
 def too_big(game: Game, why: str) -> AcpcError:

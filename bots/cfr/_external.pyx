@@ -2,11 +2,12 @@
 
 cimport cython
 from cpython.ref cimport PyObject
+from libc.math cimport fabsf
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from abstractions._boards cimport Suits
 from abstractions._buckets cimport Buckets
-from abstractions._tree cimport DEAL, FOLDED, LEVELS, MAX_ACTIONS, SHOWDOWN, Node, Tree
+from abstractions._tree cimport DEAL, DECISION, FOLDED, LEVELS, MAX_ACTIONS, Node, Tree
 from acpc._random cimport draw, draw_below, mix
 from acpc._rules cimport card_set
 from bots.cfr._sheets cimport add_fairly
@@ -17,15 +18,28 @@ import numpy as np
 from abstractions.cards import suits_of
 
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void* address) nogil
+
+
 cdef struct Cell:
     float regret, sum
+
+
+cdef struct Visit:  # A node on the walk for one player.
+    const Node* node
+    Cell* cells  # NULL at the end of a hand.
+    float value
+    float odds  # That the player comes here from the node before, if that is its own.
+    int first  # Child.
+    int player
 
 
 cdef struct Deal:
     const Node* nodes
     Cell* cells[2][LEVELS]  # Each position's row in each round.
-    int player
-    float lead  # The player's at a showdown: 1, 0 or -1.
+    float leads[2]  # At a showdown: 1, 0 or -1.
+    Visit* visits
     float weight
     uint64_t random
 
@@ -48,7 +62,7 @@ cdef class Sampler:
     cdef list kept
 
     def __cinit__(self, Tree tree not None, cards, ranges, tables):
-        cdef float[:, :, ::1] table
+        cdef float[:, :, ::1] _checked
         cdef int level
         self.tree, self.suits, self.root = tree, suits_of(tree.game.deck), cards.start.board
         self.suits.make_board(self.root, 1)
@@ -58,7 +72,7 @@ cdef class Sampler:
         self.cumulative = np.cumsum(ranges, axis=1, dtype=np.float64)
         self.kept = [*cards.rounds, *tables]
         for level in range(self.top, self.bottom + 1):
-            buckets, table = cards.rounds[level - 1], tables[level - 1]
+            buckets, _checked = cards.rounds[level - 1], tables[level - 1]
             if not isinstance(buckets, Buckets) or (
                 tables[level - 1].shape != (buckets.size, tree.num_slots[level], 2)
             ):
@@ -72,16 +86,14 @@ cdef class Sampler:
         cdef int64_t iteration
         cdef bytes root = self.root
         cdef const uint8_t* known = root
-        cdef int player, num_known = len(root)
-        deal.nodes = self.tree.nodes
+        cdef int num_known = len(root)
+        cdef uint8_t[::1] room = np.empty(2 * self.tree.size * sizeof(Visit), np.uint8)
+        deal.nodes, deal.visits = self.tree.nodes, <Visit*>&room[0]
         with nogil:
             for iteration in range(first, first + count):
                 deal.random, deal.weight = mix(mix(seed) ^ <uint64_t>iteration), iteration
                 self.deal_cards(&deal, known, num_known)
-                for player in range(2):
-                    deal.player = player
-                    walk(&deal, deal.nodes)
-                    deal.lead = -deal.lead
+                come_up(&deal, go_down(&deal))
 
     cdef void deal_cards(self, Deal* deal, const uint8_t* known, int size) noexcept nogil:
         cdef uint8_t cards[10]  # The board, then a hand.
@@ -110,7 +122,8 @@ cdef class Sampler:
             for level in range(self.top, self.bottom + 1):
                 row = (<Buckets>self.buckets[level]).row(cards, hands[position], row)
                 deal.cells[position][level] = self.tables[level] + row * self.tree.num_slots[level]
-        deal.lead = (ranks[0] > ranks[1]) - (ranks[0] < ranks[1])
+        deal.leads[0] = (ranks[0] > ranks[1]) - (ranks[0] < ranks[1])
+        deal.leads[1] = -deal.leads[0]
 
     cdef inline int draw_hand(self, Deal* deal, int position) noexcept nogil:
         cdef const double* totals = &self.cumulative[position, 0]
@@ -123,46 +136,86 @@ cdef class Sampler:
         return first
 
 
-cdef inline void match_regrets(const Cell* cells, int count, float* odds) noexcept nogil:
-    cdef float total = 0
-    cdef int action
-    for action in range(count):
-        odds[action] = max(cells[action].regret, <float>0)
-        total += odds[action]
-    for action in range(count):
-        odds[action] = odds[action] / total if total > 0 else <float>1 / count
+cdef inline void visit(Deal* deal, Visit* out, int number, int player, float odds) noexcept nogil:
+    cdef const Node* node = &deal.nodes[number]
+    while node.kind == DEAL:
+        node = &deal.nodes[node.first]
+    out.node, out.player, out.odds, out.cells = node, player, odds, NULL
+    if node.kind == DECISION:
+        out.cells = deal.cells[node.actor][node.level] + node.slot
+        prefetch(out.cells)
+        prefetch(out.cells + node.count - 1)
+        prefetch(&deal.nodes[node.first])
+    elif node.kind == FOLDED:
+        out.value = node.spent[node.actor] * (-1 if node.actor == player else 1)
+    else:
+        out.value = min(node.spent[0], node.spent[1]) * deal.leads[player]
 
 
-cdef float walk(Deal* deal, const Node* node) noexcept nogil:
-    """The player's sampled value: every action of its own, and one of the other's."""
+cdef int go_down(Deal* deal) noexcept nogil:
+    """For each player, every action of its own and one of the other's. Returns the visits made.
+
+    Breadth first, so that many reads from memory are under way at once.
+    """
     cdef float odds[MAX_ACTIONS]
-    cdef float values[MAX_ACTIONS]
-    cdef float value = 0, mark
-    cdef Cell* cells
+    cdef float total, scale, mark
+    cdef Visit* visits = deal.visits
+    cdef Visit* here
+    cdef const Node* node
     cdef uint64_t random
-    cdef int action, chosen
-    while True:
-        if node.kind == FOLDED:
-            return node.spent[node.actor] * (-1 if node.actor == deal.player else 1)
-        if node.kind == SHOWDOWN:
-            return min(node.spent[0], node.spent[1]) * deal.lead
-        if node.kind == DEAL:
-            node = &deal.nodes[node.first]
+    cdef int action, chosen, number = 0, count = 2
+    visit(deal, &visits[0], 0, 0, 1)
+    visit(deal, &visits[1], 0, 1, 1)
+    while number < count:
+        here, node = &visits[number], visits[number].node
+        number += 1
+        if not here.cells:
             continue
-        cells = deal.cells[node.actor][node.level] + node.slot
-        match_regrets(cells, node.count, odds)
-        random = draw(&deal.random)
-        if node.actor == deal.player:
-            break
-        mark, chosen = (random >> 40) / <float>16777216, 0
+        here.first, total = count, 0
         for action in range(node.count):
-            add_fairly(&cells[action].sum, deal.weight * odds[action], <uint32_t>random)
-            chosen = action if odds[action] > 0 and mark >= 0 else chosen
-            mark -= odds[action]
-        node = &deal.nodes[node.first + chosen]
-    for action in range(node.count):
-        values[action] = walk(deal, &deal.nodes[node.first + action])
-        value += odds[action] * values[action]
-    for action in range(node.count):
-        add_fairly(&cells[action].regret, deal.weight * (values[action] - value), <uint32_t>random)
-    return value
+            odds[action] = (here.cells[action].regret + fabsf(here.cells[action].regret)) / 2
+            total += odds[action]
+        if total < <float>1e-30:
+            for action in range(node.count):
+                odds[action] = 1
+            total = node.count
+        scale = 1 / total
+        if node.actor == here.player:
+            for action in range(node.count):
+                visit(deal, &visits[count], node.first + action, here.player, odds[action] * scale)
+                count += 1
+            continue
+        random = draw(&deal.random)
+        mark, chosen, total = (random >> 40) * total / 16777216, 0, 0
+        scale *= deal.weight
+        for action in range(node.count):
+            add_fairly(&here.cells[action].sum, odds[action] * scale, <uint32_t>random)
+            total += odds[action]
+            chosen += total <= mark
+        visit(deal, &visits[count], node.first + min(chosen, node.count - 1), here.player, 1)
+        count += 1
+    return count
+
+
+cdef void come_up(Deal* deal, int count) noexcept nogil:
+    cdef const Visit* children
+    cdef Visit* here
+    cdef float value
+    cdef uint32_t noise = draw(&deal.random)
+    cdef int number, action
+    for number in range(count - 1, -1, -1):
+        here = &deal.visits[number]
+        if not here.cells:
+            continue
+        children = &deal.visits[here.first]
+        if here.node.actor != here.player:
+            here.value = children[0].value
+            continue
+        value = 0
+        for action in range(here.node.count):
+            value += children[action].odds * children[action].value
+        here.value = value
+        for action in range(here.node.count):
+            add_fairly(
+                &here.cells[action].regret, deal.weight * (children[action].value - value), noise
+            )

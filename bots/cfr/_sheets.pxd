@@ -1,7 +1,6 @@
 # One round's numbers as [slot, row], and moving a slot between there and a vector over hands.
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy
 
 from evaluator._lanes cimport Lanes, splat
 from evaluator._lineup cimport HANDS_ROOM
@@ -35,6 +34,11 @@ cdef inline char* locate(const Sheet* sheet, int64_t slot, const Places* places)
     return sheet.cells + (slot * sheet.rows + places.start) * sheet.kind
 
 
+cdef inline int blocks_in_place(const Sheet* sheet, const Places* places) noexcept nogil:
+    """The blocks that can be used where `locate` finds them. `load` and `store` skip them."""
+    return places.count // 8 if sheet.kind == FLOATS and places.in_order else 0
+
+
 cdef inline void load(
     const Sheet* sheet, int64_t slot, const Places* places, Lanes* vector
 ) noexcept nogil:
@@ -43,10 +47,8 @@ cdef inline void load(
     cdef uint32_t* bits = <uint32_t*>vector
     cdef int i, count = places.count
     vector[(count - 1) // 8] = splat(0)
-    if sheet.kind == FLOATS and places.in_order:
-        memcpy(out, cells, count * sizeof(float))
-    elif sheet.kind == FLOATS:
-        for i in range(count):
+    if sheet.kind == FLOATS:
+        for i in range(8 * blocks_in_place(sheet, places), count):
             out[i] = (<const float*>cells)[places.of[i]]
     elif sheet.kind == HALVES and places.in_order:
         for i in range(count):
@@ -66,10 +68,8 @@ cdef inline void store(
     cdef char* cells = locate(sheet, slot, places)
     cdef const uint32_t* bits = <const uint32_t*>vector
     cdef int i, count = places.count
-    if sheet.kind == FLOATS and places.in_order:
-        memcpy(cells, vector, count * sizeof(float))
-    elif sheet.kind == FLOATS:
-        for i in range(count):
+    if sheet.kind == FLOATS:
+        for i in range(8 * blocks_in_place(sheet, places), count):
             (<float*>cells)[places.of[i]] = (<const float*>vector)[i]
     elif places.in_order:
         for i in range(count):
@@ -85,7 +85,7 @@ cdef inline void add(
     const Sheet* sheet, int64_t slot, const Places* places, const Lanes* vector, float weight,
     uint32_t noise,
 ) noexcept nogil:
-    """To floats. Neighbours often share a row, and would wait on each other, so it takes strides."""
+    """To floats, in strides: neighbours often share a row, and would wait on each other."""
     cdef float* cells = <float*>locate(sheet, slot, places)
     cdef int lane, i, count = places.count
     for lane in range(8):

@@ -1,11 +1,13 @@
 """The range-vector traversal between two deals. `_streets.pxd` has its terms."""
 
-from libc.string cimport memset
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memset
 
-from abstractions._tree cimport DEAL, DECISION, FOLDED, MAX_ACTIONS
-from bots.cfr._sheets cimport add, load, store
+from abstractions._tree cimport DEAL, DECISION, FOLDED
+from bots.cfr._choices cimport Choice, mix_outcomes, share_out
+from bots.cfr._sheets cimport add, blocks_in_place, load, locate, store
 from evaluator._bits cimport lowest_bit
-from evaluator._lanes cimport if_above, larger, splat
+from evaluator._lanes cimport larger, splat
 from evaluator._lineup cimport Payoffs, pay
 
 
@@ -112,58 +114,36 @@ cdef inline int go_down(Pass* job, int32_t street, int count, Queue* queues) noe
     return count
 
 
-cdef inline Lanes weigh_actions(
-    const Pass* job, const Node* node, Lanes** weights, int block, Lanes* out
-) noexcept nogil:
-    """Each action's share in `out`, and what scales their sum to one.
-
-    With no positive weight, a learner plays every action alike, and a finished strategy calls.
-    """
-    cdef Lanes total = splat(0), unsure
-    cdef int action, count = node.count
-    for action in range(count):
-        out[action] = larger(weights[action][block], splat(0))
-        total += out[action]
-    unsure = if_above(total, splat(1e-30), splat(0), splat(1))
-    if job.task == LEARN:
-        for action in range(count):
-            out[action] += unsure
-        return splat(1) / (total + unsure * splat(count))
-    out[node.call] += unsure
-    return splat(1) / (total + unsure)
-
-
 cdef inline void split_range(Pass* job, const Item* item) noexcept nogil:
     cdef const Stage* stage = job.stage
     cdef const Node* node = item.node
-    cdef const Lanes* range_ = item.range
     cdef Item* children = &job.items[item.first]
-    cdef Lanes* parts[MAX_ACTIONS]
-    cdef Lanes shares[MAX_ACTIONS]
-    cdef Lanes scale
-    cdef int action, block, count = node.count, blocks = stage.lineup.blocks
-    for action in range(count):
-        parts[action] = children[action].values
-        load(&stage.weights, node.slot + action, &stage.places, parts[action])
-    for block in range(blocks):
-        scale = weigh_actions(job, node, parts, block, shares)
-        for action in range(count):
-            parts[action][block] = shares[action] * scale * range_[block]
-    for action in range(count):
-        if is_empty(parts[action], blocks):
+    cdef Choice choice
+    cdef int action, blocks = stage.lineup.blocks
+    cdef int in_place = blocks_in_place(&stage.weights, &stage.places)
+    choice.count, choice.fallback = node.count, -1 if job.task == LEARN else node.call
+    for action in range(node.count):
+        choice.weights[action] = <Lanes*>locate(&stage.weights, node.slot + action, &stage.places)
+        choice.out[action] = children[action].values
+    share_out(&choice, item.range, 0, in_place)
+    for action in range(node.count):
+        choice.weights[action] = choice.out[action]
+        if in_place < blocks:
+            load(&stage.weights, node.slot + action, &stage.places, choice.out[action])
+    share_out(&choice, item.range, in_place, blocks)
+    for action in range(node.count):
+        if is_empty(choice.out[action], blocks):
             children[action].node, children[action].values = NULL, spare(job, 0)
         elif job.task == LEARN and not job.looks_ahead:
-            add_to_average(job, node.slot + action, parts[action])
+            add_to_average(job, node.slot + action, choice.out[action])
 
 
 cdef inline bint is_empty(const Lanes* vector, int blocks) noexcept nogil:
-    cdef const uint32_t* bits = <const uint32_t*>vector
-    cdef uint32_t found = 0
-    cdef int block, lane
-    for block in range(blocks):
-        for lane in range(8):
-            found |= bits[8 * block + lane]
-        if found:
+    cdef uint64_t words[4]
+    while blocks:  # The strongest hands are the likeliest to be there.
+        blocks -= 1
+        memcpy(words, &vector[blocks], sizeof(words))
+        if words[0] | words[1] | words[2] | words[3]:
             return False
     return True
 
@@ -179,8 +159,12 @@ cdef inline void add_to_average(Pass* job, int32_t slot, const Lanes* range_) no
             noise(job, slot),
         )
         return
+    cdef Lanes* cells = <Lanes*>locate(&stage.sums, slot, &stage.places)
+    cdef int in_place = blocks_in_place(&stage.sums, &stage.places)
+    for block in range(in_place):
+        cells[block] += weight * range_[block]
     load(&stage.sums, slot, &stage.places, sums)
-    for block in range(stage.lineup.blocks):
+    for block in range(in_place, stage.lineup.blocks):
         sums[block] += weight * range_[block]
     store(&stage.sums, slot, &stage.places, sums, noise(job, slot))
 
@@ -213,35 +197,33 @@ cdef inline void come_up(Pass* job, const Item* item) noexcept nogil:
 cdef inline void mix_values(Pass* job, const Item* item) noexcept nogil:
     cdef const Stage* stage = job.stage
     cdef const Node* node = item.node
-    cdef Lanes* weights[MAX_ACTIONS]
-    cdef const Lanes* outcomes[MAX_ACTIONS]
-    cdef Lanes shares[MAX_ACTIONS]
-    cdef Lanes* values = item.values
-    cdef Lanes value, scale, regret
-    cdef Lanes keep_positive = splat(0 if stage.adds else job.rule.keep_positive)
-    cdef Lanes keep_negative = splat(0 if stage.adds else job.rule.keep_negative)
-    cdef int action, block, count = node.count
+    cdef Choice choice
+    cdef int action, count = node.count
+    cdef int in_place = blocks_in_place(&stage.weights, &stage.places)
+    choice.count, choice.fallback = count, -1 if job.task == LEARN else node.call
+    choice.keep_positive = 0 if stage.adds else job.rule.keep_positive
+    choice.keep_negative = 0 if stage.adds else job.rule.keep_negative
     for action in range(count):
-        weights[action], outcomes[action] = spare(job, 2 + action), job.items[item.first + action].values
-        load(&stage.weights, node.slot + action, &stage.places, weights[action])
-    for block in range(stage.lineup.blocks):
-        scale, value = weigh_actions(job, node, weights, block, shares), splat(0)
-        for action in range(count):
-            value += shares[action] * scale * outcomes[action][block]
-        values[block] = value
-        for action in range(count):
-            regret = weights[action][block]
-            regret *= if_above(regret, splat(0), keep_positive, keep_negative)
-            weights[action][block] = regret + (outcomes[action][block] - value)
+        choice.weights[action] = <Lanes*>locate(&stage.weights, node.slot + action, &stage.places)
+        choice.outcomes[action] = job.items[item.first + action].values
+        choice.out[action] = spare(job, 2 + action)
+        if job.task == LEARN and not stage.adds:
+            choice.out[action] = choice.weights[action]
+    mix_outcomes(&choice, item.values, 0, in_place)
+    for action in range(count):
+        choice.weights[action] = choice.out[action] = spare(job, 2 + action)
+        if in_place < stage.lineup.blocks:
+            load(&stage.weights, node.slot + action, &stage.places, choice.out[action])
+    mix_outcomes(&choice, item.values, in_place, stage.lineup.blocks)
     for action in range(count if job.task == LEARN else 0):
         if stage.adds:
             add(
-                &stage.regrets, node.slot + action, &stage.places, weights[action],
+                &stage.regrets, node.slot + action, &stage.places, choice.out[action],
                 job.rule.regret_weight * stage.chance, noise(job, node.slot + action),
             )
         else:
             store(
-                &stage.regrets, node.slot + action, &stage.places, weights[action],
+                &stage.regrets, node.slot + action, &stage.places, choice.out[action],
                 noise(job, node.slot + action),
             )
 

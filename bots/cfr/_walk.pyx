@@ -39,6 +39,7 @@ cdef class Walk:
     cdef list kept, sheets, values  # What the pointers point into.
     cdef bint can_learn, is_sampling
     cdef uint64_t random
+    cdef int64_t most, seen  # For `probe`.
 
     def __cinit__(self, Tree tree not None, cards, const float[:, ::1] ranges not None):
         cdef Buckets buckets
@@ -98,6 +99,8 @@ cdef class Walk:
             stage.adds = adds[level - 1]
             if stage.adds and min(stage.regrets.kind, stage.sums.kind) != FLOATS:
                 raise ValueError("only floats can be added to")
+            if not stage.adds and regrets[level - 1] is not self.sheets[level - 1]:
+                raise ValueError("a rule changes the regrets that are played from")
         self.sheets += [*regrets, *sums]
         self.can_learn = True
 
@@ -133,6 +136,15 @@ cdef class Walk:
             raise ValueError("need a first board and a step")
         self.run(True, first, step, False)
         return self.values[self.top + 1]
+
+    def probe(self, int64_t first, int most):
+        """`part` for one board, and only the first few after it. Returns the full boards seen."""
+        self.most, self.seen = most, 0
+        try:
+            self.part(first, 1 << 62)
+        finally:
+            self.most = 0
+        return self.seen
 
     def finish(self, parts):
         """The rest of `whole`."""
@@ -208,6 +220,7 @@ cdef class Walk:
         """Work out the next level's values, over every `step`th board. None if `first` is -1."""
         cdef Deals deals
         cdef Board after = board[0]
+        cdef int64_t taken = 0
         cdef int i, due = self.board_size(level + 1) - board.size
         self.job.stage = &self.stages[level]
         if not find_exits(&self.job) or first < 0:
@@ -231,16 +244,21 @@ cdef class Walk:
                     level + 1, &after, chance / count_bits(after.symmetries),
                     count_bits(board.symmetries),
                 )
+                taken += 1
+                if taken == self.most:
+                    break
             first = first - 1 if first else step - 1
 
     cdef void visit(self, int level, const Board* board, double factor, int images) noexcept nogil:
         """The level before will add up `images` renamings of the values."""
         self.stages[level].chance = self.stages[level - 1].chance * factor * images
+        self.seen += level == self.bottom
         self.lay_board(level, board)
         if level < self.bottom:
             self.look_ahead(level, board, 0, 1)
         self.add_level(level, board.symmetries, factor)
 
     cdef void add_level(self, int level, uint32_t symmetries, double factor) noexcept nogil:
-        self.job.stage, self.job.symmetries, self.job.factor = &self.stages[level], symmetries, factor
+        self.job.stage = &self.stages[level]
+        self.job.symmetries, self.job.factor = symmetries, factor
         add_values(&self.job)

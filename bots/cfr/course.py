@@ -38,7 +38,8 @@ class Course:
         whole = pass_seconds(recipe.tree, recipe.root.start)
         if recipe.algorithm != "external-sampling":
             iteration = sum(board_seconds(recipe.tree)) if recipe.is_sampled else whole
-        self._least_gap = math.ceil(5 * whole / iteration)
+        self._least_gap = math.ceil(3 * whole / iteration)
+        self._next_check = self._least_gap if stop.chips else math.inf
 
     @cached_property
     def passes(self) -> Passes | None:
@@ -49,15 +50,16 @@ class Course:
         progress, stride, saved = self._progress, 1, self._progress.iterations
         report_at, save_at = self._now() + _REPORT_SECONDS[0], self._now() + save_seconds
         if self._stop.chips and progress.iterations:
-            self._measure()
+            self._look_at_target(self._measure())
         with _held_interrupts() as interrupts, progress_bar("Training, %", 100) as advance:
             shown = 0
             while not interrupts and not self._reason():
                 stride = self._iterate(stride)
-                is_due = progress.iterations == self._next_check(progress.iterations - 1)
-                began = self._now()
+                is_due, began = progress.iterations == self._next_check, self._now()
                 if is_due or began >= report_at:
-                    measured = self._measure(counts=is_due)
+                    measured = self._measure()
+                    if is_due:
+                        self._look_at_target(measured)
                     if began >= report_at:
                         self._report(measured)
                         pause = min(max(began / 4, _REPORT_SECONDS[0]), _REPORT_SECONDS[1])
@@ -85,29 +87,30 @@ class Course:
             return "iterations"
         return "time" if stop.seconds and progress.seconds >= stop.seconds else ""
 
-    def _next_check(self, after: int) -> float:
-        """The first iteration after this one at which the target is looked at."""
-        check = 0
-        while self._stop.chips and check <= after:
-            check += max(self._least_gap, check // 12)
-        return check or math.inf
+    def _look_at_target(self, measured: Measurement) -> None:
+        """Look again when it would be met if the exploitability fell as fast as it ever does."""
+        assert self._stop.chips and measured.exploitability is not None
+        self._checked = measured.exploitability
+        growth = min(max(math.sqrt(self._checked / self._stop.chips), 1.02), 2)
+        self._next_check = max(
+            math.ceil(measured.iterations * growth), measured.iterations + self._least_gap
+        )
 
     def _iterate(self, stride: int) -> int:
         """Returns how many iterations to take next."""
         progress, began = self._progress, self._now()
-        end = min(self._next_check(progress.iterations), self._stop.iterations or math.inf)
+        end = min(self._next_check, self._stop.iterations or math.inf)
         count = int(min(stride, end - progress.iterations))
         self._solver.iterate(progress.iterations + 1, count)
         progress.iterations, progress.seconds = progress.iterations + count, self._now()
         fitting = int(count * _STRIDE_SECONDS / max(progress.seconds - began, 1e-6))
         return max(min(fitting, 8 * stride), self._jobs if self._recipe.is_sampled else 1)
 
-    def _measure(self, counts: bool = True) -> Measurement:
+    def _measure(self) -> Measurement:
         progress, solver = self._progress, self._solver
         if self.passes:
             chips = self.passes.exploitability(solver.average())
             measured = Measurement(progress.iterations, progress.seconds, exploitability=chips)
-            self._checked = chips if counts else self._checked
         else:
             assert isinstance(solver, Sampled)
             regret = solver.mean_regret(progress.iterations)

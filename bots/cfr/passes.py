@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
-from abstractions._tree import Tree
 from numpy.typing import NDArray
 
+from abstractions._tree import Tree
 from abstractions.abstract_game import AbstractGame
 from abstractions.cards import Start
 from bots.cfr._walk import Walk

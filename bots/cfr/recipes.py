@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Literal, NotRequired, TypedDict, TypeVar
 
 import numpy as np
+
 from abstractions._buckets import MAX_ROWS
 from abstractions._tree import MAX_SIZES, ByFractions, Tree
-
-from abstractions.abstract_game import Root, check_solvable
+from abstractions.abstract_game import Root
 from abstractions.cards import MAX_BUCKETS, MAX_POWER, Bucketing, CardSpec, Method, Recall, sizes
 from abstractions.sizes import ALL_IN, Translation, parse_fraction
 from acpc import AcpcError, Game, load_game
 from acpc.errors import quote
-from acpc.game import NO_CAP
+from acpc.game import NO_CAP, check_heads_up
 from acpc.yaml_files import Document, Place
 from bots.cfr.stopping import Stop, check_iterations, parse_target, parse_time
 from bots.charts import public_state
@@ -93,7 +93,7 @@ def read_recipe(path: Path) -> Recipe:
         if "game" not in content:
             raise AcpcError("the key 'game' is missing")
         game = load_game(content["game"], path.parent)
-        check_solvable(game)
+        check_heads_up(game, "Training")
     root = _root(document, game) if "subgame" in content else Root.of(game)
     recipe = Recipe(
         path,
@@ -174,7 +174,10 @@ def _by_round(
 
 def _tree(document: Document[_File], root: Root) -> Tree:
     game, rounds = root.state.game, []
-    for place, stated in _by_round(document, "betting", document.content.get("betting", {}), game):
+    given: list[tuple[Place, _Betting]] = _by_round(
+        document, "betting", document.content.get("betting", _Betting()), game
+    )
+    for place, stated in given:
         with document.at(*place, "bets"):
             bets = _fractions(stated["bets"], game) if "bets" in stated else [1.0, ALL_IN]
         with document.at(*place, "raises"):

@@ -14,7 +14,7 @@ from bots.cfr.passes import Passes, Rule, Sheets, side_by_side
 from bots.cfr.recipes import Recipe
 from bots.files.states import pieces
 
-# For iteration t: the shares kept of positive and of negative regrets, and its weight in the average.
+# For an iteration: what it keeps of positive and of negative regrets, and its weight in the sums.
 RULES: dict[str, Callable[[int], Rule]] = {
     "cfr": lambda t: (1, 1, 1),
     "cfr+": lambda t: (1, 0, t),

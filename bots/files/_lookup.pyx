@@ -2,12 +2,12 @@
 
 cimport cython
 from cpython.ref cimport PyObject
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from abstractions._buckets cimport Buckets, Rows
 from abstractions._translation cimport Reading, Step, Translator
-from abstractions._tree cimport Node
+from abstractions._tree cimport MAX_ACTIONS, Node
 from acpc._hand cimport Move
 from acpc._policy cimport Policy
 from acpc._rules cimport CALLS, MAX_ROUNDS
@@ -26,7 +26,7 @@ cdef struct Round:
     PyObject* buckets
     const char* cells  # [slot, row]
     int64_t size
-    bint has_bytes
+    int cell_size
     Rows rows
     uint64_t board  # The cards that `rows` is for, a byte each,
     int hand  # and the one hand that it holds, -1 for all, or -2 for none.
@@ -43,8 +43,10 @@ cdef class Lookup:
     cdef int low, high  # The hands being asked about.
     cdef double weights[MAX_HANDS]
     cdef double totals[MAX_HANDS]
-    cdef double scales[MAX_HANDS]
-    cdef uint8_t gaps[MAX_HANDS]
+    cdef float odds[MAX_ACTIONS][MAX_HANDS]  # At the node last read,
+    cdef double scales[MAX_HANDS]  # and what makes them sum to one.
+    cdef uint8_t is_empty[MAX_HANDS]
+    cdef uint8_t gaps[MAX_HANDS]  # Whether any reading's was.
     cdef readonly bint met_untrained  # In the last answer.
 
     def __cinit__(self, Translator translator not None, cards, probabilities):
@@ -62,7 +64,7 @@ cdef class Lookup:
             ):
                 raise ValueError(f"the probabilities of round {number + 1} do not fit the game")
             own.buckets, own.size, own.hand = <PyObject*>buckets, buckets.size, -2
-            own.cells, own.has_bytes = <char*><size_t>array.ctypes.data, array.itemsize == 1
+            own.cells, own.cell_size = <char*><size_t>array.ctypes.data, array.itemsize
 
     def for_all_hands(self, State state not None):
         return self.answer(state, -1)
@@ -81,7 +83,7 @@ cdef class Lookup:
     cdef Policy answer(self, State state, int hand):
         cdef Translator translator = self.translator
         cdef const Node* node
-        cdef int i, action, round = state.hand.betting.round
+        cdef int i, round = state.hand.betting.round
         if state.book is not translator.tree.book and state.game != translator.tree.game:
             raise ValueError("need a state of the strategy's game")
         if state.hand.betting.actor < 0 or state.hand.board_known < state.rules.board_seen[round]:
@@ -96,15 +98,18 @@ cdef class Lookup:
         for i in range(translator.readings.count):
             node = translator.decision(&translator.readings.of[i])
             if node:
-                actions = [as_action(translator.realise(node, action)) for action in range(node.count)]
+                actions = [as_action(translator.realise(node, a)) for a in range(node.count)]
             else:
                 actions = [make_action(CALLS, 0)]
             choices.append([columns.setdefault(real, len(columns)) for real in actions])
         table = np.zeros((self.high - self.low, len(columns)))
         cdef double[:, ::1] out = table
-        self.add_up_readings(state)
+        if translator.readings.count > 1:
+            self.add_up_readings(state)
         for i in range(translator.readings.count):
-            self.add_reading(state, &translator.readings.of[i], choices[i], &out[0, 0], out.shape[1])
+            self.add_reading(
+                state, &translator.readings.of[i], choices[i], &out[0, 0], len(columns)
+            )
         return Policy(columns, table)
 
     cdef void add_up_readings(self, State state) noexcept:
@@ -119,81 +124,75 @@ cdef class Lookup:
     cdef void weigh(self, State state, const Reading* reading) noexcept:
         """For each hand, the reading's chance times that of the player's own actions in it."""
         cdef const Step* step = &reading.step if reading.step.node >= 0 else NULL
-        cdef double odds[MAX_HANDS]
-        cdef const Node* node
+        cdef double floor = UNEXPLAINED
         cdef int hand
         for hand in range(self.low, self.high):
             self.weights[hand] = reading.chance
         while step:
-            node = &self.translator.tree.nodes[step.node]
-            self.find_scales(state, node)
-            self.read(node, step.action, odds)
+            self.read(state, &self.translator.tree.nodes[step.node])
             for hand in range(self.low, self.high):
-                self.weights[hand] *= odds[hand] + UNEXPLAINED
+                self.weights[hand] *= self.odds[step.action][hand] * self.scales[hand] + floor
             step = &self.translator.steps[step.before] if step.before >= 0 else NULL
 
     cdef int add_reading(
         self, State state, const Reading* reading, list columns, double* out, int width
     ) except -1:
         cdef const Node* node = self.translator.decision(reading)
-        cdef double odds[MAX_HANDS]
         cdef double* column
-        cdef int action, hand
-        cdef uint8_t met = 0
+        cdef const float* odds
+        cdef int action, hand, low = self.low, high = self.high
         if self.translator.readings.count > 1:
             self.weigh(state, reading)
-            for hand in range(self.low, self.high):
-                self.weights[hand] /= self.totals[hand]
-        if node:
-            self.find_scales(state, node)
-            for hand in range(self.low, self.high):
-                self.gaps[hand] |= self.scales[hand] == 0
-                met |= self.gaps[hand]
-            self.met_untrained = met
+        if self.read(state, node):
+            self.met_untrained = True
+            for hand in range(low, high):
+                self.gaps[hand] |= self.is_empty[hand]
+        if self.translator.readings.count > 1:
+            for hand in range(low, high):
+                self.scales[hand] *= self.weights[hand] / self.totals[hand]
         for action in range(len(columns)):
-            column = out + <int>columns[action] - self.low * width
-            if node:
-                self.read(node, action, odds)
-                for hand in range(self.low, self.high):
-                    column[hand * width] += self.weights[hand] * odds[hand]
-            else:
-                for hand in range(self.low, self.high):
-                    column[hand * width] += self.weights[hand]
+            column, odds = out + <int>columns[action], self.odds[action]
+            for hand in range(low, high):
+                column[0] += self.scales[hand] * odds[hand]
+                column += width
         return 0
 
-    cdef void find_scales(self, State state, const Node* node) noexcept:
-        """What makes each hand's numbers at a node sum to one; zero if it is untrained."""
-        cdef double numbers[MAX_HANDS]
-        cdef double total
-        cdef int action, hand
+    cdef bint read(self, State state, const Node* node) noexcept:
+        """Fill `odds` and `scales` for a node, or for a forced call. Says if any is untrained."""
+        cdef float sums[MAX_HANDS]
+        cdef const Round* own
+        cdef const int32_t* rows
+        cdef const char* cells
+        cdef float* odds
+        cdef int action, hand, low = self.low, high = self.high
+        cdef uint8_t any_empty = 0
+        if not node:
+            for hand in range(low, high):
+                self.odds[0][hand] = self.scales[hand] = 1
+            return False
         self.find_rows(state, node.level - 1)
-        self.gather(node, 0, self.scales)
-        for action in range(1, node.count):
-            self.gather(node, action, numbers)
-            for hand in range(self.low, self.high):
-                self.scales[hand] += numbers[hand]
-        for hand in range(self.low, self.high):
-            total = self.scales[hand]
-            self.scales[hand] = <double>(total != 0) / (total + (total == 0))
-
-    cdef void read(self, const Node* node, int action, double* odds) noexcept:
-        """After `find_scales`. An untrained state checks or calls."""
-        cdef double fallback = action == node.call
-        cdef int hand
-        self.gather(node, action, odds)
-        for hand in range(self.low, self.high):
-            odds[hand] = odds[hand] * self.scales[hand] + fallback * (self.scales[hand] == 0)
-
-    cdef void gather(self, const Node* node, int action, double* out) noexcept:
-        cdef const Round* own = &self.rounds[node.level - 1]
-        cdef int64_t start = (node.slot + action) * own.size + own.rows.start
-        cdef int hand
-        if own.has_bytes:
-            for hand in range(self.low, self.high):
-                out[hand] = (<const uint8_t*>own.cells)[start + own.rows.of[hand]]
-        else:
-            for hand in range(self.low, self.high):
-                out[hand] = (<const float*>own.cells)[start + own.rows.of[hand]]
+        own, rows = &self.rounds[node.level - 1], &self.rounds[node.level - 1].rows.of[0]
+        memset(&sums[low], 0, (high - low) * sizeof(float))
+        for action in range(node.count):
+            odds = self.odds[action]
+            cells = own.cells + ((node.slot + action) * own.size + own.rows.start) * own.cell_size
+            if own.cell_size == 1:
+                for hand in range(low, high):
+                    odds[hand] = (<const uint8_t*>cells)[rows[hand]]
+            else:
+                for hand in range(low, high):
+                    odds[hand] = (<const float*>cells)[rows[hand]]
+            for hand in range(low, high):
+                sums[hand] += odds[hand]
+        for hand in range(low, high):
+            self.is_empty[hand] = sums[hand] == 0
+            any_empty |= self.is_empty[hand]
+        for hand in range(low, high if any_empty else low):
+            if self.is_empty[hand]:
+                self.odds[node.call][hand] = sums[hand] = 1
+        for hand in range(low, high):
+            self.scales[hand] = 1 / <double>sums[hand]
+        return any_empty
 
     cdef void find_rows(self, State state, int round) noexcept:
         cdef Round* own = &self.rounds[round]

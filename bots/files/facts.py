@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from abstractions._translation import describe_start
 from rich.console import RenderableType
 
+from abstractions._translation import describe_start
 from abstractions.cards import Bucketing
 from acpc.console import duration, format_bytes, plain, table
 from bots.files.container import FORMAT_VERSION
@@ -123,7 +123,7 @@ def render(facts: StrategyFacts) -> Iterator[RenderableType]:
             "hand fell in them, or training never came there. In those it checks or calls."
         )
     if facts.value is None:
-        yield "Its exploitability takes too long to compute here: see `acpc lbr` and `acpc exploit`."
+        yield "To find how exploitable it is, see `acpc lbr` and `acpc exploit`."
         return
     yield f"Against itself, position 0 wins {facts.value:+,.6f} chips/hand."
     share = f" ({facts.percent_of_pot:.3f}% of the pot)" if facts.percent_of_pot else ""
@@ -133,5 +133,4 @@ def render(facts: StrategyFacts) -> Iterator[RenderableType]:
 
 def _describe(bucketing: Bucketing) -> str:
     parts = " × ".join(map(str, bucketing.buckets))
-    power = f", power {bucketing.power}" if bucketing.power > 1 else ""
-    return f"{bucketing.method} {parts}{power}".rstrip()
+    return f"{bucketing.method} {parts}".rstrip()

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from abstractions._tree import Tree
 from numpy.typing import NDArray
+
+from abstractions._tree import Tree
 
 _PIECE_CELLS = 1 << 18
 

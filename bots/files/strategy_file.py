@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
-from abstractions._translation import Translator, describe_start
 from numpy.typing import NDArray
 
+from abstractions._translation import Translator, describe_start
 from abstractions.abstract_game import AbstractGame, Description
 from abstractions.sizes import Translation
 from acpc import AcpcError, Action, Game, Policy, State, Strategy

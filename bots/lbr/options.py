@@ -7,7 +7,8 @@ from acpc import AcpcError, Game
 from acpc.errors import quote
 
 MAX_BETS = 1000
-BETS_HELP = "LBR's bets: fc, fcpa, 56, or pot fractions such as 0.5,1,all-in."
+ON_TREE = "on-tree"
+BETS_HELP = "LBR's bets: fc, fcpa, 56, on-tree, or pot fractions such as 0.5,1,all-in."
 ROUNDS_HELP = "The rounds in which LBR does more than call, such as 1-4; by default the last two."
 
 _NAMED_BETS = {
@@ -17,17 +18,11 @@ _NAMED_BETS = {
 }
 
 
-def check_game(game: Game) -> None:
-    if game.num_players != 2 or game.hole_cards > 2:
-        raise AcpcError(
-            f"LBR needs two players with one or two hole cards; {game.name} has "
-            f"{game.num_players} players with {game.hole_cards}."
-        )
-
-
-def parse_bets(text: str) -> tuple[float, ...]:
-    """Rising pot fractions, from "fc", "fcpa", "56" or a list such as "0.5,1,all-in"."""
+def parse_bets(text: str) -> tuple[float, ...] | None:
+    """Rising pot fractions, from "fc", "fcpa", "56" or such as "0.5,1,all-in"; None for ON_TREE."""
     text = text.strip().lower()
+    if text == ON_TREE:
+        return None
     if text in _NAMED_BETS:
         return _NAMED_BETS[text]
     words = text.replace(",", " ").split()
@@ -40,7 +35,7 @@ def _fraction(word: str) -> float:
     if fraction := parse_fraction(word):
         return fraction
     raise AcpcError(
-        f"--bets: {quote(word)} is not a bet. Give fc, fcpa, 56, "
+        f"--bets: {quote(word)} is not a bet. Give fc, fcpa, 56, on-tree, "
         "or positive pot fractions such as 1/3,0.5,1,all-in."
     )
 

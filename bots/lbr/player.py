@@ -1,11 +1,13 @@
 """LBR as an ordinary player: it sees its own view of each hand, and the opponent's strategy."""
 
 import math
+from collections.abc import Callable, Iterable
 from typing import IO
 
-from acpc import CALL, FOLD, Action, Game, Player, State, Strategy
+from acpc import CALL, FOLD, AcpcError, Action, Game, Player, State, Strategy
+from acpc.game import check_heads_up
 from bots.lbr._belief import Belief
-from bots.lbr.options import check_game, parse_bets, parse_rounds
+from bots.lbr.options import parse_bets, parse_rounds
 
 VALUES_HEADER = "# acpc-poker imaginary observations, version 1\n"
 
@@ -28,9 +30,9 @@ class LocalBestResponse(Player):
         rounds: str | None = None,
         values: IO[str] | None = None,
     ) -> None:
-        check_game(game)
+        check_heads_up(game, "LBR")
         self._belief = Belief(opponent)
-        self._fractions = parse_bets(bets)
+        self._raises = _raises_by(parse_bets(bets), opponent)
         self._rounds = parse_rounds(rounds, game)
         self._values = values
         if values:
@@ -41,7 +43,7 @@ class LocalBestResponse(Player):
             return CALL
         # In order of preference among equals. A bet that cannot be made comes out as CALL.
         actions = [FOLD] if state.can_fold else []
-        actions += dict.fromkeys([CALL, *map(state.pot_raise, self._fractions)])
+        actions += dict.fromkeys([CALL, *self._raises(state)])
         if len(actions) == 1:
             return CALL
         values = self._belief.action_values(state, actions)
@@ -56,3 +58,17 @@ class LocalBestResponse(Player):
             if self._belief.contradicted:
                 value = math.nan
             self._values.write(f"{state.hand_number} {value:.6f}\n")
+
+
+def _raises_by(
+    fractions: tuple[float, ...] | None, opponent: Strategy
+) -> Callable[[State], Iterable[Action]]:
+    if fractions is not None:
+        return lambda state: map(state.pot_raise, fractions)
+    from bots.files.strategy_file import FileStrategy
+
+    if not isinstance(opponent, FileStrategy):
+        raise AcpcError(
+            "--bets on-tree needs an opponent with a betting tree: cfr, or a strategy file."
+        )
+    return lambda state: map(state.raise_to, opponent.tree_raises(state))

@@ -18,7 +18,7 @@ from tests.support.games import all_deals, dealt, exact_value
 
 def best_response(strategy, game):
     tree = PublicTree(strategy, game)
-    parts = [tree.part(tree.first_boards[start::2], lambda _: None) for start in (0, 1)]
+    parts = [tree.part(start, 2, lambda _: None) for start in (0, 1)]
     return tree.chips_by_position(sum(parts))
 
 
@@ -127,14 +127,14 @@ def test_suit_symmetry_changes_nothing_where_flushes_count():
     )
     quick, slow = load_bot("candid"), load_bot("candid")
     slow.ignores_suit_names = False
-    assert len(PublicTree(quick, game).first_boards) < len(PublicTree(slow, game).first_boards) / 3
+    assert PublicTree(quick, game).boards < PublicTree(slow, game).boards / 3
     assert best_response(quick, game) == pytest.approx(best_response(slow, game), abs=1e-12)
 
 
 def test_holdem_has_1755_classes_of_flops_that_cover_all_22100():
     root = Board.empty(load_game("hulh"), True)
     flops = root.successors()
-    assert (len(flops), sum(24 // len(flop.symmetries) for flop in flops)) == (1755, 22_100)
+    assert (len(flops), sum(24 // flop.symmetries.bit_count() for flop in flops)) == (1755, 22_100)
 
 
 @pytest.mark.parametrize("name", ["random", "candid", "loose-aggressive", "tight-passive"])

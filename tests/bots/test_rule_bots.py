@@ -32,7 +32,7 @@ def chances(bot, line, hand=None, game=HUNL):
 @settings(max_examples=60)
 @given(games().filter(lambda g: g.suits * g.ranks <= 24), st.integers(0, 10**6))
 def test_every_bot_plays_legally_in_any_game(game, seed):
-    bots = [load_bot(name) for name in BUILT_IN]
+    bots = [load_bot(name) for name, bot in BUILT_IN.items() if bot.make]
     for state in random_hand(game, seed)[:-1]:
         for bot in bots:
             assert state.is_legal(bot.act(state.view(state.actor)))

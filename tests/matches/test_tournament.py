@@ -96,7 +96,8 @@ def test_three_player_games_seat_every_three_bots():
 
 
 def test_a_wide_crosstable_comes_in_parts_of_80_columns():
-    result = play(f"game: leduc\nhands: 10\nbots: [{', '.join(BUILT_IN)}]")
+    names = [name for name, bot in BUILT_IN.items() if bot.make]
+    result = play(f"game: leduc\nhands: 10\nbots: [{', '.join(names)}]")
     output = acpc("resume", result.folder).stdout
     assert max(map(len, output.splitlines())) <= 80
     assert re.findall(r"vs (\d+)", output) == list(map(str, range(1, 14)))

@@ -1,0 +1,9 @@
+from abstractions._tree import Tree
+from abstractions.sizes import Translation
+from acpc import State
+
+class Translator:
+    def __init__(self, tree: Tree, start: State, method: Translation) -> None: ...
+    def raises(self, state: State) -> list[int]: ...
+
+def describe_start(start: State) -> str: ...

@@ -1,0 +1,31 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acpc import Action, Game, State
+
+MAX_NODES: int
+MAX_SIZES: int
+
+class Chooser: ...
+
+class ByFractions(Chooser):
+    def __init__(self, rounds: Sequence[tuple[Sequence[float], Sequence[float], int]]) -> None: ...
+
+class AsListed(Chooser):
+    is_used_up: bool
+    def __init__(self, listing: NDArray[np.int32]) -> None: ...
+
+class Tree:
+    game: Game
+    size: int
+    widest: int
+    omits_raises: bool
+    slots: tuple[int, ...]
+    streets: tuple[int, ...]
+    nodes_by_round: tuple[int, ...]
+    def __init__(self, start: State, chooser: Chooser) -> None: ...
+    def listing(self) -> NDArray[np.int32]: ...
+    def branches(self, number: int) -> tuple[int, list[tuple[Action, int]]]: ...
+    def decisions(self, round: int) -> NDArray[np.int32]: ...
