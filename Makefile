@@ -5,7 +5,7 @@ KERNELS := $(shell find $(PACKAGES) -name '*.pyx' -o -name '*.pxd' -o -name '*.h
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: build demo test test-slow lint bench lbr-table pictures clean
+.PHONY: build demo test test-slow lint bench lbr-table cfr-table shipped pictures clean
 
 build: .venv/built
 
@@ -28,9 +28,11 @@ build: .venv/built
 	@touch $@
 
 demo: build
-	@"$(BIN)/acpc" match tight-aggressive loose-aggressive --hands 36000 --seed 1 --out $(DEMO)/match
+	@"$(BIN)/acpc" match cfr tight-aggressive --hands 24000 --seed 1 --out $(DEMO)/match
 	@echo
-	@"$(BIN)/acpc" lbr --hands 30000 --seed 1 --out $(DEMO)/lbr \
+	@"$(BIN)/acpc" strategy show cfr
+	@echo
+	@"$(BIN)/acpc" lbr --hands 20000 --seed 1 --out $(DEMO)/lbr \
 	    "$$("$(BIN)/acpc" log summary --json $(DEMO)/match | "$(BIN)/python" -c \
 	        "import json, sys; print(json.load(sys.stdin)['players'][0]['name'])")"
 
@@ -53,6 +55,17 @@ bench: build .venv/with-bench
 
 lbr-table: build
 	"$(BIN)/python" -m benchmarks.lbr_table
+
+cfr-table: build
+	"$(BIN)/python" -m benchmarks.cfr_table
+
+# One thread each, so that the recipes give the same probabilities every time.
+shipped: build
+	for recipe in bots/shipped/*.yaml; do \
+	    name=$$(basename $$recipe .yaml).strategy; \
+	    "$(BIN)/acpc" train $$recipe --out build/shipped/$$name --jobs 1 && \
+	    cp build/shipped/$$name bots/shipped/ || exit; \
+	done
 
 pictures: build .venv/with-plot
 	"$(BIN)/python" docs/pictures/draw.py

@@ -112,15 +112,17 @@ cdef class Lossless(Buckets):
         self.boards.board_at(number, &board)
         line_up(self.suits.deck, board.cards, board.size, &lineup)
         for hand in range(self.suits.deck.num_hands):
-            classes[hand] = 0
+            classes[hand] = -1
         for i in range(lineup.count):
             hand = lineup.hands[i]
             least = self.least_image(hand, board.symmetries)
-            classes[hand] = count if least == hand else classes[least]
-            count += least == hand
+            if classes[least] < 0:
+                classes[least] = count
+                count += 1
+            classes[hand] = classes[least]
         out.start = self.starts[number]
         for hand in range(self.suits.deck.num_hands):
-            out.of[hand] = classes[self.suits.renamed[renaming][hand]]
+            out.of[hand] = max(classes[self.suits.renamed[renaming][hand]], 0)
 
     cdef void fill(self, const uint8_t* board, const Rows* parents, Rows* out) noexcept nogil:
         cdef int renaming

@@ -1,18 +1,18 @@
 """`make bench`: every speed target, with its peer in the same run, on one core."""
 
 import argparse
-import os
 from pathlib import Path
 
 from rich.console import Console
 
 from acpc.console import table
-from benchmarks import cards, dealer, lbr, logs, processes
+from benchmarks import cards, dealer, lbr, logs, processes, solvers
+from benchmarks.measuring import use_cores
 
 BENCHMARKS = {
     "ranks": cards.ranks,
     "equity": cards.flop_equity,
-    "lbr": lbr.against_call,
+    "lbr": lbr.against_pokerrl,
     "bets": lbr.many_bets,
     "dealer": dealer.against_the_original,
     "summary": logs.summary,
@@ -20,6 +20,10 @@ BENCHMARKS = {
     "all-in": logs.all_in,
     "memory": processes.memory,
     "connect": processes.connecting,
+    "leduc": solvers.leduc,
+    "turn": solvers.turn,
+    "best-response": solvers.best_response,
+    "training": solvers.training,
 }
 
 
@@ -30,9 +34,9 @@ def main() -> None:
     parser.add_argument("--c-dealer", metavar="PATH", type=Path, help="the competition's dealer")
     parser.add_argument("--c-player", metavar="PATH", type=Path, help="its example_player")
     parser.add_argument("--c-all-in", metavar="PATH", type=Path, help="its all_in_expectation")
+    parser.add_argument("--postflop-solver", metavar="PATH", type=Path, help="its turn_subgame")
     options = parser.parse_args()
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    use_cores(1)
     rows = []
     for name in options.only:
         Console(stderr=True).print(f"Timing {name}...")

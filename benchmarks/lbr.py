@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.measuring import Options, Row, acpc, best_seconds, rates
 
 
-def against_call(options: Options) -> Iterator[Row]:
+def against_pokerrl(options: Options) -> Iterator[Row]:
     theirs = None
     if options.pokerrl:
         script = Path(__file__).parent / "peers" / "pokerrl_lbr.py"
@@ -15,6 +15,8 @@ def against_call(options: Options) -> Iterator[Row]:
     for how, flags, target in ("over TCP", [], 40), ("in process", ["--in-process"], 150):
         ours = _hands_per_second("call", 60_000, *flags)
         yield rates(f"LBR fcpa 3-4, call, {how}", "hands/s", ours, "PokerRL", theirs, target)
+    ours = _hands_per_second("cfr", 30_000)
+    yield rates("LBR fcpa 3-4, cfr, over TCP", "hands/s", ours, "PokerRL, call", theirs, 25)
 
 
 def many_bets(_: Options) -> Iterator[Row]:

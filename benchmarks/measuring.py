@@ -1,16 +1,20 @@
 """What every benchmark shares: timing, running `acpc`, and the row that it reports."""
 
 import argparse
+import contextlib
+import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from acpc.processes import ACPC_COMMAND
 
 Options = argparse.Namespace
+
+_CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,30 @@ def rates(work: str, unit: str, ours: float, peer: str, theirs: float | None, ta
     )
 
 
+def times(work: str, ours: float, peer: str, theirs: float | None, target: float) -> Row:
+    """A row for two times in seconds, where less is better."""
+    mine, goal = f"{_three_digits(ours)} s", f"{target:g}×"
+    if theirs is None:
+        return Row(work, mine, f"{peer}: not found", "", goal, None)
+    ratio = theirs / ours
+    peers = f"{peer}: {_three_digits(theirs)}"
+    return Row(work, mine, peers, f"{_three_digits(ratio)}×", goal, ratio >= target)
+
+
+def use_cores(count: int) -> None:
+    if _CORES:
+        os.sched_setaffinity(0, _CORES[:count])
+
+
+@contextlib.contextmanager
+def on_two_cores() -> Iterator[None]:
+    use_cores(2)
+    try:
+        yield
+    finally:
+        use_cores(1)
+
+
 def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     """The shortest of several runs, which is the one least disturbed."""
     times = []
@@ -59,14 +87,18 @@ def acpc(*args: object) -> str:
 
 
 def seconds_and_megabytes(*args: object) -> tuple[float, float]:
-    """A command's time, and the peak size of its largest process."""
+    return resources([*ACPC_COMMAND, *args])
+
+
+def resources(words: Sequence[object]) -> tuple[float, float]:
+    """A command's seconds, and the peak megabytes of its largest process."""
     # A new process starts its peak at its parent's size, so a small one goes in between.
     measure = (
         "import resource, subprocess, sys;"
         "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    command = [sys.executable, "-c", measure, *ACPC_COMMAND, *map(str, args)]
+    command = [sys.executable, "-c", measure, *map(str, words)]
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         kilobytes = int(subprocess.check_output(command, cwd=folder))

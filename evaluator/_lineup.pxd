@@ -27,7 +27,8 @@ cdef struct Payoffs:  # Vectors are in the order of the lineup.
     float stakes[8]
 
 
-# On a complete board the weakest hand comes first. Otherwise, and among equals, the deck's order.
+# On a complete board the weakest hand comes first, and equals come in the order of `spread`. On
+# any other, hands come in the deck's order. Strategy files depend on both.
 cdef void line_up(Showdowns deck, const uint8_t* board, int size, Lineup* out) noexcept nogil
 
 # A hand's value is the stake times the weight of the range that it can meet, after a fold, or

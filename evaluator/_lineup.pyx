@@ -25,8 +25,8 @@ cdef void line_up(Showdowns deck, const uint8_t* board, int size, Lineup* out) n
     cdef int16_t ranks[RANKS_ROOM]
     cdef uint64_t dead = dead_places(deck, board, size)
     cdef int i, hand, count = 0, levels = 0
-    for hand in range(deck.num_hands):
-        keys[count] = hand
+    for i in range(deck.num_hands):
+        hand = keys[count] = deck.spread[i] if size == deck.board_cards else i
         count += is_live(deck, hand, dead)
     if size == deck.board_cards:
         deck.rank_hands(board, size, ranks)
@@ -52,7 +52,7 @@ cdef void sort_keys(uint32_t* keys, int count) noexcept nogil:
         return
     for i in range(1, count):
         j = i
-        while j and keys[j] < keys[j - 1]:
+        while j and keys[j] >> 16 < keys[j - 1] >> 16:
             keys[j], keys[j - 1] = keys[j - 1], keys[j]
             j -= 1
 
@@ -103,48 +103,46 @@ cdef inline void weigh(
     A two-card hand's own weight is taken out twice.
     """
     cdef Lanes by_card[53]
-    cdef Lanes below[HANDS_ROOM]
+    cdef Lanes sums[HANDS_ROOM]
     cdef Lanes total = splat(0), weight, stake = stakes[0]
     cdef const uint8_t* first = &lineup.first[0]
     cdef const uint8_t* second = &lineup.second[0]
     cdef int i, level, start = 0, end, count = lineup.count, places = lineup.places
     for i in range(places):
         by_card[i] = splat(0)
-    for i in range(count):
-        weight = by_hand[i]
-        by_card[first[i]] += weight
-        if has_two:
-            by_card[second[i]] += weight
-    for i in range(places):
-        total += by_card[i]
-    if has_two:
-        total *= splat(0.5)
-
-    if not is_showdown:
+    if is_showdown:
+        # What a hand beats less what it loses to is the sum below its level, plus the sum through
+        # its level, less the whole.
+        for level in range(lineup.levels):
+            end = lineup.level_ends[level]
+            for i in range(start, end):
+                weight = total - by_card[first[i]]
+                sums[i - start] = weight - by_card[second[i]] if has_two else weight
+            for i in range(start, end):
+                weight = by_hand[i]
+                total += weight
+                by_card[first[i]] += weight
+                if has_two:
+                    by_card[second[i]] += weight
+            for i in range(start, end):
+                weight = sums[i - start] + total - by_card[first[i]]
+                by_hand[i] = weight - by_card[second[i]] if has_two else weight
+            start = end
+        stake = -stake
+    else:
         for i in range(count):
-            weight = total - by_card[first[i]]
+            by_card[first[i]] += by_hand[i]
             if has_two:
-                weight += by_hand[i] - by_card[second[i]]
-            by_hand[i] = stake * weight
-        return
-
-    # What a hand beats less what it loses to is the sum below its level, plus the sum through its
-    # level, less the whole. So each running sum starts at minus half of the whole.
-    total *= splat(-0.5)
-    for i in range(places):
-        by_card[i] *= splat(-0.5)
-    for level in range(lineup.levels):
-        end = lineup.level_ends[level]
-        for i in range(start, end):
-            weight = total - by_card[first[i]]
-            below[i - start] = weight - by_card[second[i]] if has_two else weight
-        for i in range(start, end):
-            weight = by_hand[i]
-            total += weight
-            by_card[first[i]] += weight
-            if has_two:
-                by_card[second[i]] += weight
-        for i in range(start, end):
-            weight = below[i - start] + total - by_card[first[i]]
-            by_hand[i] = stake * (weight - by_card[second[i]] if has_two else weight)
-        start = end
+                by_card[second[i]] += by_hand[i]
+        for i in range(places):
+            total += by_card[i]
+        total *= splat(0.5 if has_two else 1)
+    for i in range(count):
+        weight = total - by_card[first[i]]
+        if has_two:
+            weight -= by_card[second[i]]
+        if is_showdown:
+            weight -= by_hand[i]
+        elif has_two:
+            weight += by_hand[i]
+        by_hand[i] = stake * weight

@@ -18,6 +18,7 @@ cdef class Showdowns:
     cdef uint8_t place[256]  # The place of each card, or 255.
     cdef uint8_t first[MAX_HANDS]  # The places of each hand's cards. With one hole card,
     cdef uint8_t second[MAX_HANDS]  # the second is a spare place past the deck.
+    cdef uint16_t spread[MAX_HANDS]  # Hands by the sum of their cards: neighbours share none.
     cdef uint16_t holders[52][52]  # The hand made of two places; one that holds both, if equal.
 
     # Every hand's rank on a board: about 0.3 microseconds in hold'em.

@@ -89,6 +89,8 @@ cdef class Showdowns:
             self.second[hand] = b if self.hole_cards == 2 else self.num_cards
             self.holders[a][b] = self.holders[b][a] = hand
             self.holders[a][a] = self.holders[b][b] = hand
+        for place, hand in enumerate(np.argsort(deck.hands.sum(axis=1), kind="stable")):
+            self.spread[place] = hand
 
     cdef void rank_hands(self, const uint8_t* board, int size, int16_t* out) noexcept nogil:
         cdef uint64_t key = 0, mask = 0, held

@@ -24,7 +24,6 @@ from bots.rules import blind
 
 _FEW_HANDS = 100  # With these, asking is quick, and double precision is worth having.
 _MOST_RAISES = 20  # In a hand, for a card-blind strategy to be written out.
-_PROBED_BOARDS = 6  # At each deal.
 
 
 class TabulatedTree:
@@ -56,11 +55,18 @@ class TabulatedTree:
         return chips
 
     def estimate_seconds(self) -> float:
-        began, seen = time.perf_counter(), 0
+        """On one core, from what one more board of the last deal but one adds."""
+        (seconds, boards), (more_seconds, more_boards) = self._probe(1), self._probe(2)
+        if more_boards > boards and more_seconds > seconds:
+            seconds, boards = more_seconds - seconds, more_boards - boards
+        return 2 * self._last_boards * seconds / boards if boards else 0
+
+    def _probe(self, most: int) -> tuple[float, int]:
+        began, boards = time.perf_counter(), 0
         for player in 0, 1:
             self._walk.begin("respond", player)
-            seen += self._walk.probe(self.boards // 2, _PROBED_BOARDS)
-        return (time.perf_counter() - began) * 2 * self._last_boards / seen if seen else 0
+            boards += self._walk.probe(self.boards // 2, most)
+        return time.perf_counter() - began, boards
 
 
 def tabulated_tree(strategy: Strategy, game: Game) -> TabulatedTree | None:

@@ -138,7 +138,7 @@ cdef class Walk:
         return self.values[self.top + 1]
 
     def probe(self, int64_t first, int most):
-        """`part` for one board, and only the first few after it. Returns the full boards seen."""
+        """`part` for one board, with `most` boards of each deal but the last. Counts those."""
         self.most, self.seen = most, 0
         try:
             self.part(first, 1 << 62)
@@ -245,7 +245,7 @@ cdef class Walk:
                     count_bits(board.symmetries),
                 )
                 taken += 1
-                if taken == self.most:
+                if taken == self.most and level + 1 < self.bottom:
                     break
             first = first - 1 if first else step - 1
 

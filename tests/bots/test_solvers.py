@@ -78,7 +78,9 @@ def test_an_iteration_agrees_with_plain_cfr(algorithm, cards, recall):
     recipe, game = abstract_game("leduc", algorithm=algorithm, cards=cards, recall=recall)
     solver, rng, deck = make_solver(game, recipe, 1), np.random.default_rng(0), game.game.deck
     for regrets in solver.regrets:
-        regrets[:] = rng.uniform(-100, 900, regrets.shape)  # No line drops out: it would be skipped.
+        regrets[:] = rng.uniform(
+            -100, 900, regrets.shape
+        )  # No line drops out: it would be skipped.
 
     def by_state(sheets):
         """Ours are means over boards, for one hand of a lossless class. The plain ones are sums."""

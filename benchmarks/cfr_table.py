@@ -1,0 +1,58 @@
+"""`make cfr-table`: the built-in bot cfr against every rule bot, and against LBR.
+
+Fails unless it beats each rule bot with an interval clear of zero.
+"""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Iterator
+
+from acpc.console import show, table
+from bots.catalog import BUILT_IN
+from matches import run_lbr, run_match
+
+# The settings of Table 3 in Lisý and Bowling. Only 56 bets leave the tree, and need translating.
+SETTINGS = [
+    ("cfr", "fc", "1-4"),
+    ("cfr", "fc", "3-4"),
+    ("cfr", "fcpa", "3-4"),
+    ("cfr", "on-tree", "3-4"),
+    *((bot, "56", rounds) for rounds in ("1-4", "3-4") for bot in ("cfr", "cfr:soft", "cfr:hard")),
+]
+
+
+def against_rule_bots(game: str, hands: int) -> Iterator[tuple[str, float, float]]:
+    for name in (name for name, bot in BUILT_IN.items() if bot.make):
+        with tempfile.TemporaryDirectory() as out:
+            result = run_match(
+                ["cfr", name], game=game, hands=hands, seed=1, in_process=True, out=out
+            )
+        (ours,) = (player for player in result.players if player.name == "cfr")
+        assert ours.ci95 is not None
+        yield name, ours.mbb, ours.ci95
+
+
+def against_lbr(hands: int) -> Iterator[tuple[str, ...]]:
+    for bot, bets, rounds in SETTINGS:
+        with tempfile.TemporaryDirectory() as out:
+            result = run_lbr(
+                bot, bets=bets, rounds=rounds, hands=hands, seed=1, in_process=True, out=out
+            )
+        yield bot, bets, rounds, f"{result.mbb:,.0f} ± {result.ci95:,.0f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hands", type=int, default=50_000, help="for each cell")
+    hands = parser.parse_args().hands
+    results = list(zip(*(against_rule_bots(game, hands) for game in ("hunl", "hulh")), strict=True))
+    rows = [[pair[0][0], *(f"{mbb:,.0f} ± {ci:,.0f}" for _, mbb, ci in pair)] for pair in results]
+    show("What cfr wins, in mbb per hand", "", table(["Against", "hunl", "hulh"], rows), "")
+    headers = ["Bot", "Bets", "Rounds", "LBR wins"]
+    show("What LBR wins, in mbb per hand", "", table(headers, against_lbr(hands), labels=3))
+    sys.exit(not all(mbb > ci95 for pair in results for _, mbb, ci95 in pair))
+
+
+if __name__ == "__main__":
+    main()
