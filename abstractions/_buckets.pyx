@@ -221,6 +221,8 @@ cdef class Cuts(Buckets):
 
     cdef int64_t row(self, const uint8_t* board, int hand, int64_t parent) noexcept nogil:
         cdef Board start = self.as_board(board)
+        if self.count == 1:
+            return parent if self.parents > 1 else 0
         return self.place(self.features.moments_of(&start, hand), parent if self.parents > 1 else 0)
 
 

@@ -26,10 +26,11 @@ class Root:
 
     state: State
     ranges: NDArray[np.float32]
+    ignores_suit_names: bool = True  # As far as the board and the ranges allow.
 
     @classmethod
-    def of(cls, game: Game) -> "Root":
-        return cls(State(game), np.ones((2, len(game.deck.hands)), np.float32))
+    def of(cls, game: Game, ignores_suit_names: bool = True) -> "Root":
+        return cls(State(game), np.ones((2, len(game.deck.hands)), np.float32), ignores_suit_names)
 
     @property
     def is_subgame(self) -> bool:
@@ -40,7 +41,7 @@ class Root:
         game, board = self.state.game, set(self.state.board)
         symmetries = sum(
             1 << RENAMINGS.index(names)
-            for names in suit_renamings(game.deck)
+            for names in suit_renamings(game.deck)[: None if self.ignores_suit_names else 1]
             if {card - card % 4 + names[card % 4] for card in board} == board
             and (self.ranges[:, renamed_hands(game.deck, names)] == self.ranges).all()
         )
@@ -64,6 +65,7 @@ class Description(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     betting: str
     board: str
     cards: CardSpec
+    ignores_suit_names: bool = True
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,10 @@ class AbstractGame:
     def describe(self) -> Description:
         state, game = self.root.state, self.game
         board = format_cards(state.board)
-        return Description(game.name, format_game(game), state.betting, board, self.cards.spec)
+        return Description(
+            game.name, format_game(game), state.betting, board, self.cards.spec,
+            self.root.ignores_suit_names,
+        )  # fmt: skip
 
     def arrays(self) -> Mapping[str, NDArray[Any]]:
         return {"raises": self.tree.listing(), "ranges": self.root.ranges, **self.cards.arrays}
@@ -102,7 +107,10 @@ class AbstractGame:
         needed = sum(game.board_cards[: state.round + 1])
         if len(state.board) != needed and (state.board or state.betting):
             raise ValueError("the board does not fit the betting")
-        root, listed = Root(state, ranges), AsListed(arrays["raises"])
+        root, listed = (
+            Root(state, ranges, description.ignores_suit_names),
+            AsListed(arrays["raises"]),
+        )
         tree = Tree(state, listed)
         if not listed.is_used_up or len(description.cards.rounds) != game.num_rounds:
             raise ValueError("the betting or the cards do not fit the game")

@@ -1,9 +1,11 @@
 """A betting tree in the terms of the real game."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from abstractions._tree import Tree
-from acpc import Action, State
+import numpy as np
+
+from abstractions._tree import MAX_SIZES, AsListed, Tree
+from acpc import CALL, AcpcError, Action, State
 
 
 def decisions(tree: Tree, start: State) -> Iterator[tuple[State, int, list[Action]]]:
@@ -15,3 +17,26 @@ def decisions(tree: Tree, start: State) -> Iterator[tuple[State, int, list[Actio
         if branches:
             yield state, slot, [action for action, _ in branches]
             waiting += [(state.apply(action), child) for action, child in reversed(branches)]
+
+
+def tree_with(start: State, raises_at: Callable[[State], Sequence[int]]) -> Tree:
+    """The tree with these rising totals at each state."""
+    listing, entries = [], [start]
+    while entries:
+        exits = []
+        for entry in entries:
+            street = [entry]
+            for state in street:
+                if state.round > entry.round and not state.finished:
+                    exits.append(state)
+                elif not state.finished:
+                    totals = raises_at(state)
+                    if len(totals) > MAX_SIZES:
+                        raise AcpcError(
+                            f"after {state.betting!r} it has {len(totals)} raise sizes, and the "
+                            f"most is {MAX_SIZES}"
+                        )
+                    listing += [*totals, -1]
+                    street += map(state.apply, [CALL, *(Action("r", total) for total in totals)])
+        entries = exits
+    return Tree(start, AsListed(np.array(listing, np.int32)))

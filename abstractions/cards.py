@@ -42,6 +42,9 @@ class CardSpec(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     recall: Recall = "imperfect"
 
 
+LOSSLESS = Bucketing("lossless")
+
+
 @cache
 def suits_of(deck: Deck) -> Suits:
     return Suits(deck)
@@ -124,6 +127,13 @@ class CardAbstraction:
         if buckets.parents != parents:
             raise ValueError(f"the buckets of round {number + 1} do not fit those before")
         return buckets
+
+
+def blind_cards(start: Start) -> CardAbstraction:
+    """One bucket in every round."""
+    rounds = range(start.game.num_rounds)
+    cuts = {f"buckets.{n}.{part}": np.empty((1, 0)) for n in rounds for part in ("outer", "inner")}
+    return CardAbstraction(start, CardSpec((Bucketing("ehs", (1,)),) * len(rounds)), cuts)
 
 
 def sizes(start: Start, spec: CardSpec) -> list[int]:

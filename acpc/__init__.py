@@ -6,7 +6,7 @@ from acpc.client import play
 from acpc.errors import AcpcError
 from acpc.game import Game
 from acpc.game_files import load_game
-from acpc.player import Player, Strategy
+from acpc.player import OneHandStrategy, Player, Strategy
 
 __all__ = [
     "CALL",
@@ -14,6 +14,7 @@ __all__ = [
     "AcpcError",
     "Action",
     "Game",
+    "OneHandStrategy",
     "Player",
     "Policy",
     "State",

@@ -113,22 +113,20 @@ cdef object fault(strategy, State state, str problem):
 cpdef Policy query(strategy, State state):
     if state is None:
         raise TypeError("need a State")
-    answer = strategy.policy(state)
+    return checked(strategy.policy(state), strategy, state)
+
+
+cpdef Policy checked(answer, strategy, State state):
+    if state is None:
+        raise TypeError("need a State")
     if not isinstance(answer, Policy):
         raise fault(strategy, state, f"is {repr(answer)[:80]}, not a Policy")
     (<Policy>answer).check(state, strategy)
     return answer
 
 
-def sample(strategy, State state not None, uint64_t seed):
-    """The viewer's action, drawn with a number fixed by the seed, the hand and the move."""
-    if state.hand.viewer < 0 or state.hand.viewer != state.hand.betting.actor:
-        raise ValueError(f"{state} is not the view of the position to act")
-    return sample_from(query(strategy, state.public()), state, seed)
-
-
 def sample_from(Policy policy not None, State state not None, uint64_t seed):
-    """`sample`, from a policy that needs no check."""
+    """The viewer's action, drawn with a number fixed by the seed, the hand and the move."""
     if state.hand.viewer < 0 or policy.rows not in (1, state.book.num_hands):
         raise ValueError(f"the policy is not for {state}")
     cdef Py_ssize_t column, chosen = 0

@@ -24,7 +24,7 @@ COMMANDS = {
     "play": ("matches.commands.play:main", "Play against a bot yourself."),
     "bots": ("bots.commands.bots:main", "List the built-in bots."),
     "train": ("bots.commands.train:main", "Build a strategy file from a recipe."),
-    "strategy": ("bots.commands.strategy:main", "Describe a strategy file, or draw a strategy."),
+    "strategy": ("bots.commands.strategy:main", "Describe, draw, convert or serve a strategy."),
     "bot": ("bots.commands.bot:main", "Connect one bot to any ACPC dealer."),
     "dealer": ("dealer.commands:dealer", "The competition's dealer: one match over TCP."),
     "play-match": ("dealer.commands:play_match", "The competition's play_match.pl."),
@@ -58,6 +58,13 @@ def stop_on_signals() -> None:
     for number in signal.SIGTERM, signal.SIGHUP:
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
+
+
+def option(flag: str, metavar: str, meaning: str, **more: Any) -> Any:
+    """A Typer option that takes a value."""
+    import typer
+
+    return typer.Option(flag, metavar=metavar, help=meaning, **more)
 
 
 def run_command(

@@ -1,8 +1,11 @@
 """The two interfaces of a bot: a `Player` acts, and a `Strategy` also reveals how."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
-from acpc._policy import Policy, sample
+import numpy as np
+
+from acpc._policy import Policy, checked, query, sample_from
 from acpc._state import Action, State
 
 
@@ -35,4 +38,44 @@ class Strategy(Player):
 
     def act(self, state: State) -> Action:
         """Draw from the policy. The draw depends only on `seed`, the hand number and the move."""
-        return sample(self, state, self.seed % 2**64)
+        if state.position is None or state.position != state.actor:
+            raise ValueError(f"{state} is not the view of the position to act")
+        return sample_from(self._own_policy(state), state, self.seed % 2**64)
+
+    def _own_policy(self, view: State) -> Policy:
+        """A checked policy that holds the viewer's row, for those that can find it alone."""
+        return query(self, view.public())
+
+
+class OneHandStrategy(Strategy):
+    """A strategy that answers for one hand at a time. It is asked about each hand in turn."""
+
+    @abstractmethod
+    def choices(self, state: State) -> Mapping[Action, float]:
+        """Each action's probability. `state` is the actor's view, and all that it may depend on."""
+
+    def policy(self, state: State) -> Policy:
+        assert state.actor is not None
+        deck, holes = state.game.deck, list(state.holes)
+        by_hand = {}
+        for hand in np.flatnonzero(deck.live(state.board)).tolist():
+            holes[state.actor] = tuple(deck.hands[hand].tolist())
+            by_hand[hand] = self.choices(state.with_cards(holes).view(state.actor))
+        return policy_of_hands(state, by_hand)
+
+    def _own_policy(self, view: State) -> Policy:
+        choices = self.choices(view)
+        return checked(Policy(choices, list(choices.values())), self, view)
+
+
+def policy_of_hands(state: State, by_hand: Mapping[int, Mapping[Action, float]]) -> Policy:
+    columns: dict[Action, int] = {}
+    cells = [
+        (hand, columns.setdefault(action, len(columns)), chance)
+        for hand, choices in by_hand.items()
+        for action, chance in choices.items()
+    ]
+    table = np.zeros((len(state.game.deck.hands), len(columns)))
+    for hand, column, chance in cells:
+        table[hand, column] = chance
+    return Policy(columns, table)

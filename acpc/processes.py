@@ -1,6 +1,7 @@
 """Child processes that cannot outlive their owner, however the owner ends."""
 
 import contextlib
+import errno
 import os
 import signal
 import subprocess
@@ -111,6 +112,37 @@ def _children() -> list[int]:
                 os.kill(int(entry.name), 0)  # Leaves out a child of another user.
                 found.append(int(entry.name))
     return found
+
+
+class StartError(Exception):
+    """The system would not run the command."""
+
+
+def start_program(command: list[str], options: dict[str, object]) -> "subprocess.Popen[bytes]":
+    try:
+        return subprocess.Popen(command, **options)  # type: ignore[call-overload, no-any-return]
+    except OSError as error:
+        script = Path(str(options["cwd"] or "."), command[0])
+        first_line = _first_line(script) if "/" in command[0] else b""
+        if error.errno == errno.ENOEXEC and first_line and b"\0" not in first_line:
+            return start_program(
+                ["/bin/sh", *command], options
+            )  # As a shell does without a #! line.
+        cause = f"{error.filename}: {error.strerror}"
+        if error.errno == errno.ENOENT and first_line.startswith(b"#!"):
+            interpreter = first_line[2:].strip(b" \n").decode(errors="replace")
+            cause = f"its #! line names {interpreter!r}, which does not exist"
+            if interpreter.endswith("\r"):
+                cause += "; save it without Windows line endings"
+        raise StartError(cause) from None
+
+
+def _first_line(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.readline(256)
+    except OSError:
+        return b""
 
 
 def describe_exit(status: int) -> str:

@@ -1,4 +1,4 @@
-"""Making a `Player` in this process from a built-in name, a strategy file or a Python file."""
+"""Making a `Player` in this process, from whatever a BOT argument names."""
 
 import importlib.util
 import inspect
@@ -7,52 +7,49 @@ import random
 import sys
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from acpc import AcpcError, Game, Player, Strategy
 from acpc.errors import did_you_mean
 from bots.catalog import BUILT_IN
-from bots.shipped import shipped_file
 from bots.sources import (
     BuiltInSource,
     ClassSource,
     CommandSource,
     FileSource,
     OpenSource,
+    QuerySource,
     Source,
+    TcpSource,
     parse_source,
 )
-
-if TYPE_CHECKING:
-    from bots.files.strategy_file import FileStrategy
 
 _OUR_PACKAGES = ("evaluator", "acpc", "abstractions", "bots", "dealer", "matches")
 _module_numbers = itertools.count()
 
 
 def load_bot(source: str) -> Player:
-    """A new bot: a built-in one such as "cfr", a strategy file, or "file.py:Class"."""
+    """A new bot from any BOT argument but a plain command, such as "cfr" or "file.py:Class"."""
     return make_player(parse_source(source))
 
 
 def make_player(source: Source, seed: int | None = None, game: Game | None = None) -> Player:
     """With a seed, a user's bot also gets the global generators of `random` and NumPy seeded.
 
-    With a game, a strategy file is refused unless it can play whole hands of it.
+    With a game, a file or a source that cannot play whole hands of it is refused at once.
     """
     if isinstance(source, CommandSource | OpenSource):
         raise AcpcError(
-            f"{source.name} is a program. Only a built-in bot, a strategy file or file.py:Class "
-            "can be loaded."
+            f"{source.name} is a program, so it cannot be loaded. If it answers queries, write "
+            "query:COMMAND."
         )
     if isinstance(source, BuiltInSource) and (make := BUILT_IN[source.name].make):
         player: Player = make()
     elif isinstance(source, BuiltInSource | FileSource):
-        player = stored = _from_file(source)
-        if game:
-            stored.file_for(game).check_whole()
+        player = _from_file(source, game)
+    elif isinstance(source, QuerySource | TcpSource):
+        player = _from_queries(source, game)
     else:
         if seed is not None:
             random.seed(seed)
@@ -64,19 +61,31 @@ def make_player(source: Source, seed: int | None = None, game: Game | None = Non
 
 
 def make_strategy(source: Source, game: Game | None = None) -> Strategy:
-    if isinstance(source, CommandSource | OpenSource):
-        raise AcpcError(
-            f"This needs the strategy of {source.name}, and a program does not reveal it. Name a "
-            "built-in bot, strategy file or file.py:Class that plays the same way; for LBR, with "
-            "--strategy."
-        )
-    player = make_player(source, game=game)
+    """A command is taken to answer queries."""
+    if isinstance(source, OpenSource):
+        raise AcpcError("An open seat has no strategy to ask.")
+    asked = QuerySource(source) if isinstance(source, CommandSource) else source
+    player = make_player(asked, game=game)
     if not isinstance(player, Strategy):
         raise AcpcError(
             f"This needs the probabilities of {source.name} for all hands, but it only acts. "
-            "Derive it from acpc.Strategy and give it policy(state)."
+            "Derive it from acpc.Strategy and give it policy(state), or pass LBR --samples N."
         )
     return player
+
+
+def make_opponent(source: Source, game: Game, samples: int | None, seed: int) -> Strategy:
+    """What LBR is told. With `samples`, it is estimated from a second copy of a bot."""
+    if samples is None:
+        return make_strategy(source, game)
+    from bots.queries import sampled
+
+    seed = (seed + 1) % 2**31  # LBR draws with its own.
+    if isinstance(source, CommandSource):
+        draw = sampled.draws_of_program(source.name, source.words, source.folder, game, seed)
+    else:
+        draw = sampled.draws_of_player(make_player(source, seed, game))
+    return sampled.SampledStrategy(draw, samples)
 
 
 def plays_from_file(source: Source) -> bool:
@@ -85,15 +94,29 @@ def plays_from_file(source: Source) -> bool:
     )
 
 
-def _from_file(source: BuiltInSource | FileSource) -> "FileStrategy":
-    from bots.files.strategy_file import FileStrategy, StrategyFile  # Other bots start without it.
+def _from_file(source: BuiltInSource | FileSource, game: Game | None) -> Strategy:
+    from bots.files.opening import open_strategy  # Other bots start without it.
 
-    if isinstance(source, FileSource):
-        file = StrategyFile.read(source.file)
-        return FileStrategy(lambda _: file, source.translation)
-    return FileStrategy(
-        lambda game: StrategyFile.read(shipped_file(source.name, game)), source.translation
-    )
+    strategy = open_strategy(source)
+    if game:
+        strategy.file_for(game).check_whole()
+    return strategy
+
+
+def _from_queries(source: QuerySource | TcpSource, game: Game | None) -> Strategy:
+    from bots.queries.links import Link
+    from bots.queries.remote import QueriedStrategy
+
+    def connect(game: Game) -> Link:
+        if isinstance(source, TcpSource):
+            return Link.to_address(source.host, source.port)
+        return Link.to_streams(source.command.words, source.command.folder, game)
+
+    name = str(source) if isinstance(source, TcpSource) else source.name
+    strategy = QueriedStrategy(name, connect)
+    if game:
+        strategy.open(game)
+    return strategy
 
 
 def _instantiate(source: ClassSource, seed: int) -> Player:

@@ -1,6 +1,5 @@
-"""What a BOT argument means: a built-in name, a strategy file, a class, a command, or `open`."""
+"""What a BOT argument means: a built-in name, a strategy file, a class, a command and so on."""
 
-import contextlib
 import os
 import re
 import shlex
@@ -14,11 +13,13 @@ from acpc import AcpcError
 from acpc.errors import did_you_mean, quote
 from acpc.files import expand_user
 from bots.catalog import BUILT_IN
+from bots.formats import sniff
 from bots.shipped import FILES
 
 _NAMED = re.compile(r"""([^\s=/'"]+)=(.*)""", re.DOTALL)
 _CLASS = re.compile(r"(.+\.py):(\w+)", re.DOTALL)
 _OPEN = re.compile(r"open(?::(?:(\S+):)?([0-9]{1,9}))?", re.IGNORECASE)
+_TCP = re.compile(r"tcp:(\S+):([0-9]{1,9})", re.IGNORECASE)
 _STRATEGY_SUFFIXES = (".strategy", ".safetensors")
 _INTERPRETER = re.compile(r"(python|pypy)[\d.]*|(ba|z|da)?sh|perl|ruby|node|java|julia|env")
 
@@ -59,6 +60,10 @@ class ClassSource:
 @dataclass(frozen=True)
 class CommandSource:
     words: tuple[str, ...]
+    folder: Path
+
+    def __str__(self) -> str:
+        return shlex.join(self.words)
 
     @property
     def name(self) -> str:
@@ -66,6 +71,32 @@ class CommandSource:
         names = [Path(word).stem for word in self.words if word[:1] != "-" and "=" not in word]
         own = [name for name in names if not _INTERPRETER.fullmatch(name)]
         return (own or names or ["bot"])[0]
+
+
+@dataclass(frozen=True)
+class QuerySource:
+    """A command that answers queries on its standard streams."""
+
+    command: CommandSource
+
+    @property
+    def name(self) -> str:
+        return self.command.name
+
+    def __str__(self) -> str:
+        return f"query:{self.command}"
+
+
+@dataclass(frozen=True)
+class TcpSource:
+    """A server that answers queries."""
+
+    host: str
+    port: int
+    name = "tcp"
+
+    def __str__(self) -> str:
+        return f"tcp:{self.host}:{self.port}"
 
 
 @dataclass(frozen=True)
@@ -77,7 +108,9 @@ class OpenSource:
     name = "open"
 
 
-Source = BuiltInSource | FileSource | ClassSource | CommandSource | OpenSource
+Source = (
+    BuiltInSource | FileSource | ClassSource | CommandSource | QuerySource | TcpSource | OpenSource
+)
 
 
 def split_name(argument: str) -> tuple[str | None, str]:
@@ -99,18 +132,29 @@ def parse_source(what: str, folder: Path = Path(), search_path: str | None = Non
         if int(match[2] or 0) > 65535:
             raise AcpcError(f"{what}: a port is at most 65535.")
         return OpenSource(match[1] and match[1].strip("[]"), int(match[2] or 0))
+    if what[:4].lower() == "tcp:":
+        match = _TCP.fullmatch(what)
+        if not match or not 0 < int(match[2]) <= 65535:
+            raise AcpcError(f"{quote(what)} is no address: write tcp:HOST:PORT.")
+        return TcpSource(match[1].strip("[]"), int(match[2]))
+    if what[:6].lower() == "query:":
+        return QuerySource(_command(what[6:].strip(), folder, search_path))
     match = _CLASS.fullmatch(what)
     if match and _is_file(file := folder / expand_user(match[1])):
         return ClassSource(file.absolute(), match[2])
     if match and len(what.split()) == 1:
         raise AcpcError(f"{match[1]}: no such file, for the bot {what}.")
+    return _command(what, folder, search_path)
+
+
+def _command(what: str, folder: Path, search_path: str | None) -> CommandSource:
     try:
         words = [what] if _is_file(folder / what) else shlex.split(what)
     except ValueError as error:
         raise AcpcError(f"Cannot split the command {quote(what)} into words: {error}.") from None
     if not words or "\0" in what:
         raise AcpcError(f"{quote(what)} is not a bot. `acpc bots` lists the built-in ones.")
-    return CommandSource((*_locate(words[0], folder, search_path), *words[1:]))
+    return CommandSource((*_locate(words[0], folder, search_path), *words[1:]), folder.absolute())
 
 
 def _stored_strategy(what: str, folder: Path) -> BuiltInSource | FileSource | None:
@@ -134,12 +178,7 @@ def _stored_strategy(what: str, folder: Path) -> BuiltInSource | FileSource | No
 
 def _is_strategy_file(path: Path) -> bool:
     """By its ending, so that a damaged one is refused as such, or else by how it begins."""
-    if not _is_file(path):
-        return False
-    with contextlib.suppress(OSError), path.open("rb") as file:
-        if file.read(10)[4:] == b'\0\0\0\0{"':
-            return True
-    return path.suffix.lower() in _STRATEGY_SUFFIXES
+    return _is_file(path) and (path.suffix.lower() in _STRATEGY_SUFFIXES or bool(sniff(path)))
 
 
 def _locate(program: str, folder: Path, search_path: str | None) -> list[str]:

@@ -8,9 +8,10 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from acpc.player import Player
+from acpc.processes import StartError
 from dealer._table import Table
 from dealer.doors import Doors, listen, local_address
-from dealer.programs import Process, Program, StartError
+from dealer.programs import Process, Program
 from dealer.settings import Conduct, SeatError, TableSettings
 
 _NOTICE_SECONDS = 10

@@ -1,7 +1,6 @@
 """Bots that run as programs: starting them, noticing their end, and ending them."""
 
 import contextlib
-import errno
 import os
 import select
 import socket
@@ -11,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from acpc.processes import ProcessGroup, describe_exit
+from acpc.processes import ProcessGroup, describe_exit, start_program
 
 _DETACHED_SECONDS = 1.0
 _TAIL_BYTES = 2000
@@ -53,7 +52,7 @@ class Process:
                 "env": {**os.environ, **program.environment, **self._group.mark},
                 "pass_fds": [held], "process_group": self._group.id,
             }  # fmt: skip
-            self._process = _start(command, options)
+            self._process = start_program(command, options)
             self._cleanup = cleanup.pop_all()
 
     def failure(self, wait: float = 0) -> str | None:
@@ -90,35 +89,6 @@ class Process:
         poller = select.poll()
         poller.register(self._lifeline, select.POLLHUP)
         return not poller.poll(wait * 1000)
-
-
-class StartError(Exception):
-    """The system would not run the command."""
-
-
-def _start(command: list[str], options: dict[str, object]) -> "subprocess.Popen[bytes]":
-    try:
-        return subprocess.Popen(command, **options)  # type: ignore[call-overload, no-any-return]
-    except OSError as error:
-        script = Path(str(options["cwd"] or "."), command[0])
-        first_line = _first_line(script) if "/" in command[0] else b""
-        if error.errno == errno.ENOEXEC and first_line and b"\0" not in first_line:
-            return _start(["/bin/sh", *command], options)  # As a shell does without a #! line.
-        cause = f"{error.filename}: {error.strerror}"
-        if error.errno == errno.ENOENT and first_line.startswith(b"#!"):
-            interpreter = first_line[2:].strip(b" \n").decode(errors="replace")
-            cause = f"its #! line names {interpreter!r}, which does not exist"
-            if interpreter.endswith("\r"):
-                cause += "; save it without Windows line endings"
-        raise StartError(cause) from None
-
-
-def _first_line(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.readline(256)
-    except OSError:
-        return b""
 
 
 def describe_output(stdout: Path, stderr: Path, shown_folder: Path | None = None) -> str:

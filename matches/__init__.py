@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from matches.api import resume, run_exploit, run_lbr, run_match, run_tournament
+    from matches.api import resume, run_exploit, run_lbr, run_lbr_suite, run_match, run_tournament
     from matches.logs.hands import read_columns, read_hands
     from matches.logs.summary import summarize
 
@@ -14,6 +14,7 @@ __all__ = [
     "resume",
     "run_exploit",
     "run_lbr",
+    "run_lbr_suite",
     "run_match",
     "run_tournament",
     "summarize",

@@ -1,20 +1,19 @@
 """Runs from Python: what the commands of the same names do before they print."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Unpack, cast
 
-from acpc import AcpcError, Game, Strategy, load_game
-from acpc.game import check_heads_up
+from msgspec.structs import replace
+
+from acpc import AcpcError, Game, load_game
 from acpc.game_files import format_game
-from bots import LocalBestResponse
 from bots.catalog import REVISION
-from bots.lbr.options import format_rounds, parse_bets, parse_rounds
-from bots.sources import split_name
+from bots.loading import plays_from_file
 from matches import fingerprints
 from matches.claims import held, new_folder
-from matches.entrants import Bot, LbrSettings, from_argument, with_names
+from matches.entrants import LbrSettings, from_argument, with_names
 from matches.exploits import (
     ExploitResult,
     exploit_result,
@@ -34,18 +33,27 @@ from matches.manifest import (
 from matches.match_files import MatchFile, read_match_file
 from matches.occupants import allows_in_process
 from matches.options import ExploitOptions, Options, RunOptions, check_options
-from matches.plan import ExploitPlan, Plan, Setting, TournamentPlan
+from matches.plan import ExploitPlan, Plan, Setting, SuitePlan, TournamentPlan
 from matches.rankings import TournamentResult, tournament_result
 from matches.results import LbrResult, MatchResult, lbr_result, match_result
+from matches.revealing import lbr_and_bot, try_out_lbr, with_strategies
 from matches.run_folder import GAME_FILE, runs_in
 from matches.runner import check_runnable, play_run
-from matches.strategies import in_worker
+from matches.suites import SuiteResult, suite_for, suite_result
 
 _log = logging.getLogger(__name__)
 
 
-def run_match(bots: Sequence[str] | str | Path, **options: Unpack[Options]) -> MatchResult:
-    """Play a match between BOT arguments, or the one in a YAML file, into a new run folder."""
+def run_match(
+    bots: Sequence[str] | str | Path,
+    *,
+    strategies: Mapping[str, str] | None = None,
+    **options: Unpack[Options],
+) -> MatchResult:
+    """Play a match between BOT arguments, or the one in a YAML file, into a new run folder.
+
+    `strategies` tell AIVAT, by name, what bots play that do not reveal it themselves.
+    """
     check_options(options)
     file = read_match_file(Path(bots)) if isinstance(bots, str | Path) else None
     if file and (file.pairing or file.cap):
@@ -55,7 +63,10 @@ def run_match(bots: Sequence[str] | str | Path, **options: Unpack[Options]) -> M
     else:
         assert not isinstance(bots, Path)
         entrants = with_names([from_argument(bot, Path()) for bot in bots])
+    if strategies and not options.get("aivat"):
+        raise AcpcError("--strategy is for --aivat.")
     plan = Plan.make(load_game(options.get("game", "hunl")), entrants, options)
+    plan = replace(plan, bots=with_strategies(plan, strategies or {}))
     return match_result(*runs_in(*_run(plan, options, file)))
 
 
@@ -64,41 +75,63 @@ def run_tournament(file: str | Path, **options: Unpack[Options]) -> TournamentRe
     check_options(options)
     stated = read_match_file(Path(file))
     options = stated.options | options
+    if options.get("aivat") or any(bot.strategy for bot in stated.bots):
+        raise AcpcError(f"{stated.path}: 'aivat' and 'strategy' are for a match, not a tournament.")
     game, pairing = load_game(options.get("game", "hunl")), stated.pairing or "round-robin"
     plan = TournamentPlan.make(game, stated.bots, options, pairing=pairing, cap=stated.cap)
     return tournament_result(*_run(plan, options, stated))
 
 
 def run_lbr(
-    bot: str,
+    bot: str | None = None,
     *,
     strategy: str | None = None,
     bets: str = "fcpa",
     rounds: str | None = None,
+    lookahead: int | None = None,
+    early: str = "call",
+    samples: int | None = None,
     **options: Unpack[Options],
 ) -> LbrResult:
-    """Play LBR against a bot. `strategy` is what LBR is told that it plays; by default itself."""
-    check_options(options)
-    if options.get("until_significant") or not options.get("duplicate", True):
-        raise AcpcError("LBR plays a duplicate match of a fixed length.")
-    game = load_game(options.get("game", "hunl"))
-    check_heads_up(game, "LBR")
-    parse_bets(bets)
-    settings = LbrSettings(bets, format_rounds(parse_rounds(rounds, game)))
-    opponent = from_argument(bot, Path())
-    told = opponent.source if strategy is None else split_name(strategy)[1]
-    lbr = Bot("lbr", told, opponent.folder, lbr=settings)
-    plan = Plan.make(game, with_names([lbr, opponent]), options)
+    """Play LBR against a bot. `strategy` is what LBR is told that it plays.
 
-    def try_out(opponent: Strategy) -> None:
-        LocalBestResponse(game, opponent, bets)
-
-    in_worker(lbr.resolve(), game, try_out, plan.clocks.start_timeout)
+    Either may be left out, and is then the other.
+    """
+    game = _lbr_game(options)
+    settings = LbrSettings.make(game, bets, rounds, lookahead, early, samples)
+    plan = Plan.make(
+        game, lbr_and_bot(bot, strategy, settings, options.get("aivat", False)), options
+    )
+    try_out_lbr(plan)
     return lbr_result(*runs_in(*_run(plan, options)))
 
 
+def run_lbr_suite(
+    bot: str | None = None,
+    *,
+    strategy: str | None = None,
+    samples: int | None = None,
+    **options: Unpack[Options],
+) -> SuiteResult:
+    """`run_lbr` in the paper's settings and ours, on the same deals. `hands` is for each."""
+    game = _lbr_game(options)
+    first = LbrSettings.make(game, "fcpa", None, samples=samples)
+    bots = lbr_and_bot(bot, strategy, first, options.get("aivat", False))
+    settings = suite_for(game, plays_from_file(bots[0].resolve()) and not samples, samples)
+    plan = SuitePlan.make(game, bots, options, settings=settings)
+    try_out_lbr(plan)
+    return suite_result(*_run(plan, options))
+
+
+def _lbr_game(options: Options) -> Game:
+    check_options(options)
+    if options.get("until_significant") or not options.get("duplicate", True):
+        raise AcpcError("LBR plays a duplicate match of a fixed length.")
+    return load_game(options.get("game", "hunl"))
+
+
 def run_exploit(bot: str, **options: Unpack[ExploitOptions]) -> ExploitResult:
-    """The exact exploitability of a built-in bot, a strategy file or a `Strategy` class."""
+    """The exact exploitability of any bot that reveals its strategy."""
     check_options(options, ExploitOptions)
     game = load_game(options.get("game", "hunl"))
     plan = ExploitPlan(game.name, format_game(game), with_names([from_argument(bot, Path())]), 0, 1)
@@ -108,7 +141,7 @@ def run_exploit(bot: str, **options: Unpack[ExploitOptions]) -> ExploitResult:
 
 def resume(
     folder: str | Path, *, ignore: Sequence[str | Path] = (), **options: Unpack[RunOptions]
-) -> MatchResult | LbrResult | TournamentResult | ExploitResult:
+) -> MatchResult | LbrResult | SuiteResult | TournamentResult | ExploitResult:
     """Play what is left of a run, which may be nothing, and return its result.
 
     `ignore` names files in a bot's command that may have changed, because the bot writes them.
@@ -124,19 +157,23 @@ def resume(
         return exploit_result(path, manifest, path)
     runs = runs_in(path, manifest)
     if any(run.finished_hands() < run.hands() for run in runs):
-        # A match of a tournament is guarded by the tournament's lock.
+        # A match of a tournament or a suite is guarded by the lock of the whole.
         parent = path.resolve().parent
-        with held(parent if has_manifest(parent) and read_manifest(parent).tournament else path):
+        whole = read_manifest(parent) if has_manifest(parent) else manifest
+        is_part = whole is not manifest and (whole.tournament or whole.suite)
+        with held(parent if is_part else path):
             _check_unchanged(path, manifest, ignore)
             check_runnable(manifest, options)
             play_run(path, manifest, options)
     if manifest.tournament:
         return tournament_result(path, manifest)
+    if manifest.suite:
+        return suite_result(path, manifest)
     return lbr_result(*runs) if manifest.setting.bots[0].lbr else match_result(*runs)
 
 
 def _run(
-    plan: Plan | TournamentPlan, options: Options, file: MatchFile | None = None
+    plan: Plan | TournamentPlan | SuitePlan, options: Options, file: MatchFile | None = None
 ) -> tuple[Path, Manifest]:
     manifest = manifest_for(plan, _origin(plan, options.get("game", ""), file))
     check_runnable(manifest, options)

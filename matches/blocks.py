@@ -23,7 +23,8 @@ from matches.entrants import Bot
 from matches.manifest import write_json
 from matches.occupants import allows_in_process, as_player, as_program, output_files
 from matches.plan import Block
-from matches.run_folder import CONDUCT, GAME_FILE, IMAGINARY, LOG, RunFolder, read_imaginary
+from matches.replays import replay_block
+from matches.run_folder import CONDUCT, GAME_FILE, IMAGINARY, LOG, RunFolder, read_hand_values
 
 
 def play_block(
@@ -79,21 +80,25 @@ def play_block(
         records.comment(settings.score(table.totals))
         os.fsync(log.fileno())
     if any(bot.lbr for bot in bots):
-        read_imaginary(folder, block.hands)  # LBR writes the last of them after the match.
+        read_hand_values(
+            folder / IMAGINARY, block.hands
+        )  # LBR writes the last of them after the match.
         with (folder / IMAGINARY).open("rb") as values:
             os.fsync(values.fileno())
+    if plan.aivat or any(bot.strategy for bot in bots):
+        replay_block(plan, unfinished)
     write_json(folder / CONDUCT, dict(zip(names, conduct, strict=True)))
     unfinished.replace(folder / LOG)
     on_hand(block.hands)
 
 
-def build_tables(game: Game, bots: Iterable[Bot]) -> None:
+def build_tables(game: Game, bots: Iterable[Bot], with_aivat: bool = False) -> None:
     """A first run builds its equity tables here, where no bot's clock is running."""
     for bot in bots:
         source = bot.resolve()
         if isinstance(source, BuiltInSource) and BUILT_IN[source.name].uses_equities:
             build_equity_tables(game)
-        if bot.lbr and not game.board_cards[0]:
+        if (bot.lbr or with_aivat) and not game.board_cards[0]:
             strengths((), game.deck)  # Any hand may be all-in before the flop.
 
 

@@ -7,18 +7,41 @@ from pathlib import Path
 
 import msgspec
 
-from acpc import AcpcError
+from acpc import AcpcError, Game
 from acpc.errors import quote
+from acpc.game import check_heads_up
+from bots.lbr import options
 from bots.sources import OpenSource, Source, parse_source, split_name
 
 MAX_NAME_LENGTH = 60
+UNKNOWN = "unknown"  # In place of a strategy.
 
 _FORBIDDEN_IN_NAMES = re.compile(r"[\s:|]")
 
 
-class LbrSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class LbrSettings(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     bets: str
     rounds: str
+    lookahead: int | None = None
+    early: options.Early = "call"
+    samples: int | None = None
+
+    @classmethod
+    def make(
+        cls,
+        game: Game,
+        bets: str,
+        rounds: str | None,
+        lookahead: int | None = None,
+        early: str = "call",
+        samples: int | None = None,
+    ) -> "LbrSettings":
+        """Checked, and with the rounds spelled out."""
+        check_heads_up(game, "LBR")
+        options.parse_bets_by_round(bets, game)
+        before = options.check_early(early)
+        plain = options.format_rounds(options.plain_rounds(rounds, game, lookahead, before))
+        return cls(bets, plain, lookahead, before, options.check_samples(samples))
 
 
 class Bot(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -30,9 +53,15 @@ class Bot(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields
     environment: dict[str, str] = msgspec.field(default_factory=dict)
     files: tuple[str, ...] = ()  # What else it reads, which must not change during a run.
     lbr: LbrSettings | None = None
+    strategy: str | None = None  # What its hands are checked against, and AIVAT is told.
 
     def resolve(self) -> Source:
         return parse_source(self.source, Path(self.folder), self.environment.get("PATH"))
+
+    def resolve_strategy(self) -> Source | None:
+        return (
+            msgspec.structs.replace(self, source=self.strategy).resolve() if self.strategy else None
+        )
 
     def open_seat(self) -> OpenSource | None:
         source = self.resolve()

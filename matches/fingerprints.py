@@ -12,7 +12,7 @@ from pathlib import Path
 import msgspec
 
 from acpc import AcpcError
-from bots.sources import ClassSource, CommandSource, FileSource
+from bots.sources import ClassSource, CommandSource, FileSource, QuerySource, Source
 from matches.entrants import Bot
 
 _CODE_SUFFIXES = {".py", ".sh", ".pl", ".rb", ".js", ".jl", ".lua", ".jar", ".class"}
@@ -68,19 +68,9 @@ def check(
 
 def _files(bot: Bot) -> dict[Path, bool]:
     """The bot's files, and whether each is known to be part of it."""
-    folder, source = Path(bot.folder), bot.resolve()
-    found = {}
-    if isinstance(source, ClassSource | FileSource):
-        found[source.file] = True
-    elif isinstance(source, CommandSource):
-        for word in source.words[1:]:
-            stem = word.replace(".", "/")  # As in `python -m` and `java`.
-            forms = word, word.partition("=")[2], word.rpartition(":")[0], f"{stem}.class"
-            for path in (folder / f for f in (*forms, f"{stem}.py", f"{stem}/__main__.py")):
-                if os.path.isfile(path):  # noqa: PTH113  It may be too long for a path.
-                    found[path] = path.suffix in _CODE_SUFFIXES or os.access(path, os.X_OK)
-        if program := shutil.which(source.words[0], path=bot.environment.get("PATH")):
-            found[Path(program).absolute()] = True
+    folder, found = Path(bot.folder), dict[Path, bool]()
+    for source in bot.resolve(), bot.resolve_strategy():
+        found |= _named_files(source.command if isinstance(source, QuerySource) else source, bot)
     scripts = [path for path in found if path.suffix == ".py"]
     waiting = [(path, root) for path in scripts for root in {path.parent, folder}]
     while waiting:
@@ -93,6 +83,22 @@ def _files(bot: Bot) -> dict[Path, bool]:
         path = folder / name
         files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
         found.update({file: True for file in files if "__pycache__" not in file.parts})
+    return found
+
+
+def _named_files(source: Source | None, bot: Bot) -> dict[Path, bool]:
+    folder, found = Path(bot.folder), {}
+    if isinstance(source, ClassSource | FileSource):
+        found[source.file] = True
+    elif isinstance(source, CommandSource):
+        for word in source.words[1:]:
+            stem = word.replace(".", "/")  # As in `python -m` and `java`.
+            forms = word, word.partition("=")[2], word.rpartition(":")[0], f"{stem}.class"
+            for path in (folder / f for f in (*forms, f"{stem}.py", f"{stem}/__main__.py")):
+                if os.path.isfile(path):  # noqa: PTH113  It may be too long for a path.
+                    found[path] = path.suffix in _CODE_SUFFIXES or os.access(path, os.X_OK)
+        if program := shutil.which(source.words[0], path=bot.environment.get("PATH")):
+            found[Path(program).absolute()] = True
     return found
 
 

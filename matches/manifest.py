@@ -9,7 +9,7 @@ from acpc import AcpcError
 from acpc.files import read_text, write_atomically
 from bots.catalog import REVISION
 from matches.fingerprints import Fingerprints
-from matches.plan import ExploitPlan, Plan, Setting, TournamentPlan
+from matches.plan import ExploitPlan, Plan, Setting, SuitePlan, TournamentPlan
 
 FORMAT = "acpc-poker run"
 VERSION = 1
@@ -39,22 +39,25 @@ class Manifest(_Stamp, frozen=True, omit_defaults=True):
     origin: Origin
     match: Plan | None = None
     tournament: TournamentPlan | None = None
+    suite: SuitePlan | None = None
     exploit: ExploitPlan | None = None
 
     @property
     def setting(self) -> Setting:
-        setting = self.match or self.tournament or self.exploit
+        setting = self.match or self.tournament or self.suite or self.exploit
         assert setting
         return setting
 
     def __post_init__(self) -> None:
-        if [self.match, self.tournament, self.exploit].count(None) != 2:
-            raise AcpcError("it must hold one of match, tournament and exploit")
+        if [self.match, self.tournament, self.suite, self.exploit].count(None) != 3:
+            raise AcpcError("it must hold one of match, tournament, suite and exploit")
 
 
-def manifest_for(plan: Plan | TournamentPlan | ExploitPlan, origin: Origin) -> Manifest:
+def manifest_for(plan: Plan | TournamentPlan | SuitePlan | ExploitPlan, origin: Origin) -> Manifest:
     if isinstance(plan, Plan):
         return Manifest(FORMAT, VERSION, origin, match=plan)
+    if isinstance(plan, SuitePlan):
+        return Manifest(FORMAT, VERSION, origin, suite=plan)
     if isinstance(plan, ExploitPlan):
         return Manifest(FORMAT, VERSION, origin, exploit=plan)
     return Manifest(FORMAT, VERSION, origin, tournament=plan)

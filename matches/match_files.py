@@ -12,7 +12,7 @@ from acpc import AcpcError, Game, load_game
 from acpc.errors import quote
 from acpc.files import expand_user
 from acpc.yaml_files import Document
-from matches.entrants import Bot, check_name, from_argument, with_names
+from matches.entrants import UNKNOWN, Bot, check_name, from_argument, with_names
 from matches.options import FileOptions, Options, check_range
 from matches.plan import Pairing
 
@@ -26,6 +26,7 @@ class _BotEntry(TypedDict, total=False):
     folder: str
     environment: dict[str, str]
     files: list[str]
+    strategy: str
 
 
 class _Content(FileOptions, total=False):
@@ -72,6 +73,8 @@ def read_match_file(path: Path) -> MatchFile:
             if bot.name:
                 check_name(bot.name, [other.name for other in bots])
             bot.resolve()
+            if bot.strategy != UNKNOWN:
+                bot.resolve_strategy()
             bots.append(bot)
     return MatchFile(path, with_names(bots), options, content.get("pairing"), content.get("cap"))
 
@@ -97,5 +100,10 @@ def _bot(entry: _BotEntry, base: Path) -> Bot:
             raise AcpcError(f"the file {folder / name} does not exist")
     source = command if isinstance(command, str) else shlex.join(command)
     return Bot(
-        entry.get("name", ""), source, str(folder), environment, tuple(entry.get("files", []))
+        entry.get("name", ""),
+        source,
+        str(folder),
+        environment,
+        tuple(entry.get("files", [])),
+        strategy=entry.get("strategy"),
     )

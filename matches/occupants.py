@@ -7,10 +7,12 @@ import socket
 from dataclasses import replace
 from pathlib import Path
 
+from msgspec.structs import asdict
+
 from acpc import Game, Player
 from acpc.processes import ACPC_COMMAND
 from bots import LocalBestResponse
-from bots.loading import make_player, make_strategy
+from bots.loading import make_opponent, make_player
 from bots.sources import BuiltInSource, CommandSource, FileSource, Source
 from dealer.doors import LOOPBACK, listen
 from dealer.programs import Program
@@ -40,7 +42,7 @@ def as_program(bot: Bot, game_file: Path, seed: int, output: Path) -> Program:
     stdout, stderr = output_files(output)
     # A cluster's machines need not have the folder in which a built-in bot was named.
     folder = None if isinstance(source, BuiltInSource) else Path(bot.folder)
-    if isinstance(source, CommandSource):
+    if isinstance(source, CommandSource) and not bot.lbr:
         return Program(source.words, stdout, stderr, folder, environment)
     if allows_in_process(bot):
         environment["OPENBLAS_NUM_THREADS"] = "1"  # Its unused threads slow the start.
@@ -56,9 +58,12 @@ def as_player(bot: Bot, game: Game, seed: int, folder: Path, files: contextlib.E
     if not bot.lbr:
         return make_player(bot.resolve(), seed, game)
     values = files.enter_context((folder / IMAGINARY).open("w"))
-    return LocalBestResponse(
-        game, make_strategy(bot.resolve()), bot.lbr.bets, bot.lbr.rounds, values
+    told, lbr = make_opponent(bot.resolve(), game, bot.lbr.samples, seed), bot.lbr
+    player = LocalBestResponse(
+        game, told, lbr.bets, lbr.rounds, values, lookahead=lbr.lookahead, early=lbr.early
     )
+    player.seed = seed
+    return player
 
 
 def open_door(bot: Bot) -> socket.socket | None:
@@ -78,10 +83,5 @@ def output_files(output: Path) -> tuple[Path, Path]:
 def _bot_arguments(bot: Bot, source: Source, block_folder: Path) -> list[str]:
     if not bot.lbr:
         return [str(source)]
-    return [
-        "lbr",
-        f"--opponent={source}",
-        f"--bets={bot.lbr.bets}",
-        f"--rounds={bot.lbr.rounds}",
-        f"--values={block_folder / IMAGINARY}",
-    ]
+    options = {"opponent": source, **asdict(bot.lbr), "values": block_folder / IMAGINARY}
+    return ["lbr", *(f"--{name}={value}" for name, value in options.items() if value is not None)]

@@ -27,6 +27,7 @@ class FileOptions(RunOptions, total=False):
     seed: int
     duplicate: bool
     until_significant: bool
+    aivat: bool
     block_size: int
     t_response: int
     t_hand: int

@@ -12,9 +12,10 @@ from typing import Annotated, Literal, Self
 import msgspec
 
 from acpc import AcpcError, Game
+from acpc.game import check_heads_up
 from acpc.game_files import format_game, parse_game
 from dealer.settings import Clocks
-from matches.entrants import Bot
+from matches.entrants import Bot, LbrSettings
 from matches.options import (
     DEFAULT_BLOCK_SIZE,
     DEFAULT_HANDS,
@@ -73,6 +74,7 @@ class Terms(Setting, frozen=True):
     until_significant: bool
     block_size: int
     clocks: Clocks
+    aivat: bool = False
 
     @classmethod
     def make(cls, game: Game, bots: tuple[Bot, ...], options: Options, **more: object) -> Self:
@@ -80,6 +82,8 @@ class Terms(Setting, frozen=True):
         hands = options.get("hands", DEFAULT_MOST_HANDS if until else DEFAULT_HANDS)
         if until:
             check_bounded(game)
+        if options.get("aivat"):
+            check_heads_up(game, "AIVAT")
         clocks = Clocks(
             options.get("t_response", Clocks.t_response),
             options.get("t_hand", Clocks.t_hand),
@@ -96,6 +100,7 @@ class Terms(Setting, frozen=True):
             until,
             options.get("block_size", DEFAULT_BLOCK_SIZE),
             clocks,
+            options.get("aivat", False),
             **more,
         )
 
@@ -142,7 +147,7 @@ class Plan(Terms, frozen=True):
         return derive_seed(self.seed, f"bot {block.number} {seat}") % 2**31
 
 
-class TournamentPlan(Terms, frozen=True):
+class TournamentPlan(Terms, frozen=True, kw_only=True):
     """A round robin seats every choice of bots. A gauntlet keeps those with the first bot."""
 
     pairing: Pairing
@@ -164,6 +169,18 @@ class TournamentPlan(Terms, frozen=True):
                 return
             seed = derive_seed(self.seed, f"match {'|'.join(bot.name for bot in bots)}") % 2**48
             yield Plan(**terms | {"bots": bots, "seed": seed})
+
+
+class SuitePlan(Terms, frozen=True, kw_only=True):
+    """LBR, the first bot, plays the same deals in each of its settings."""
+
+    settings: Annotated[tuple[LbrSettings, ...], msgspec.Meta(min_length=1)]
+
+    def matches(self) -> Iterator[Plan]:
+        terms = {name: getattr(self, name) for name in Terms.__struct_fields__}
+        for settings in self.settings:
+            lbr = msgspec.structs.replace(self.bots[0], lbr=settings)
+            yield Plan(**terms | {"bots": (lbr, *self.bots[1:])})
 
 
 def derive_seed(seed: int, purpose: str) -> int:

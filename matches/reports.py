@@ -10,15 +10,17 @@ from acpc.console import plain, show, show_json, signed, table, wide_table
 from dealer.settings import Conduct
 from matches.exploits import ExploitResult
 from matches.formatting import chips, count, interval
+from matches.lbr_reports import lbr_report, suite_report
 from matches.rankings import Place, TournamentResult
-from matches.results import IMAGINED, RAW, LbrResult, MatchResult
+from matches.results import AIVAT_NAME, LbrResult, MatchResult
 from matches.run_folder import FAILED
+from matches.suites import SuiteResult
 
 _log = logging.getLogger(__name__)
 
 
 def show_result(
-    result: MatchResult | LbrResult | TournamentResult | ExploitResult, as_json: bool
+    result: MatchResult | LbrResult | SuiteResult | TournamentResult | ExploitResult, as_json: bool
 ) -> None:
     if isinstance(result, ExploitResult):
         show_json(result) if as_json else _show_exploit(result)
@@ -26,6 +28,9 @@ def show_result(
     runs: Sequence[MatchResult | LbrResult]
     if isinstance(result, LbrResult):
         conduct, runs = {result.bot: result.conduct}, [result]
+    elif isinstance(result, SuiteResult):
+        runs = result.settings
+        conduct = {result.bot: sum((run.conduct for run in result.settings), Conduct())}
     else:
         conduct = {player.name: player.conduct for player in result.players}
         runs = result.matches if isinstance(result, TournamentResult) else [result]
@@ -34,7 +39,9 @@ def show_result(
         show_json(result)
         return
     if isinstance(result, LbrResult):
-        _show_lbr(result)
+        show(*lbr_report(result))
+    elif isinstance(result, SuiteResult):
+        show(*suite_report(result))
     elif isinstance(result, MatchResult):
         _show_match(result)
     else:
@@ -59,8 +66,21 @@ def _show_match(result: MatchResult) -> None:
         "",
         table(["Player", "Raw chips", "mbb/hand", header], rows),
         "",
-        plain(result.verdict, "bold"),
     )
+    if adjusted := [(p, p.aivat) for p in result.players if p.aivat]:
+        rows = [
+            (
+                p.name,
+                plain("known" if p.strategy else "unknown"),
+                signed(rate.mbb),
+                interval(rate.ci95),
+            )
+            for p, rate in sorted(adjusted, key=lambda pair: -pair[0].chips)
+        ]
+        show(table(["Player", "Strategy", "AIVAT, mbb/hand", header], rows, labels=2), "")
+    for player in (player for player in result.players if player.dishonesty):
+        show(plain(f"{player.name} DOES NOT PLAY ITS STRATEGY: {player.dishonesty}.", "bold red"))
+    show(plain("By AIVAT: " * (result.estimator == AIVAT_NAME) + result.verdict, "bold"))
 
 
 def _show_tournament(result: TournamentResult) -> None:
@@ -117,19 +137,6 @@ def _conduct_table(conduct: Mapping[str, Conduct]) -> Table:
     return table(["Bot", "Mean ms", "Slowest ms", "Corrected", "Stray lines"], rows)
 
 
-def _show_lbr(result: LbrResult) -> None:
-    rates = {RAW: result.raw, IMAGINED: result.imaginary}
-    rows = [(name, signed(rate.mbb), interval(rate.ci95)) for name, rate in rates.items() if rate]
-    show(
-        plain(f"LBR against {result.bot}: bets {result.bets}, rounds {result.rounds}", "bold"),
-        f"{result.game}: {count(result.hands, 'duplicate hand')}, seed {result.seed}",
-        "",
-        table(["Estimator", "LBR wins, mbb/hand", "95% interval"], rows),
-        "",
-        plain(_bound(result), "bold"),
-    )
-
-
 def _show_exploit(result: ExploitResult) -> None:
     rows = [(str(position), signed(won, 6)) for position, won in enumerate(result.by_position)]
     show(
@@ -140,17 +147,6 @@ def _show_exploit(result: ExploitResult) -> None:
         plain(f"{result.bot} is exploitable for exactly {result.mbb:,.3f} mbb/hand.", "bold"),
         *([f"Run folder: {result.folder}"] if result.folder else []),
     )
-
-
-def _bound(result: LbrResult) -> str:
-    if result.ci95 is None:
-        return "One deal is too few for a bound."
-    if result.mbb > result.ci95:
-        return (
-            f"{result.bot} is exploitable for at least {result.mbb - result.ci95:,.0f} mbb/hand\n"
-            f"(with 97.5% confidence, by {result.estimator})."
-        )
-    return f"LBR found no clear leak, which does not show that {result.bot} has none."
 
 
 def _warn_of_faults(

@@ -1,21 +1,23 @@
 """The results of a run, rebuilt from its folder. Their fields are the keys of `--json`."""
 
-import logging
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dealer.settings import Conduct
+from matches.honesty import warn_of_dishonesty
+from matches.leaks import Leaks, find_leaks
 from matches.manifest import read_json
-from matches.run_folder import CONDUCT, RunFolder, read_imaginary
+from matches.plan import Block
+from matches.run_folder import CONDUCT, IMAGINARY, RunFolder, read_hand_values
 from matches.standing import Standing
 from matches.statistics import Estimate, Tally
 
 RAW = "raw chips"
 IMAGINED = "imaginary observations"
-
-_log = logging.getLogger(__name__)
+AIVAT_NAME = "AIVAT"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,9 @@ class PlayerResult:
     mbb: float
     ci95: float | None
     conduct: Conduct
+    aivat: Rate | None = None  # if asked for, and if every known bot plays its strategy
+    strategy: str | None = None  # what AIVAT was told that it plays
+    dishonesty: str | None = None  # what shows that it does not
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,7 @@ class MatchResult:
     folder: Path
     hands: int
     deals: int
-    estimator: str
+    estimator: str  # that the verdict goes by
     sequential: bool  # whether the intervals allow for stopping early
     players: list[PlayerResult]  # in the order given
     winner: str | None  # only if the lead is significant
@@ -55,7 +60,7 @@ class MatchResult:
 class LbrResult:
     """What LBR won, which is in expectation a lower bound on the bot's exploitability.
 
-    `mbb` and `ci95` are those of the estimator with the narrower interval. Imaginary observations
+    `mbb` and `ci95` are those of the estimator with the narrowest interval. Imaginary observations
     remove the luck of large pots, but in small pots they undo what duplicate play cancels.
     """
 
@@ -65,31 +70,46 @@ class LbrResult:
     folder: Path
     bets: str
     rounds: str
+    lookahead: int | None
+    early: str
+    samples: int | None
     hands: int
     mbb: float
     ci95: float | None
     estimator: str
     raw: Rate
-    imaginary: Rate | None  # None if the bot does not play the strategy that LBR was told
+    imaginary: Rate | None  # These two need the bot to play the strategy that LBR was told.
+    aivat: Rate | None
+    dishonesty: str | None  # what shows that it does not
+    leaks: Leaks
     conduct: Conduct  # the bot's
     failed_attempts: int
 
 
 def match_result(run: RunFolder) -> MatchResult:
-    plan, standing = run.plan, Standing(run.plan)
+    plan, standing = run.plan, Standing(run)
     conduct = dict.fromkeys(plan.names, Conduct())
     for group in run.finished_groups():
-        standing.add(run.totals(group))
+        standing.add(group)
         for block in group:
             recorded = read_json(run.block_path(block) / CONDUCT, dict[str, Conduct])
             conduct = {name: sum_ + recorded.get(name, Conduct()) for name, sum_ in conduct.items()}
-    players = []
-    for bot, (name, tally) in enumerate(zip(plan.names, standing.tallies, strict=True)):
-        rate, chips = _rate(standing.estimate(bot), run), round(tally.total, 6)
-        players.append(PlayerResult(name, tally.hands, chips, rate.mbb, rate.ci95, conduct[name]))
+    players, findings, aivat, best = [], standing.findings(), standing.aivat, standing.best
+    for name, finding in findings.items():
+        warn_of_dishonesty(name, finding)
+    for number, (bot, tally) in enumerate(zip(plan.bots, standing.raw.tallies, strict=True)):
+        rate = _rate(standing.raw.estimate(number), run)
+        players.append(
+            PlayerResult(
+                bot.name, tally.hands, round(tally.total, 6), rate.mbb, rate.ci95,
+                conduct[bot.name], _rate(aivat.estimate(number), run) if aivat else None,
+                bot.strategy, findings.get(bot.name),
+            )
+        )  # fmt: skip
     return MatchResult(
-        plan.game_name, plan.seed, run.path, tally.hands, tally.samples, RAW,
-        plan.until_significant, players, *standing.verdict(), run.failed_attempts(),
+        plan.game_name, plan.seed, run.path, tally.hands, tally.samples,
+        AIVAT_NAME if best is aivat else RAW, plan.until_significant, players, *best.verdict(),
+        run.failed_attempts(),
     )  # fmt: skip
 
 
@@ -97,29 +117,30 @@ def lbr_result(run: RunFolder) -> LbrResult:
     match = match_result(run)
     (lbr, bot), settings = match.players, run.plan.bots[0].lbr
     assert settings
-    raw = Rate(lbr.mbb, lbr.ci95)
-    tally, impossible = Tally(), 0
+
+    def imagined(block: Block) -> NDArray[np.float64]:
+        return read_hand_values(run.block_path(block) / IMAGINARY, block.hands)
+
+    tally, impossible, dishonesty = Tally(), 0, bot.dishonesty
     for group in run.finished_groups():
-        values = np.array([read_imaginary(run.block_path(b), b.hands) for b in group])
+        values = np.array(list(map(imagined, group)))
         impossible += int(np.isnan(values).sum())
         tally.add(values.sum(axis=0), len(group))
-    if impossible:
-        _log.warning(
-            "%s does not play the strategy that LBR was told: in %s of %s hands it did something "
-            "of probability zero. Imaginary observations would be biased, so only raw chips are "
-            "reported. They still give a lower bound.",
-            bot.name,
-            f"{impossible:,}",
-            f"{match.hands:,}",
-        )
-    imaginary = None if impossible else _rate(tally.estimate(), run)
-    best, estimator = raw, RAW
-    if imaginary and (imaginary.ci95 or 0) <= (raw.ci95 or 0):
-        best, estimator = imaginary, IMAGINED
+    if impossible and not (dishonesty or settings.samples):
+        dishonesty = f"in {impossible:,} hands it did what LBR's copy of it rules out"
+        warn_of_dishonesty(bot.name, dishonesty)
+    # Samples only come near the strategy, so imaginary observations would be biased.
+    imaginary = None if dishonesty or settings.samples else _rate(tally.estimate(), run)
+    raw, aivat = Rate(lbr.mbb, lbr.ci95), None if dishonesty else lbr.aivat
+    rates = {AIVAT_NAME: aivat, IMAGINED: imaginary, RAW: raw}
+    estimator, best = min(
+        ((name, rate) for name, rate in rates.items() if rate), key=lambda pair: pair[1].ci95 or 0
+    )
     return LbrResult(
         bot.name, match.game, match.seed, run.path, settings.bets, settings.rounds,
-        match.hands, best.mbb, best.ci95, estimator, raw, imaginary, bot.conduct,
-        match.failed_attempts,
+        settings.lookahead, settings.early, settings.samples, match.hands, best.mbb,
+        best.ci95, estimator, raw, imaginary, aivat, dishonesty,
+        find_leaks(run, imagined if imaginary else None), bot.conduct, match.failed_attempts,
     )  # fmt: skip
 
 

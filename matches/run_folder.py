@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from acpc import AcpcError
 from acpc.files import read_text, write_atomically
-from bots.lbr.player import VALUES_HEADER
 from matches.claims import folder_name
 from matches.logs.reader import read_values
 from matches.manifest import MANIFEST, Manifest, Origin, manifest_for, read_json, write_json
@@ -23,6 +22,8 @@ GAME_FILE = "game.game"
 LOG = "match.log"
 CONDUCT = "conduct.json"
 IMAGINARY = "imaginary.txt"
+AIVAT = "aivat.txt"
+AUDIT = "audit.json"
 ERROR = "error.txt"
 FAILED = "failed"
 STOPPED = "stopped.json"
@@ -122,26 +123,27 @@ class RunFolder:
 
 
 def runs_in(path: Path, manifest: Manifest) -> list[RunFolder]:
-    """The match in a folder, or each match of the tournament there."""
+    """The match in a folder, or each match of the tournament or suite there."""
     if manifest.match:
         return [RunFolder(path, manifest.match, manifest.origin)]
-    if not manifest.tournament:
+    several = manifest.tournament or manifest.suite
+    if not several:
         return []
     runs = []
-    for number, plan in enumerate(manifest.tournament.matches(), 1):
+    for number, plan in enumerate(several.matches(), 1):
         own = {name: manifest.origin.fingerprints.get(name, {}) for name in plan.names}
         origin = Origin(own, built_in_revision=manifest.origin.built_in_revision)
         runs.append(RunFolder(path / f"{number:03}-{folder_name(plan.names)}", plan, origin))
     return runs
 
 
-def read_imaginary(folder: Path, hands: int) -> NDArray[np.float64]:
-    """LBR's value for each hand of the block in this folder."""
-    text = read_text(folder / IMAGINARY, _MAX_VALUES_BYTES)
-    words = text.removeprefix(VALUES_HEADER).split()
+def read_hand_values(path: Path, hands: int) -> NDArray[np.float64]:
+    """The first bot's value for each hand of a block, from the lines after a version line."""
+    text = read_text(path, _MAX_VALUES_BYTES)
+    words = text.partition("\n")[2].split()
     try:
         if text.endswith("\n") and len(words) == 2 * hands:
             return np.array(words[1::2], np.float64)
     except ValueError:
         pass
-    raise AcpcError(f"{folder / IMAGINARY}: incomplete: it should hold values for {hands} hands")
+    raise AcpcError(f"{path}: incomplete: it should hold values for {hands} hands")

@@ -68,7 +68,7 @@ def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) ->
         with contextlib.ExitStack() as stack:
             doors = _open_seats(manifest, stack)
             if "cluster" not in options:
-                build_tables(manifest.setting.game, manifest.setting.bots)
+                build_tables(manifest.setting.game, manifest.setting.bots, runs[0].plan.aivat)
             bar = progress_bar(label, sum(run.hands() for run in runs), played)
             advance = stack.enter_context(bar)
             ends = stack.enter_context(

@@ -32,7 +32,7 @@ class Task:
         """Play the block on another machine, in a run folder of its own."""
         run = RunFolder(scratch, self.run.plan, self.run.origin)
         run.lay_out()
-        build_tables(run.plan.game, run.plan.bots)
+        build_tables(run.plan.game, run.plan.bots, run.plan.aivat)
         play_block(run, self.block, self.in_process, advance, {}, self.folder)
 
 
@@ -44,7 +44,7 @@ class _Progress:
 
     def __init__(self, run: RunFolder) -> None:
         self.run, self.groups, self.complete = run, run.groups(), 0
-        self._standing = Standing(run.plan) if run.plan.until_significant else None
+        self._standing = Standing(run) if run.plan.until_significant else None
         self.update()
 
     def update(self) -> None:
@@ -54,8 +54,8 @@ class _Progress:
                 return
             self.complete += 1
             if self._standing:
-                self._standing.add(self.run.totals(group))
-                if self._standing.verdict()[0] is not None and self.complete < self.groups:
+                self._standing.add(group)
+                if self._standing.best.verdict()[0] is not None and self.complete < self.groups:
                     self.run.stop_after(self.complete)
                     self.groups = self.complete
 

@@ -1,21 +1,28 @@
 """How a match stands after the duplicate sets so far."""
 
 import itertools
+from collections import defaultdict
 
 import numpy as np
 from numpy.typing import NDArray
 
-from matches.plan import Plan
+from matches.honesty import Audit, Record
+from matches.manifest import read_json
+from matches.plan import Block, Plan
+from matches.run_folder import AIVAT, AUDIT, RunFolder, read_hand_values
 from matches.sequential import anytime_estimate, most_spent
 from matches.statistics import Estimate, Tally
 from matches.verdicts import verdict
 
 
-class Standing:
-    """Estimates are in chips per hand. A match that may stop early gets anytime intervals."""
+class Scores:
+    """By one estimator, in chips per hand. A match that may stop early gets anytime intervals.
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+    A hand's estimate may be `stretch` times as large as its chips can be.
+    """
+
+    def __init__(self, plan: Plan, stretch: int = 1) -> None:
+        self._plan, self._stretch = plan, stretch
         self.tallies = [Tally() for _ in plan.bots]
         self._gaps = {pair: Tally() for pair in itertools.combinations(range(len(plan.bots)), 2)}
 
@@ -31,7 +38,7 @@ class Standing:
         if not self._plan.until_significant:
             return self.tallies[bot].estimate()
         at_stake = most_spent(self._plan.game)
-        return anytime_estimate(self.tallies[bot], sum(at_stake) - min(at_stake))
+        return anytime_estimate(self.tallies[bot], self._stretch * (sum(at_stake) - min(at_stake)))
 
     def verdict(self) -> tuple[str | None, str]:
         """The winner, if its lead is significant, and a sentence."""
@@ -51,4 +58,36 @@ class Standing:
         # One bot's best hand against another's worst; and any pair might come to lead.
         at_stake = most_spent(self._plan.game)
         bound = sum(at_stake) - min(at_stake) + max(at_stake)
-        return anytime_estimate(gap, bound, 0.05 / len(self._gaps))
+        return anytime_estimate(gap, self._stretch * bound, 0.05 / len(self._gaps))
+
+
+class Standing:
+    def __init__(self, run: RunFolder) -> None:
+        self._run, self.raw, self._aivat = run, Scores(run.plan), Scores(run.plan, stretch=2)
+        self._audits: dict[str, Audit] = defaultdict(Audit)
+
+    def add(self, group: list[Block]) -> None:
+        run, plan = self._run, self._run.plan
+        self.raw.add(run.totals(group))
+        if plan.aivat:
+            first = sum(read_hand_values(run.block_path(b) / AIVAT, b.hands) for b in group)
+            self._aivat.add(np.column_stack([first, -first]))
+        for block in group if any(bot.strategy for bot in plan.bots) else []:
+            for name, record in read_json(run.block_path(block) / AUDIT, dict[str, Record]).items():
+                self._audits[name].add(record)
+
+    def findings(self) -> dict[str, str]:
+        """For each bot that does not play its strategy, what shows it."""
+        return {name: found for name, audit in self._audits.items() if (found := audit.finding())}
+
+    @property
+    def aivat(self) -> Scores | None:
+        return self._aivat if self._run.plan.aivat and not self.findings() else None
+
+    @property
+    def best(self) -> Scores:
+        """The narrower. A match that may stop early cannot choose, and goes by AIVAT."""
+        aivat = self.aivat
+        if aivat and not self._run.plan.until_significant:
+            return min(aivat, self.raw, key=lambda scores: scores.estimate(0).ci95 or 0)
+        return aivat or self.raw

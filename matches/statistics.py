@@ -108,3 +108,11 @@ def hands_to_tell(gap: Estimate, hands: int) -> int | None:
     more = max(hands * ((gap.ci95 / gap.mean) ** 2 - 1), 1)
     step = 10 ** max(int(math.log10(more)) - 1, 0)
     return int(math.ceil(more / step) * step)
+
+
+def wilson_reach(times: float, chances: float) -> float:
+    """The furthest that the 95% interval of a share reaches from it, by Wilson's method."""
+    z_squared, share = NormalDist().inv_cdf(0.975) ** 2, times / chances
+    centre = (times + z_squared / 2) / (chances + z_squared)
+    spread = math.sqrt(z_squared * (times * (1 - share) + z_squared / 4)) / (chances + z_squared)
+    return abs(centre - share) + spread

@@ -13,6 +13,7 @@ from acpc._hand cimport play
 from acpc._policy cimport Policy, query
 from acpc._rules cimport CALLS, FOLDS, RAISES, Rulebook, can_fold, card_set, raise_range
 from acpc._state cimport State, make_action
+from bots._ranges cimport Range, whole_range, with_board
 from evaluator._showdown cimport MAX_HANDS, RANKS_ROOM, Showdowns
 
 from evaluator.tables import showdowns
@@ -20,19 +21,6 @@ from evaluator.tables import showdowns
 
 class TooBigError(Exception):
     """The betting on one board has more lines than a `Walker` was allowed."""
-
-
-@cython.final
-cdef class Range:
-    """The opponent's hands at a state, but for a factor. Sums over it are worked out once.
-
-    Actions that do not depend on the cards change only the factor, so they share one `Range`.
-    """
-
-    cdef double weights[MAX_HANDS]
-    cdef double mass[MAX_HANDS]  # For each of our hands, the weight that it can meet,
-    cdef double lead[MAX_HANDS]  # and what it beats of that, less what it loses to.
-    cdef bint has_mass, has_lead
 
 
 @cython.final
@@ -70,10 +58,7 @@ cdef class Walker:
 
     def root(self):
         cdef Entry entry = Entry()
-        cdef int hand
-        entry.state, entry.range, entry.factor = State(self.game), Range(), 1
-        for hand in range(self.count):
-            entry.range.weights[hand] = 1
+        entry.state, entry.range, entry.factor = State(self.game), whole_range(self.count), 1
         return entry
 
     def find_exits(self, list entries not None, bytes board not None):
@@ -113,12 +98,11 @@ cdef class Walker:
         for row in range(len(entries)):
             entry = <Entry?>entries[row]
             if entry.range is not source:
-                source, masked = entry.range, Range()
-                for hand in range(self.count):
-                    masked.weights[hand] = source.weights[hand] * self.live[hand]
-            state = entry.state.copy()
-            memcpy(state.hand.board, self.board, self.board_size)
-            state.hand.board_known = self.board_size
+                source = entry.range
+                masked = source.without(self.book, card_set(self.board, self.board_size))
+            if masked is None:
+                continue
+            state = with_board(entry.state, self.board, self.board_size)
             self.walk(state, masked, entry.factor, values)
             if totals is not None:
                 total = &totals[row, 0]
@@ -148,7 +132,7 @@ cdef class Walker:
             raise TooBigError
         if folded:
             factor *= spent[folded >> 1] * (-1 if folded >> self.position & 1 else 1)
-            scale(out, self.mass(range_), factor, self.count)
+            scale(out, range_.masses(self.deck), factor, self.count)
         elif state.rules.board_seen[state.hand.betting.round] > self.board_size:
             self.leave(state, range_, factor, out)
         elif state.hand.betting.actor < 0:
@@ -194,12 +178,8 @@ cdef class Walker:
                 self.nodes += 1  # Even a size that is never played takes time to rule out.
                 if self.nodes > self.max_nodes:
                     raise TooBigError
-                policy.fill_likelihood(make_action(kind, size), other)
-                if policy.rows == 1:
-                    chance = other[0]
-                else:
-                    narrowed = self.narrow(range_, other)
-                if chance == 0 or narrowed is None:
+                narrowed = range_.after(policy, make_action(kind, size), &chance)
+                if narrowed is None:
                     continue
             after = state.copy()
             play(after.rules, &after.hand, kind, size)
@@ -216,44 +196,11 @@ cdef class Walker:
             memset(out, 0, self.count * sizeof(double))
         return 0
 
-    cdef Range narrow(self, Range range_, const double* odds):
-        """None if no hand is left. A blocked hand's odds may be anything, even NaN."""
-        cdef Range result = Range.__new__(Range)
-        cdef int hand
-        cdef int64_t left = 0
-        for hand in range(self.count):
-            result.weights[hand] = range_.weights[hand] * odds[hand] if range_.weights[hand] else 0
-        for hand in range(self.count):
-            left += result.weights[hand] != 0
-        return result if left else None
-
-    cdef const double* mass(self, Range range_) noexcept:
-        cdef double by_card[53]
-        cdef double total = 0
-        cdef const uint8_t* first = self.deck.first
-        cdef const uint8_t* second = self.deck.second
-        cdef int hand
-        if range_.has_mass:
-            return range_.mass
-        memset(by_card, 0, sizeof(by_card))
-        for hand in range(self.count):
-            by_card[first[hand]] += range_.weights[hand]
-            by_card[second[hand]] += range_.weights[hand]
-        for hand in range(53):
-            total += by_card[hand] / 2
-        by_card[self.deck.num_cards] = 0  # The spare second card of a one-card hand.
-        for hand in range(self.count):  # A two-card hand has been taken away twice.
-            range_.mass[hand] = total - by_card[first[hand]] - by_card[second[hand]] + (
-                (self.deck.hole_cards - 1) * range_.weights[hand]
-            )
-        range_.has_mass = True
-        return range_.mass
-
     cdef const double* lead(self, Range range_) noexcept:
         cdef const double* mass
         cdef int hand
         if not range_.has_lead:
-            mass = self.mass(range_)
+            mass = range_.masses(self.deck)
             self.deck.add_shares(self.ranks, range_.weights, range_.lead)
             for hand in range(self.count):
                 range_.lead[hand] = (

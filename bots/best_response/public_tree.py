@@ -16,6 +16,7 @@ from acpc.game import check_heads_up
 from bots.best_response._walk import Entry, TooBigError, Walker
 from bots.best_response.boards import Board
 from bots.best_response.tabulated import TabulatedTree, tabulated_tree
+from bots.files.strategy_file import FileStrategy
 
 MAX_NODES = 2_000_000  # In the betting on one board.
 MAX_LINES = 20_000  # That reach a deal. Each holds some 50 KB.
@@ -107,6 +108,8 @@ class PublicTree:
 
 def public_tree(strategy: Strategy, game: Game) -> PublicTree | TabulatedTree:
     check_heads_up(game, "A best response")
+    if isinstance(strategy, FileStrategy):
+        strategy.file_for(game)  # This settles whether it ignores suit names.
     return tabulated_tree(strategy, game) or PublicTree(strategy, game)
 
 

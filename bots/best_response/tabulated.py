@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from abstractions._tree import ByFractions, Tree
 from abstractions.abstract_game import AbstractGame, Root
 from abstractions.betting import decisions
-from abstractions.cards import Bucketing, CardAbstraction, CardSpec
+from abstractions.cards import blind_cards
 from acpc import Game, Strategy
 from acpc._policy import query
 from acpc.game import NO_CAP
@@ -93,9 +93,4 @@ def _written_out(strategy: Strategy, game: Game) -> TabulatedTree:
     for state, slot, actions in decisions(tree, root.state):
         policy = query(strategy, state)
         table[state.round][slot : slot + len(actions)] = list(map(policy.likelihood, actions))
-    no_cuts = {
-        f"buckets.{n}.{part}": np.empty((1, 0)) for n in rounds for part in ("outer", "inner")
-    }
-    one_bucket = CardSpec((Bucketing("ehs", (1,)),) * game.num_rounds)
-    cards = CardAbstraction(root.start, one_bucket, no_cuts)
-    return TabulatedTree(AbstractGame(root, tree, cards), table)
+    return TabulatedTree(AbstractGame(root, tree, blind_cards(root.start)), table)

@@ -10,19 +10,19 @@ from abstractions.cards import sizes
 from abstractions.fitting import rounds_to_tabulate
 from acpc import AcpcError
 from acpc.console import duration, format_bytes
-from bots.cfr.passes import pass_seconds, useful_threads
+from bots.cfr.passes import is_quick_to_measure, pass_seconds, useful_threads
 from bots.cfr.recipes import Recipe
 
 MAX_PASS_SECONDS = 3600
-MAX_MEASURING_SECONDS = 30  # For a sampled run to measure its exploitability as it goes.
 
 _PROGRAM_BYTES = 45_000_000
 _FITTING_BYTES = 1_200_000_000  # At the peak, with 1,326 hands. It is free again before training.
 
 
 def can_measure(recipe: Recipe) -> bool:
-    limit = MAX_MEASURING_SECONDS / 2 if recipe.is_sampled else MAX_PASS_SECONDS
-    return pass_seconds(recipe.tree, recipe.root.start) <= limit
+    if recipe.is_sampled:
+        return is_quick_to_measure(recipe.tree, recipe.root.start)
+    return pass_seconds(recipe.tree, recipe.root.start) <= MAX_PASS_SECONDS
 
 
 def memory_needed(recipe: Recipe, jobs: int) -> int:

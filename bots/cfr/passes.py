@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +12,7 @@ from abstractions._tree import Tree
 from abstractions.abstract_game import AbstractGame
 from abstractions.cards import Start
 from bots.cfr._walk import Walk
+from bots.files.strategy_file import Training
 
 Sheets = Sequence[NDArray[Any]]  # [slot, row] for each round
 Rule = tuple[float, float, float]
@@ -20,6 +22,7 @@ Result = TypeVar("Result")
 _SECONDS_PER_NODE = 3e-8
 _SECONDS_PER_HAND = 6e-10  # At a node.
 _NODES_PER_BOARD = 20  # What dealing it costs.
+_QUICK_SECONDS = 30
 _WORTH_THREADS = 0.002  # Seconds in a pass.
 
 
@@ -33,6 +36,10 @@ def pass_seconds(tree: Tree, start: Start) -> float:
     """On one core."""
     each = enumerate(board_seconds(tree))
     return sum(seconds * start.count(start.groups(round_)) for round_, seconds in each if seconds)
+
+
+def is_quick_to_measure(tree: Tree, start: Start) -> bool:
+    return 2 * pass_seconds(tree, start) <= _QUICK_SECONDS
 
 
 def useful_threads(tree: Tree, start: Start, jobs: int) -> int:
@@ -72,3 +79,7 @@ class Passes:
     def exploitability(self, strategy: Sheets) -> float:
         """With the real cards, and the tree's bets. Rounding cannot take it below zero."""
         return max(0, self.chips("respond", 0, strategy) + self.chips("respond", 1, strategy)) / 2
+
+    def measured(self, training: Training, strategy: Sheets) -> Training:
+        chips, value = self.exploitability(strategy), self.chips("follow", 0, strategy)
+        return msgspec.structs.replace(training, exploitability=chips, value=value)

@@ -104,13 +104,10 @@ def _train(
     )
     probabilities, passes = solver.probabilities(recipe.writes_bytes), course.passes
     training = Training(
-        recipe.text,
-        recipe.algorithm,
-        progress.iterations,
-        progress.seconds,
-        passes.exploitability(probabilities) if passes else None,
-        passes.chips("follow", 0, probabilities) if passes else None,
+        recipe.text, recipe.algorithm, progress.iterations, progress.seconds, None, None
     )
+    if passes:
+        training = passes.measured(training, probabilities)
     file = StrategyFile(out, game, probabilities, recipe.translation, training)
     file.write()
     return TrainResult(

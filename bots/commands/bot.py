@@ -9,9 +9,16 @@ import traceback
 from pathlib import Path
 
 from acpc import AcpcError, Game, Player, load_game, play
-from bots.lbr.options import BETS_HELP, ROUNDS_HELP
+from bots.lbr.options import (
+    BETS_HELP,
+    EARLY_HELP,
+    LOOKAHEAD_HELP,
+    ROUNDS_HELP,
+    SAMPLES_HELP,
+    check_samples,
+)
 from bots.lbr.player import LocalBestResponse
-from bots.loading import make_player, make_strategy
+from bots.loading import make_opponent, make_player
 from bots.sources import parse_source, split_name
 
 
@@ -36,7 +43,9 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument(
-        "bot", metavar="BOT", help="A built-in bot, a strategy file, file.py:Class, or lbr."
+        "bot",
+        metavar="BOT",
+        help="A built-in bot, a strategy file, file.py:Class, a source of queries, or lbr.",
     )
     parser.add_argument("host", metavar="HOST")
     parser.add_argument("port", metavar="PORT", type=int)
@@ -53,8 +62,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     lbr = parser.add_argument_group("for lbr")
     lbr.add_argument("--opponent", metavar="SOURCE", help="The strategy that it plays against.")
-    lbr.add_argument("--bets", help=f"{BETS_HELP} By default fcpa.")
+    lbr.add_argument("--bets", action="append", help=f"{BETS_HELP} By default fcpa.")
     lbr.add_argument("--rounds", help=ROUNDS_HELP)
+    lbr.add_argument("--lookahead", metavar="ROUND", type=int, help=LOOKAHEAD_HELP)
+    lbr.add_argument("--early", metavar="HOW", help=EARLY_HELP)
+    lbr.add_argument("--samples", metavar="N", type=int, help=SAMPLES_HELP)
     lbr.add_argument(
         "--values", metavar="FILE", type=Path, help="Where to write imaginary-observation values."
     )
@@ -63,12 +75,18 @@ def _parser() -> argparse.ArgumentParser:
 
 def _player(options: argparse.Namespace, game: Game, files: contextlib.ExitStack) -> Player:
     if options.bot != "lbr":
-        if options.opponent or options.bets or options.rounds or options.values:
-            raise AcpcError("--opponent, --bets, --rounds and --values are for `acpc bot lbr`.")
-        source = parse_source(split_name(options.bot)[1])
-        return make_player(source, options.seed, game)
+        for name in "opponent", "bets", "rounds", "lookahead", "early", "samples", "values":
+            if getattr(options, name) is not None:
+                raise AcpcError(f"--{name} is for `acpc bot lbr`.")
+        return make_player(parse_source(split_name(options.bot)[1]), options.seed, game)
     if options.opponent is None:
         raise AcpcError("LBR needs its opponent's strategy: pass --opponent SOURCE.")
-    strategy = make_strategy(parse_source(options.opponent), game)
+    samples = check_samples(options.samples)
+    strategy = make_opponent(parse_source(options.opponent), game, samples, options.seed)
     values = files.enter_context(options.values.open("w")) if options.values else None
-    return LocalBestResponse(game, strategy, options.bets or "fcpa", options.rounds, values)
+    player = LocalBestResponse(
+        game, strategy, ";".join(options.bets or ["fcpa"]), options.rounds, values,
+        lookahead=options.lookahead, early=options.early or "call",
+    )  # fmt: skip
+    player.seed = options.seed
+    return player

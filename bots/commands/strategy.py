@@ -3,7 +3,7 @@
 import contextlib
 import string
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -16,40 +16,33 @@ from acpc.cli import run_command
 from acpc.console import cards, plain, show, show_json
 from acpc.errors import printable
 from bots.charts import Chart, make_chart, public_state
+from bots.commands import convert
+from bots.commands.arguments import Bot, GameName, Json, bot_and_start
+from bots.commands.serve import serve
 from bots.files.facts import facts_of, render
-from bots.files.strategy_file import StrategyFile
+from bots.files.opening import open_file
 from bots.loading import make_strategy, plays_from_file
-from bots.shipped import shipped_file
-from bots.sources import FileSource, Source, parse_source
+from bots.sources import BuiltInSource, FileSource, parse_source
 from evaluator.cards import RANKS, format_cards
 
 _BAR = 5
 _RAISE_SYMBOLS = string.digits[1:] + string.ascii_uppercase
 _RAISE_COLOURS = ("yellow", "red", "magenta")
 
-_GAME_HELP = "A name or a file.  [default: a strategy file's own, or hunl]"
-_Game = Annotated[str | None, typer.Option("--game", metavar="GAME", help=_GAME_HELP)]
-_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-
 
 def show_chart(
-    source: Annotated[
-        str, typer.Argument(metavar="BOT", help="A built-in bot, a strategy file or file.py:Class.")
-    ],
-    game: _Game = None,
+    source: Bot,
+    game: GameName = None,
     betting: Annotated[
         str | None, typer.Option("--betting", metavar="BETTING", help="So far, such as r300c/c.")
     ] = None,
     board: Annotated[
         str | None, typer.Option("--board", metavar="CARDS", help="Such as Td9d6h.")
     ] = None,
-    as_json: _Json = False,
+    as_json: Json = False,
 ) -> None:
     """Draw what a strategy does with each starting hand, at any betting and board."""
-    bot = parse_source(source)
-    start = State(load_game(game or "hunl"))
-    if isinstance(bot, FileSource):
-        start = _open(bot, game).abstraction.root.state
+    bot, start = bot_and_start(source, game)
     state = public_state(
         start.game,
         start.betting if betting is None else betting,
@@ -70,30 +63,21 @@ def show_chart(
 
 def info(
     source: Annotated[str, typer.Argument(metavar="FILE", help="A strategy file, or cfr.")],
-    game: _Game = None,
+    game: GameName = None,
     recipe: Annotated[bool, typer.Option("--recipe", help="Print only its recipe.")] = False,
-    as_json: _Json = False,
+    as_json: Json = False,
 ) -> None:
     """Check a strategy file, and describe it."""
     bot = parse_source(source) if not Path(source).is_file() else FileSource(Path(source))
-    if not plays_from_file(bot):
+    if not (isinstance(bot, BuiltInSource | FileSource) and plays_from_file(bot)):
         raise AcpcError(f"{bot.name} is no strategy file, and does not play from one.")
-    file = _open(bot, game)
+    file = open_file(bot, load_game(game) if game else None)
     if as_json:
         show_json(facts_of(file))
     elif recipe:
         print(printable(file.training.recipe.expandtabs()).rstrip("\n"))
     else:
         show(*render(facts_of(file)))
-
-
-def _open(bot: Source, game: str | None) -> StrategyFile:
-    if not isinstance(bot, FileSource):
-        return StrategyFile.read(shipped_file(bot.name, load_game(game or "hunl")))
-    file = StrategyFile.read(bot.file)
-    if game:
-        file.check_game(load_game(game))
-    return file
 
 
 def _symbols(chart: Chart) -> list[Text]:
@@ -135,4 +119,8 @@ def _legend(chart: Chart) -> Iterator[Text]:
 
 
 def main(args: list[str]) -> None:
-    run_command("strategy", args, {"info": info, "show": show_chart}, "Work with strategies.")
+    commands: dict[str, Callable[..., None]] = {
+        "info": info, "show": show_chart, "import": convert.import_, "export": convert.export,
+        "serve": serve,
+    }  # fmt: skip
+    run_command("strategy", args, commands, "Work with strategies.")

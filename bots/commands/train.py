@@ -1,36 +1,33 @@
 """`acpc train`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from acpc.cli import run_command
+from acpc.cli import option, run_command
 from acpc.console import show, show_json
 from bots.cfr import training
+from bots.commands.arguments import Json
 from bots.files.facts import render
-
-
-def _option(flag: str, metavar: str, meaning: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=meaning)
 
 
 def train(
     recipe: Annotated[Path, typer.Argument(metavar="FILE.yaml", help="A recipe.")],
-    out: Annotated[Path, _option("--out", "FILE", "The strategy file, such as mine.strategy.")],
-    iterations: Annotated[int | None, _option("--iterations", "N", "Stop after these.")] = None,
-    time: Annotated[str | None, _option("--time", "TIME", "Stop after such as 30m.")] = None,
+    out: Annotated[Path, option("--out", "FILE", "The strategy file, such as mine.strategy.")],
+    iterations: Annotated[int | None, option("--iterations", "N", "Stop after these.")] = None,
+    time: Annotated[str | None, option("--time", "TIME", "Stop after such as 30m.")] = None,
     target: Annotated[
-        str | None, _option("--target", "AMOUNT", "Stop at an exploitability such as 1mbb.")
+        str | None, option("--target", "AMOUNT", "Stop at an exploitability such as 1mbb.")
     ] = None,
-    jobs: Annotated[int | None, _option("--jobs", "N", "Threads.  [default: one per core]")] = None,
+    jobs: Annotated[int | None, option("--jobs", "N", "Threads.  [default: one per core]")] = None,
     checkpoint_every: Annotated[
-        str, _option("--checkpoint-every", "TIME", "How often to write FILE.checkpoint.")
+        str, option("--checkpoint-every", "TIME", "How often to write FILE.checkpoint.")
     ] = training.CHECKPOINT_EVERY,
     restart: Annotated[
         bool, typer.Option("--restart", help="Replace FILE and its checkpoint.")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: Json = False,
 ) -> None:
     """Build a strategy file from a recipe. Run it again to go on from its checkpoint.
 

@@ -113,10 +113,13 @@ def render(facts: StrategyFacts) -> Iterator[RenderableType]:
     if not facts.has_every_bet:
         traits.append(f"{facts.translation} translation")
     yield f"{', '.join(traits)}."
-    yield (
-        f"Trained by {facts.algorithm} for {facts.iterations:,} "
-        f"iteration{'s' * (facts.iterations != 1)}, in {duration(facts.seconds)}."
-    )
+    if facts.iterations:
+        yield (
+            f"Trained by {facts.algorithm} for {facts.iterations:,} "
+            f"iteration{'s' * (facts.iterations != 1)}, in {duration(facts.seconds)}."
+        )
+    else:
+        yield f"It was {facts.algorithm}."
     if facts.untrained:
         yield (
             f"{facts.untrained:,} states ({facts.untrained / facts.states:.2%}) are untrained: no "

@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from abstractions._translation import Translator, describe_start
 from abstractions.abstract_game import AbstractGame, Description
 from abstractions.sizes import Translation
-from acpc import AcpcError, Action, Game, Policy, State, Strategy
-from acpc._policy import sample_from
+from acpc import AcpcError, Game, Policy, State, Strategy
 from acpc.game_files import format_game
 from bots.files._lookup import Lookup
 from bots.files.container import damaged, read_container, write_container
@@ -92,8 +91,6 @@ class StrategyFile:
 class FileStrategy(Strategy):
     """Plays from the file that `open_for` gives for the game at hand."""
 
-    ignores_suit_names = True
-
     def __init__(
         self, open_for: Callable[[Game], StrategyFile], translation: Translation | None = None
     ) -> None:
@@ -108,23 +105,26 @@ class FileStrategy(Strategy):
             tree, root = file.abstraction.tree, file.abstraction.root
             self._translator = Translator(tree, root.state, self._translation or file.translation)
             self._lookup = Lookup(self._translator, file.abstraction.cards, file.probabilities)
-            self._file = file
+            self._file, self.ignores_suit_names = (
+                file,
+                root.ignores_suit_names and not root.is_subgame,
+            )
         self._game = game
         return self._file
 
     def policy(self, state: State) -> Policy:
         return self._ask(Lookup.for_all_hands, state)
 
-    def act(self, state: State) -> Action:
-        policy = self._ask(Lookup.for_own_hand, state)
+    def _own_policy(self, view: State) -> Policy:
+        policy = self._ask(Lookup.for_own_hand, view)
         if self._lookup.met_untrained and not self._has_warned:
             self._has_warned = True
             _log.warning(
                 "%s was never trained for %s. At such states it checks or calls.",
                 self._file.path,
-                state,
+                view,
             )
-        return sample_from(policy, state, self.seed % 2**64)
+        return policy
 
     def untrained(self, state: State) -> NDArray[np.bool_]:
         return self._ask(Lookup.untrained, state)

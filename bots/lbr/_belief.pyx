@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 from acpc._hand cimport Move, play
 from acpc._policy cimport Policy, query
@@ -182,7 +183,11 @@ cdef class Belief:
         if policy.rows == 1:
             self.contradicted |= self.scratch[0] == 0
             return 0
-        weigh(self.weights, self.weights, self.scratch, self.count)
+        weigh(self.scratch, self.weights, self.scratch, self.count)
+        if weighted_sum(self.scratch, NULL, self.count) == 0:  # Then the action tells nothing.
+            self.contradicted = True
+            return 0
+        memcpy(self.weights, self.scratch, self.count * sizeof(double))
         self.rescale()
         return 0
 

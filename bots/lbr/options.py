@@ -1,6 +1,8 @@
 """Which bets LBR considers, and in which rounds."""
 
+import math
 import re
+from typing import Literal
 
 from abstractions.sizes import ALL_IN, parse_fraction
 from acpc import AcpcError, Game
@@ -8,8 +10,20 @@ from acpc.errors import quote
 
 MAX_BETS = 1000
 ON_TREE = "on-tree"
-BETS_HELP = "LBR's bets: fc, fcpa, 56, on-tree, or pot fractions such as 0.5,1,all-in."
+BETS_HELP = (
+    "LBR's bets: fc, fcpa, 56, on-tree, or pot fractions such as 0.5,1,all-in. "
+    "Give it again as ROUNDS=BETS, such as 4=56, for other bets there."
+)
 ROUNDS_HELP = "The rounds in which LBR does more than call, such as 1-4; by default the last two."
+
+LOOKAHEAD_HELP = "From this round on, play a best response to the end of the hand."
+EARLY_HELP = "In other rounds: call, or mirror the bot's own strategy."
+SAMPLES_HELP = "For a bot that only acts: estimate its strategy from N draws for each hand."
+MAX_RUNOUTS = 3000  # That a lookahead goes through.
+MAX_SAMPLES = 1000
+
+Early = Literal["call", "mirror"]
+Bets = tuple[float, ...] | None
 
 _NAMED_BETS = {
     "fc": (),
@@ -18,7 +32,19 @@ _NAMED_BETS = {
 }
 
 
-def parse_bets(text: str) -> tuple[float, ...] | None:
+def parse_bets_by_round(text: str, game: Game) -> list[Bets]:
+    """From such as "fcpa;4=56". A later part overrides an earlier one, and the default is fcpa."""
+    by_round = [parse_bets("fcpa")] * game.num_rounds
+    for part in text.split(";"):
+        rounds, has_rounds, bets = part.rpartition("=")
+        for round_ in (
+            parse_rounds(rounds, game, "--bets") if has_rounds else range(game.num_rounds)
+        ):
+            by_round[round_] = parse_bets(bets)
+    return by_round
+
+
+def parse_bets(text: str) -> Bets:
     """Rising pot fractions, from "fc", "fcpa", "56" or such as "0.5,1,all-in"; None for ON_TREE."""
     text = text.strip().lower()
     if text == ON_TREE:
@@ -40,27 +66,68 @@ def _fraction(word: str) -> float:
     )
 
 
-def parse_rounds(text: str | None, game: Game) -> frozenset[int]:
-    """Rounds counted from 0, from text that counts from 1: "3-4", "4" or "1,3-4".
+def parse_rounds(text: str | None, game: Game, flag: str = "--rounds") -> frozenset[int]:
+    """Rounds counted from 0, from text that counts from 1: "3-4", "4", "1,3-4" or "none".
 
     The default is the game's last two rounds.
     """
     if text is None:
         return frozenset(range(game.num_rounds)[-2:])
     rounds: set[int] = set()
-    for part in text.split(","):
+    for part in text.split(",") if text.strip().lower() != "none" else []:
         match = re.fullmatch(r"\s*(\d)\s*(?:-\s*(\d)\s*)?", part)
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not 1 <= first <= last <= game.num_rounds:
             raise AcpcError(
-                f"--rounds: {quote(text)} is not a round or a range of rounds "
+                f"{flag}: {quote(text)} is not a round or a range of rounds "
                 f"from 1 to {game.num_rounds}, which are those of {game.name}."
             )
         rounds.update(range(first - 1, last))
     return frozenset(rounds)
 
 
+def plain_rounds(
+    text: str | None, game: Game, lookahead: int | None, early: Early
+) -> frozenset[int]:
+    """Where LBR takes the hand as checked down. By default, a mirror lasts until the lookahead."""
+    if text is None and lookahead is not None and early == "mirror":
+        return frozenset()
+    return parse_rounds(text, game) & frozenset(range(lookahead_round(lookahead, game)))
+
+
+def lookahead_round(lookahead: int | None, game: Game) -> int:
+    """Counted from 0; past the last round if there is none."""
+    if lookahead is None:
+        return game.num_rounds
+    if not 1 <= lookahead <= game.num_rounds:
+        raise AcpcError(f"--lookahead is a round from 1 to {game.num_rounds}, not {lookahead}.")
+    runouts = 1
+    for round_ in range(lookahead, game.num_rounds):
+        unseen = len(game.deck.cards) - game.hole_cards - sum(game.board_cards[:round_])
+        runouts *= math.comb(unseen, game.board_cards[round_])
+    if runouts > MAX_RUNOUTS:
+        raise AcpcError(
+            f"--lookahead {lookahead} would go through {runouts:,} runouts in each hand, and the "
+            f"limit is {MAX_RUNOUTS:,}. Choose a later round."
+        )
+    return lookahead - 1
+
+
+def check_early(early: str) -> Early:
+    if early.lower() not in ("call", "mirror"):
+        raise AcpcError(f"--early is call or mirror, not {quote(early)}.")
+    return "mirror" if early.lower() == "mirror" else "call"
+
+
+def check_samples(samples: int | None) -> int | None:
+    if samples is not None and not 1 <= samples <= MAX_SAMPLES:
+        raise AcpcError(f"--samples is from 1 to {MAX_SAMPLES:,}, not {samples}.")
+    return samples
+
+
 def format_rounds(rounds: frozenset[int]) -> str:
+    if not rounds:
+        return "none"
     first, last = min(rounds) + 1, max(rounds) + 1
     if 1 < len(rounds) == last - first + 1:
         return f"{first}-{last}"

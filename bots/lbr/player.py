@@ -1,13 +1,14 @@
 """LBR as an ordinary player: it sees its own view of each hand, and the opponent's strategy."""
 
 import math
-from collections.abc import Callable, Iterable
 from typing import IO
 
 from acpc import CALL, FOLD, AcpcError, Action, Game, Player, State, Strategy
+from acpc._policy import query, sample_from
 from acpc.game import check_heads_up
 from bots.lbr._belief import Belief
-from bots.lbr.options import parse_bets, parse_rounds
+from bots.lbr._search import Search
+from bots.lbr.options import Early, check_early, lookahead_round, parse_bets_by_round, plain_rounds
 
 VALUES_HEADER = "# acpc-poker imaginary observations, version 1\n"
 
@@ -15,11 +16,13 @@ _TIE = 1e-9  # Values closer than this share of the pot differ only by rounding.
 
 
 class LocalBestResponse(Player):
-    """Takes the action that is best if the hand is then checked down.
+    """In `rounds`, takes the action that is best if the hand is then checked down.
 
-    Outside `rounds` it checks and calls. If `values` is given, each hand adds a line to it: the
-    hand's number and its value with imaginary observations, or `nan` if the opponent did
-    something that its strategy rules out.
+    From round `lookahead` on, it plays a best response to the end of the hand. In any other round
+    it calls or, if `early` is "mirror", plays as its opponent would.
+
+    If `values` is given, each hand adds a line to it: the hand's number and its value with
+    imaginary observations, or `nan` if the opponent did something that its strategy rules out.
     """
 
     def __init__(
@@ -29,21 +32,39 @@ class LocalBestResponse(Player):
         bets: str = "fcpa",
         rounds: str | None = None,
         values: IO[str] | None = None,
+        *,
+        lookahead: int | None = None,
+        early: Early = "call",
     ) -> None:
         check_heads_up(game, "LBR")
-        self._belief = Belief(opponent)
-        self._raises = _raises_by(parse_bets(bets), opponent)
-        self._rounds = parse_rounds(rounds, game)
+        self._opponent, self._belief = opponent, Belief(opponent)
+        self._bets = parse_bets_by_round(bets, game)
+        early, self._lookahead = check_early(early), lookahead_round(lookahead, game)
+        self._mirrors = early == "mirror"
+        self._rounds = plain_rounds(rounds, game, lookahead, early)
+        if None in self._bets:
+            from bots.files.strategy_file import FileStrategy
+
+            if not isinstance(opponent, FileStrategy):
+                raise AcpcError(
+                    "--bets on-tree needs an opponent with a betting tree: cfr, or a strategy file."
+                )
+            self._tree_raises = opponent.tree_raises
+        self._search: Search | None = None
+        self._searched_for: object = None
         self._values = values
         if values:
             values.write(VALUES_HEADER)
 
     def act(self, state: State) -> Action:
-        if state.round not in self._rounds:
-            return CALL
-        # In order of preference among equals. A bet that cannot be made comes out as CALL.
-        actions = [FOLD] if state.can_fold else []
-        actions += dict.fromkeys([CALL, *self._raises(state)])
+        round_ = state.round
+        if round_ >= self._lookahead:
+            return self._look_ahead(state)
+        if round_ not in self._rounds:
+            if not self._mirrors:
+                return CALL
+            return sample_from(query(self._opponent, state.public()), state, self.seed % 2**64)
+        actions = self._options(state)
         if len(actions) == 1:
             return CALL
         values = self._belief.action_values(state, actions)
@@ -59,16 +80,38 @@ class LocalBestResponse(Player):
                 value = math.nan
             self._values.write(f"{state.hand_number} {value:.6f}\n")
 
+    def _options(self, state: State) -> list[Action]:
+        """In order of preference among equals. A bet that cannot be made comes out as CALL."""
+        fractions = self._bets[state.round]
+        if fractions is None:
+            raises = map(state.raise_to, self._tree_raises(state))
+        else:
+            raises = map(state.pot_raise, fractions)
+        return [*[FOLD] * state.can_fold, *dict.fromkeys([CALL, *raises])]
 
-def _raises_by(
-    fractions: tuple[float, ...] | None, opponent: Strategy
-) -> Callable[[State], Iterable[Action]]:
-    if fractions is not None:
-        return lambda state: map(state.pot_raise, fractions)
-    from bots.files.strategy_file import FileStrategy
+    def _look_ahead(self, state: State) -> Action:
+        hand = state.hand_number, state.position, state.hole
+        if not self._search or hand != self._searched_for:
+            row = state.game.deck.index(state.hole)
 
-    if not isinstance(opponent, FileStrategy):
-        raise AcpcError(
-            "--bets on-tree needs an opponent with a betting tree: cfr, or a strategy file."
-        )
-    return lambda state: map(state.raise_to, opponent.tree_raises(state))
+            def options(public: State) -> list[Action]:
+                own = self._mirrored_raises(public, row) if self._mirrors else []
+                return list(dict.fromkeys(self._options(public) + own))
+
+            self._search, self._searched_for = Search(self._opponent, options, state), hand
+        if not self._search.planned(state):
+            self._search.value(state, self._belief.range_at(state))
+        return self._search.planned(state) or CALL
+
+    def _mirrored_raises(self, state: State, row: int) -> list[Action]:
+        """With these to choose from too, it does at least as well as the opponent would."""
+        if not state.raise_range:
+            return []
+        policy = query(self._opponent, state)
+        chances = policy.probabilities[row % len(policy.probabilities)]
+        return [
+            state.raise_to(size)
+            for action, chance in zip(policy.actions, chances, strict=True)
+            if chance and action.kind == "r"
+            for size in (action.size, (action.size + action.max_size) // 2, action.max_size)
+        ]

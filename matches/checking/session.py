@@ -15,9 +15,10 @@ from acpc import AcpcError, Action, Game, State
 from acpc.dealing import deals
 from acpc.errors import quote
 from acpc.game_files import format_game
+from acpc.processes import StartError
 from acpc.workers import Advance
 from dealer.doors import Doors, listen
-from dealer.programs import Process, StartError, describe_output
+from dealer.programs import Process, describe_output
 from dealer.settings import SeatError
 from matches.blocks import start_hints
 from matches.checking.answers import judge

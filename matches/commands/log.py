@@ -12,11 +12,11 @@ from typing import Annotated, Any
 import typer
 
 from acpc import AcpcError, load_game
-from acpc.cli import run_command
+from acpc.cli import option, run_command
 from acpc.console import show, show_json, width
 from acpc.errors import printable, quote
 from acpc.files import atomic_file
-from matches.commands.options import Json, with_parameters
+from matches.commands.options import Json, Strategies, strategies_by_name, with_parameters
 from matches.formatting import count
 from matches.logs import export as formats
 from matches.logs import plots, tables
@@ -55,18 +55,14 @@ Order = StrEnum("Order", ["pot", "won", "lost"])
 Format = StrEnum("Format", ["csv", "jsonl", "parquet", "phh"])
 
 
-def _option(flag: str, metavar: str, meaning: str, **more: Any) -> Any:
-    return typer.Option(flag, metavar=metavar, help=meaning, **more)
-
-
-Out = Annotated[Path | None, _option("--out", "FILE", "Write to this file.")]
+Out = Annotated[Path | None, option("--out", "FILE", "Write to this file.")]
 
 _READING = {
-    "game": Annotated[str | None, _option("--game", "GAME", "The game, whatever the logs say.")],
-    "stack": Annotated[int | None, _option("--stack", "CHIPS", "Every player's stack.", min=1)],
-    "blinds": Annotated[str | None, _option("--blinds", "N,N", "The blinds, by position.")],
+    "game": Annotated[str | None, option("--game", "GAME", "The game, whatever the logs say.")],
+    "stack": Annotated[int | None, option("--stack", "CHIPS", "Every player's stack.", min=1)],
+    "blinds": Annotated[str | None, option("--blinds", "N,N", "The blinds, by position.")],
     "alias": Annotated[
-        list[str] | None, _option("--alias", "OLD=NEW", "Rename or merge; OLD may hold * and ?.")
+        list[str] | None, option("--alias", "OLD=NEW", "Rename or merge; OLD may hold * and ?.")
     ],
 }
 
@@ -91,10 +87,17 @@ def _reading(command: Callable[..., None]) -> Callable[..., None]:
 
 @_reading
 def summary(
-    paths: Paths, all_in: AllIn = False, as_json: Json = False, *, options: LogOptions
+    paths: Paths,
+    all_in: AllIn = False,
+    aivat: Annotated[bool, typer.Option("--aivat", help="Also estimate with AIVAT.")] = False,
+    strategy: Strategies = None,
+    as_json: Json = False,
+    *,
+    options: LogOptions,
 ) -> None:
     """Each player's result: in all, by position, and at or without showdown."""
-    result = summarize(paths, all_in=all_in, **options)
+    told = strategies_by_name(strategy)
+    result = summarize(paths, all_in=all_in, aivat=aivat, strategies=told, **options)
     show_json(result) if as_json else show(*tables.summary_report(result))
 
 
@@ -116,19 +119,19 @@ def verify(paths: Paths, as_json: Json = False, *, options: LogOptions) -> None:
 @_reading
 def hands(
     paths: Paths,
-    player: Annotated[str | None, _option("--player", "NAME", "Hands that it played.")] = None,
-    number: Annotated[int | None, _option("--hand", "N", "By number.", min=0, max=2**62)] = None,
-    line: Annotated[int | None, _option("--line", "N", "By line.", min=1, max=2**62)] = None,
-    min_pot: Annotated[int | None, _option("--min-pot", "CHIPS", "The least pot.", min=0)] = None,
-    max_pot: Annotated[int | None, _option("--max-pot", "CHIPS", "The largest pot.", min=0)] = None,
+    player: Annotated[str | None, option("--player", "NAME", "Hands that it played.")] = None,
+    number: Annotated[int | None, option("--hand", "N", "By number.", min=0, max=2**62)] = None,
+    line: Annotated[int | None, option("--line", "N", "By line.", min=1, max=2**62)] = None,
+    min_pot: Annotated[int | None, option("--min-pot", "CHIPS", "The least pot.", min=0)] = None,
+    max_pot: Annotated[int | None, option("--max-pot", "CHIPS", "The largest pot.", min=0)] = None,
     round_: Annotated[
-        str | None, _option("--round", "ROUND", "Where the betting ended: 1 to 4, or flop...")
+        str | None, option("--round", "ROUND", "Where the betting ended: 1 to 4, or flop...")
     ] = None,
-    cards: Annotated[str | None, _option("--cards", "CARDS", "Held: AsKd, As, QQ, AKs.")] = None,
-    board: Annotated[str | None, _option("--board", "CARDS", "All on the board.")] = None,
-    betting: Annotated[str | None, _option("--betting", "REGEX", "Found in the betting.")] = None,
+    cards: Annotated[str | None, option("--cards", "CARDS", "Held: AsKd, As, QQ, AKs.")] = None,
+    board: Annotated[str | None, option("--board", "CARDS", "All on the board.")] = None,
+    betting: Annotated[str | None, option("--betting", "REGEX", "Found in the betting.")] = None,
     sort: Annotated[Order | None, typer.Option(help="Largest first.")] = None,
-    limit: Annotated[int, _option("--limit", "N", "How many to show.", min=1)] = 20,
+    limit: Annotated[int, option("--limit", "N", "How many to show.", min=1)] = 20,
     full: Annotated[bool, typer.Option("--full", help="Show each round by round.")] = False,
     as_json: Json = False,
     *,
@@ -196,10 +199,10 @@ def export(
 def plot(
     paths: Paths,
     players: Annotated[
-        list[str] | None, _option("--player", "NAME", "Whom to draw; may be repeated.")
+        list[str] | None, option("--player", "NAME", "Whom to draw; may be repeated.")
     ] = None,
     all_in: AllIn = False,
-    out: Annotated[Path | None, _option("--out", "FILE", "A .png or .svg file.")] = None,
+    out: Annotated[Path | None, option("--out", "FILE", "A .png or .svg file.")] = None,
     *,
     options: LogOptions,
 ) -> None:

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
+from acpc import AcpcError
+from bots.sources import split_name
 from dealer.settings import Clocks
 from matches.options import (
     DEFAULT_BLOCK_SIZE,
@@ -18,11 +20,15 @@ from matches.options import (
 
 BOT_HELP = (
     "[NAME=]WHAT: a built-in bot, a strategy file, file.py:Class, a command that takes HOST PORT, "
-    "or open."
+    "query:COMMAND, tcp:HOST:PORT, or open."
 )
 GAME_HELP = "A game file, or hunl, hulh, kuhn, leduc or holdem24."
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Strategies = Annotated[
+    list[str] | None,
+    typer.Option("--strategy", metavar="NAME=SOURCE", help="For AIVAT: what a player plays."),
+]
 Game = Annotated[str, typer.Option("--game", metavar="GAME", help=GAME_HELP)]
 
 # name: (type, metavar, help, the default as shown)
@@ -35,6 +41,7 @@ _SHARED: dict[str, tuple[Any, str | None, str, object]] = {
         bool, None, "Stop once a winner is clear. --hands is then the most, by default a million.",
         None,
     ),
+    "aivat": (bool, None, "Also estimate with AIVAT, which takes out much of the luck.", None),
     "out": (Path, "DIR", "A new run folder.", "under runs/"),
     "jobs": (int, "N", "Blocks to play at once.", "one per core"),
     "in_process": (bool, None, "Skip the sockets for built-in bots and strategy files.", None),
@@ -49,9 +56,17 @@ _SHARED: dict[str, tuple[Any, str | None, str, object]] = {
 
 MATCH = tuple(_SHARED)
 FIXED_LENGTH = tuple(name for name in _SHARED if name not in ("duplicate", "until_significant"))
+TOURNAMENT = tuple(name for name in _SHARED if name != "aivat")
 RUN = tuple(RunOptions.__annotations__)
 
 Command = Callable[..., None]
+
+
+def strategies_by_name(given: list[str] | None) -> dict[str, str]:
+    pairs = [split_name(text) for text in given or []]
+    if not all(name for name, _ in pairs):
+        raise AcpcError("--strategy takes NAME=SOURCE, where NAME is a player's.")
+    return {name or "": source for name, source in pairs}
 
 
 def shared(*names: str) -> Callable[[Command], Command]:

@@ -7,12 +7,12 @@ import typer
 
 from acpc.cli import run_command
 from matches.api import run_tournament
-from matches.commands.options import MATCH, Json, shared
+from matches.commands.options import TOURNAMENT, Json, shared
 from matches.options import Options
 from matches.reports import show_result
 
 
-@shared(*MATCH)
+@shared(*TOURNAMENT)
 def tournament(
     file: Annotated[Path, typer.Argument(metavar="FILE.yaml")],
     as_json: Json = False,

@@ -10,9 +10,6 @@ from acpc._rules cimport (
 from matches.logs._replay cimport HIDDEN_CARDS, WRONG_VALUES, Lines
 
 
-cdef enum:
-    SIZES = 6
-
 cdef enum:  # A habit is counted as (times done, chances to do it).
     VPIP, PREFLOP_RAISE, THREE_BET, CONTINUATION_BET, FOLD_TO_CONTINUATION_BET
     WENT_TO_SHOWDOWN, WON_AT_SHOWDOWN

@@ -10,13 +10,15 @@ import numpy as np
 
 
 cdef enum:  # What a player's hands are summed by.
-    ALL, AT_SHOWDOWN, WITHOUT_SHOWDOWN, ADJUSTED, IMAGINED, IN_POSITION
+    ALL, AT_SHOWDOWN, WITHOUT_SHOWDOWN, ADJUSTED, IMAGINED, CORRECTED, IN_POSITION
     FACETS = IN_POSITION + MAX_PLAYERS
 
-cdef enum:  # A row of hands: these, then a value for each position, then perhaps adjusted ones.
+cdef enum:  # A row of hands: these, then a value for each position, then perhaps adjusted ones,
+    # then perhaps AIVAT's for the first position.
     DEAL, LINEUP, SHOWDOWN, IMAGINARY, VALUES
 
-TOTAL, SHOWN, UNSHOWN, ALL_IN, IMAGINARY_OBSERVATIONS, FIRST_POSITION = range(IN_POSITION + 1)
+TOTAL, SHOWN, UNSHOWN, ALL_IN, IMAGINARY_OBSERVATIONS, AIVAT = range(IN_POSITION)
+FIRST_POSITION = IN_POSITION
 FIXED_COLUMNS = VALUES
 
 
@@ -52,22 +54,22 @@ cdef class Sums:
         cdef Py_ssize_t deal, seating
         cdef int together
         cdef double first
-        cdef bint is_adjusted = rows.shape[2] > VALUES + width
+        cdef int extra = rows.shape[2] - VALUES - width
         for deal in range(rows.shape[1]):
             together, first = 0, NAN
             for seating in range(rows.shape[0]):
                 first = rows[seating, deal, DEAL] if isnan(first) else first
                 if rows[seating, deal, DEAL] == first:
-                    self.take(&rows[seating, deal, 0], scales[seating], width, is_adjusted)
+                    self.take(&rows[seating, deal, 0], scales[seating], width, extra)
                     together += 1
             self.close_sample()
             self.sets += together > 1
             for seating in range(1, rows.shape[0]):
                 if rows[seating, deal, DEAL] != first and not isnan(rows[seating, deal, DEAL]):
-                    self.take(&rows[seating, deal, 0], scales[seating], width, is_adjusted)
+                    self.take(&rows[seating, deal, 0], scales[seating], width, extra)
                     self.close_sample()
 
-    cdef inline void take(self, const double* row, double scale, int width, bint adjusted) noexcept:
+    cdef inline void take(self, const double* row, double scale, int width, int extra) noexcept:
         cdef int position, player, slot, facet
         cdef bint shown
         cdef double value
@@ -88,7 +90,9 @@ cdef class Sums:
             gain(part, AT_SHOWDOWN, value * shown)  # Per hand played, so that the two add up.
             gain(part, WITHOUT_SHOWDOWN, value * (1 - shown))
             gain(part, IN_POSITION + position, value)
-            if adjusted:
+            if extra % width:
+                gain(part, CORRECTED, row[VALUES + width + extra - 1] * scale * (1 - 2 * position))
+            if extra >= width:
                 gain(part, ADJUSTED, row[VALUES + width + position] * scale)
             if width == 2 and not isnan(row[IMAGINARY]):
                 gain(part, IMAGINED, row[IMAGINARY] * scale * (1 - 2 * position))

@@ -5,7 +5,7 @@ and hole cards then count as one sample for each deal.
 """
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -44,11 +44,12 @@ class Samples:
     def close(self) -> None:
         self._file.close()
 
-    def add(self, batch: Batch, adjusted: NDArray[np.float64] | None = None) -> None:
+    def add(self, batch: Batch, extras: Sequence[NDArray[np.float64]]) -> None:
+        """`extras` are any further columns of a row, as `Sums` takes them."""
         stretch = self._stretches[-1] if self._stretches else None
-        values = [batch.values] if adjusted is None else [batch.values, adjusted]
+        values = [batch.values, *extras]
         if not stretch or stretch.section is not batch.section or stretch.width != batch.width:
-            columns = FIXED_COLUMNS + batch.width * len(values)
+            columns = FIXED_COLUMNS + sum(part.shape[1] for part in values)
             stretch = _Stretch(batch.section, batch.width, columns, self._file.tell())
             self._stretches.append(stretch)
         deals, lineups = batch.table[:, _scan.DEAL], batch.table[:, _scan.LINEUP]

@@ -162,19 +162,25 @@ def _no_hands(source: str, line: int, problems: Findings) -> NoHandsError:
     return NoHandsError(f"{source}: {'empty' if line == 1 else 'holds no hands'}")
 
 
-def read_values(
-    path: Path, names: Sequence[str]
-) -> tuple[NDArray[np.float64], int | None, tuple[int, ...]]:
-    """A block's log: chips by [hand, name], its seed, and the first hand's order of the names."""
-    reader, parts = Reader(), []
+def read_block(path: Path, names: Sequence[str]) -> Iterator[tuple[Batch, NDArray[np.int64]]]:
+    """A block's log in batches, each with [hand, position]: the player's place among `names`."""
+    reader = Reader()
     with path.open("rb") as file:
         text = b"".join(utf8_chunks(file)).rstrip() + b"\n"
     for batch in reader.read([(text, True)], str(path)):
         if sorted(reader.names) != sorted(names) or batch.width != len(names):
             raise AcpcError(f"{path}: damaged: its players are not {', '.join(names)}")
-        columns = np.array([names.index(name) for name in reader.names])[batch.players]
-        parts.append(np.zeros_like(batch.values))
-        np.put_along_axis(parts[-1], columns, batch.values, axis=1)
+        yield batch, np.array([names.index(name) for name in reader.names])[batch.players]
     if reader.skipped.count:
         raise AcpcError(reader.skipped.examples[0])
-    return np.concatenate(parts), batch.section.seed, tuple(map(names.index, reader.names))
+
+
+def read_values(
+    path: Path, names: Sequence[str]
+) -> tuple[NDArray[np.float64], int | None, tuple[int, ...]]:
+    """A block's log: chips by [hand, name], its seed, and the first hand's order of the names."""
+    batches = list(read_block(path, names))
+    parts = [
+        np.take_along_axis(b.values, players.argsort(axis=1), axis=1) for b, players in batches
+    ]
+    return np.concatenate(parts), batches[0][0].section.seed, tuple(batches[0][1][0].tolist())

@@ -1,12 +1,13 @@
 """What the readers yield: batches of hands, each tied to the match that it belongs to."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from acpc import Game
+from acpc import AcpcError, Game, State
 from matches.logs import _scan
 from matches.logs._replay import Lines
 
@@ -56,6 +57,13 @@ class Batch:
         # With more than two players, it takes the rules to tell who folded.
         bits = Lines(self, game).survey()[1] if game and self.width > 2 else shown
         return np.where(self.table[:, _scan.FOLDS] < self.width - 1, bits, 0).astype(np.int64)
+
+    def states(self, game: Game) -> Iterator[State]:
+        for row, (start, end) in enumerate(self.table[:, [_scan.START, _scan.VALUES_AT]].tolist()):
+            try:
+                yield State.parse(self.data[start:end], game)
+            except AcpcError as error:
+                raise AcpcError(f"{self.place(row)}: {error}") from None
 
     def place(self, row: int) -> str:
         return f"{self.section.source}, line {self.table[row, _scan.LINE]}"

@@ -2,18 +2,20 @@
 
 import contextlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
+from acpc import AcpcError
 from matches.logs import _sums
 from matches.logs._runouts import all_in_values
 from matches.logs._sums import Sums
 from matches.logs.duplicates import Samples
 from matches.logs.logbook import GameUsed, Logbook, LogOptions, Paths
+from matches.logs.records import Batch
 from matches.statistics import Estimate, Tally
 
 _log = logging.getLogger(__name__)
@@ -40,6 +42,8 @@ class PlayerSummary:
     no_showdown: Share
     all_in: Share | None  # if asked for
     imaginary: Share | None  # if the logs hold such values
+    aivat: Share | None  # if asked for, and if every known player plays its strategy
+    dishonesty: str | None  # what shows that this one does not
 
 
 @dataclass(frozen=True)
@@ -61,13 +65,31 @@ class Curve:
     ci95: NDArray[np.float64]
 
 
-def summarize(paths: Paths, *, all_in: bool = False, **options: Unpack[LogOptions]) -> Summary:
-    """The results in logs, folders of them and run folders. `all_in` adds the adjusted result."""
-    book = Logbook(paths, options)
-    with _gathered(book, all_in) as (samples, chips):
+def summarize(
+    paths: Paths,
+    *,
+    all_in: bool = False,
+    aivat: bool = False,
+    strategies: Mapping[str, str] | None = None,
+    **options: Unpack[LogOptions],
+) -> Summary:
+    """The results in logs, folders of them and run folders.
+
+    `all_in` and `aivat` add those estimates. `strategies` tell AIVAT what players play, by name.
+    """
+    book, findings = Logbook(paths, options), dict[str, str]()
+    if strategies and not aivat:
+        raise AcpcError("--strategy is for --aivat.")
+    with contextlib.ExitStack() as stack:
+        estimates = None
+        if aivat:
+            from matches.replays import estimates_for  # It is slow to import.
+
+            estimates = stack.enter_context(estimates_for(book, strategies or {}, findings))
+        samples, chips = stack.enter_context(_gathered(book, all_in, estimates))
         *_, sums = samples.sum(book.reader, in_mbb=not book.unknown_game)
     players = [
-        _player(name, sums, number, round(float(chips[number]), 6), not book.unknown_game)
+        _player(name, sums, number, round(float(chips[number]), 6), not book.unknown_game, findings)
         for number, name in enumerate(book.names)
     ]
     players.sort(key=lambda player: -player.chips)
@@ -98,14 +120,16 @@ def curves(book: Logbook, names: list[str], all_in: bool, points: int, most: int
 
 
 @contextlib.contextmanager
-def _gathered(book: Logbook, all_in: bool) -> Iterator[tuple[Samples, NDArray[np.float64]]]:
+def _gathered(
+    book: Logbook, all_in: bool, aivat: Callable[[Batch], NDArray[np.float64]] | None = None
+) -> Iterator[tuple[Samples, NDArray[np.float64]]]:
     """Every hand read, and each player's chips."""
     chips: NDArray[np.float64] = np.zeros(0)
-    plain = ((batch, None) for batch in book.batches())
-    averaged = ((batch, all_in_values(lines)[0]) for batch, lines in book.replays())
+    plain = ((batch, list[NDArray[np.float64]]()) for batch in book.batches())
+    averaged = ((batch, [all_in_values(lines)[0]]) for batch, lines in book.replays())
     with contextlib.closing(Samples()) as samples:
         for batch, adjusted in averaged if all_in else plain:
-            samples.add(batch, adjusted)
+            samples.add(batch, [*adjusted, aivat(batch)] if aivat else adjusted)
             totals = np.bincount(batch.players.ravel(), batch.values.ravel(), len(book.names))
             chips = np.pad(chips, (0, len(totals) - len(chips))) + totals
         if book.unknown_game:
@@ -117,7 +141,9 @@ def _estimate(moments: NDArray[np.float64]) -> Estimate:
     return Tally.from_sums(*moments.tolist()).estimate()
 
 
-def _player(name: str, sums: Sums, number: int, chips: float, in_mbb: bool) -> PlayerSummary:
+def _player(
+    name: str, sums: Sums, number: int, chips: float, in_mbb: bool, findings: Mapping[str, str]
+) -> PlayerSummary:
     moments = sums.moments[number]
 
     def share(facet: int, hands: int | None = None) -> Share:
@@ -134,4 +160,5 @@ def _player(name: str, sums: Sums, number: int, chips: float, in_mbb: bool) -> P
         [optional(_sums.FIRST_POSITION + position) for position in range(positions)],
         share(_sums.SHOWN, showdowns), share(_sums.UNSHOWN, total.hands - showdowns),
         optional(_sums.ALL_IN), optional(_sums.IMAGINARY_OBSERVATIONS),
+        None if findings else optional(_sums.AIVAT), findings.get(name),
     )  # fmt: skip

@@ -45,7 +45,10 @@ def summary_report(result: Summary) -> Iterator[RenderableType]:
     estimators = {
         "All-ins at their mean": [player.all_in for player in players],
         "Imaginary observations": [player.imaginary for player in players],
+        "AIVAT": [player.aivat for player in players],
     }
+    for player in (player for player in players if player.dishonesty):
+        yield plain(f"{player.name} DOES NOT PLAY ITS STRATEGY: {player.dishonesty}.", "bold red")
     if estimators := {name: shares for name, shares in estimators.items() if any(shares)}:
         yield from _shares("With less luck, mbb/hand", players, estimators, 1)
     positions = zip(*(player.by_position for player in players), strict=True)

@@ -10,7 +10,7 @@ from abstractions._tree import AsListed, ByFractions, Tree
 from abstractions.betting import decisions
 from abstractions.sizes import ALL_IN, TRANSLATIONS
 from acpc import CALL, FOLD, AcpcError, Action, Game, State, load_game
-from acpc._policy import query, sample
+from acpc._policy import query, sample_from
 from acpc._state import after_betting
 from tests.support.games import games, random_hand
 from tests.support.training import arbitrary_file, playing
@@ -157,7 +157,7 @@ def test_whatever_was_bet_it_acts_legally_and_as_it_reveals(game, bets, cap, met
     for seed in range(15):
         for state in random_hand(game, seed)[:-1]:
             view = state.view(state.actor)
-            assert bot.act(view) == sample(bot, view, bot.seed)
+            assert bot.act(view) == sample_from(query(bot, view.public()), view, bot.seed)
 
 
 def test_in_long_raising_wars_its_own_actions_keep_it_legal():

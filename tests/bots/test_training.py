@@ -154,7 +154,10 @@ def test_a_bad_recipe_is_refused_with_its_line(text, message):
 
 
 def test_a_recipe_as_people_save_it_reads_like_a_clean_one():
-    text = "Game: HUNL\r\n\r\nBETTING: {Bets: '50%, Pot, All-In'}\r\nAlgorithm: CFR+\r\nTime: 2 MIN\r\n"
+    text = (
+        "Game: HUNL\r\n\r\nBETTING: {Bets: '50%, Pot, All-In'}\r\n"
+        "Algorithm: CFR+\r\nTime: 2 MIN\r\n"
+    )
     Path("r.yaml").write_bytes(text.encode("utf-16"))
     read = read_recipe(Path("r.yaml"))
     clean = read_recipe(write_recipe("hunl", betting={"bets": [0.5, 1, "all-in"]}))

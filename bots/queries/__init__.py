@@ -1,0 +1,1 @@
+"""Strategies that live in other programs: the query protocol, and sampling."""

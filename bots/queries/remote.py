@@ -1,0 +1,147 @@
+"""A strategy that another program answers for."""
+
+from abc import abstractmethod
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from acpc import AcpcError, Action, Game, Policy, State, Strategy
+from acpc.errors import quote
+from acpc.player import policy_of_hands
+from bots.queries import lines
+from bots.queries.links import Link
+
+MAX_KEPT_BYTES = 128 << 20
+
+_BYTES_PER_ANSWER = 1000  # Beside its table.
+
+
+class KeepsAnswers(Strategy):
+    """Asks about no state twice, but for the least recently used beyond MAX_KEPT_BYTES."""
+
+    _is_by_hand_number = False
+
+    def __init__(self) -> None:
+        self._kept: OrderedDict[tuple[str, tuple[int, ...]], Policy] = OrderedDict()
+        self._bytes, self._hand_number = 0, -1
+
+    @abstractmethod
+    def _ask(self, state: State) -> Policy: ...
+
+    def policy(self, state: State) -> Policy:
+        if self._is_by_hand_number and state.hand_number != self._hand_number:
+            self._kept.clear()
+            self._bytes, self._hand_number = 0, state.hand_number
+        key = state.betting, state.board
+        if key in self._kept:
+            self._kept.move_to_end(key)
+            return self._kept[key]
+        policy = self._kept[key] = self._ask(state)
+        self._bytes += _size(policy)
+        while self._bytes > MAX_KEPT_BYTES:
+            self._bytes -= _size(self._kept.popitem(last=False)[1])
+        return policy
+
+
+class QueriedStrategy(KeepsAnswers):
+    """It connects for the game of the first state that it is asked about."""
+
+    def __init__(self, name: str, connect: Callable[[Game], Link]) -> None:
+        super().__init__()
+        self._name, self._connect = name, connect
+        self._game: Game | None = None
+
+    def open(self, game: Game) -> None:
+        if self._game is not None:
+            if game is not self._game and game != self._game:
+                raise AcpcError(f"{self._name} was started for {self._game.name}, not {game.name}.")
+            return
+        with blaming(self._name, None):
+            self._link = self._connect(game)
+        with blaming(self._name, lines.GREETING, _NOT_A_SOURCE):
+            self._link.send([lines.GREETING.encode()])
+            self._words = _read_greeting(_unless_error(self._link.first_line()))
+        self._game = game
+        self._is_by_hand_number = lines.BY_HAND_NUMBER in self._words
+        self.ignores_suit_names = lines.IGNORES_SUIT_NAMES in self._words
+
+    def policy(self, state: State) -> Policy:
+        self.open(state.game)
+        return super().policy(state)
+
+    def _own_policy(self, view: State) -> Policy:
+        self.open(view.game)
+        if lines.ONE_HAND not in self._words:
+            return super()._own_policy(view)
+        (choices,) = self._ask_each(view, [str(view).encode()])
+        return Policy(choices, list(choices.values()))
+
+    def _ask(self, state: State) -> Policy:
+        if lines.ALL_HANDS in self._words:
+            with blaming(self._name, query := str(state)):
+                self._link.send([query.encode()])
+                text = _unless_error(self._link.table())
+                with _wrong_answer():
+                    return lines.read_table(text, state)
+        hands = np.flatnonzero(state.game.deck.live(state.board)).tolist()
+        answers = self._ask_each(state, lines.views(state, hands, [state.hand_number] * len(hands)))
+        return policy_of_hands(state, dict(zip(hands, answers, strict=True)))
+
+    def _ask_each(self, state: State, queries: list[bytes]) -> list[dict[Action, float]]:
+        answers: list[dict[Action, float]] = []
+        read: dict[bytes, dict[Action, float]] = {}
+        try:
+            self._link.send(queries)
+            while len(answers) < len(queries):
+                if (line := self._link.line()) not in read:
+                    _unless_error(line)
+                    with _wrong_answer():
+                        read[line] = lines.read_choices(line, state)
+                answers.append(read[line])
+        except AcpcError:
+            with blaming(self._name, queries[len(answers)].decode()):
+                raise
+        return answers
+
+
+_NOT_A_SOURCE = (
+    " A source speaks the query protocol. For a bot that only plays, give `acpc lbr` --samples N."
+)
+
+
+@contextmanager
+def blaming(name: str, query: str | None, advice: str = "") -> Iterator[None]:
+    try:
+        yield
+    except AcpcError as error:
+        asked = f"\nThe query was: {query}" if query else ""
+        raise AcpcError(f"The source {name} {str(error).rstrip('.')}.{advice}{asked}") from None
+
+
+@contextmanager
+def _wrong_answer() -> Iterator[None]:
+    try:
+        yield
+    except AcpcError as error:
+        raise AcpcError(f"gave a wrong answer: {error}") from None
+
+
+def _unless_error(answer: bytes) -> bytes:
+    if answer[:5] == b"ERROR":
+        raise AcpcError(f"refused: {quote(answer[5:].lstrip(b':').strip())}")
+    return answer
+
+
+def _read_greeting(line: bytes) -> set[str]:
+    version, *words = line.decode(errors="replace").lstrip("\ufeff").lower().split() or [""]
+    if version != lines.GREETING.lower() or not {lines.ALL_HANDS, lines.ONE_HAND} & set(words):
+        raise AcpcError(
+            f"sent {quote(line)}, not {lines.GREETING} with {lines.ALL_HANDS} or {lines.ONE_HAND}"
+        )
+    return set(words)
+
+
+def _size(policy: Policy) -> int:
+    return policy.probabilities.nbytes + _BYTES_PER_ANSWER

@@ -1,0 +1,66 @@
+"""Answering the query protocol for any `Strategy`."""
+
+import contextlib
+import socket
+import socketserver
+import traceback
+from typing import IO, cast
+
+from acpc import AcpcError, Game, State, Strategy
+from acpc._policy import query
+from acpc.client import MAX_LINE_BYTES
+from acpc.errors import quote
+from bots.files.strategy_file import FileStrategy
+from bots.queries import lines
+
+
+def serve(strategy: Strategy, game: Game, questions: IO[bytes], answers: IO[bytes]) -> None:
+    """Until the questions end. One that cannot be answered gets an ERROR."""
+    while line := questions.readline(MAX_LINE_BYTES):
+        if not (text := line.decode(errors="replace").lstrip("\ufeff").strip()) or text[0] == "#":
+            continue
+        try:
+            answer = _answer(strategy, game, text)
+        except AcpcError as error:
+            answer = "ERROR " + " ".join(str(error).split())
+        except Exception as error:
+            traceback.print_exc()
+            answer = f"ERROR the strategy raised {quote(repr(error))}"
+        answers.write(answer.encode(errors="replace") + b"\n")
+        answers.flush()
+
+
+def listen(strategy: Strategy, game: Game, host: str, port: int) -> socketserver.TCPServer:
+    """A server that gives each connection a process of its own."""
+
+    class Handler(socketserver.StreamRequestHandler):
+        disable_nagle_algorithm = True
+
+        def handle(self) -> None:
+            with contextlib.suppress(ConnectionError, KeyboardInterrupt):
+                serve(strategy, game, cast(IO[bytes], self.rfile), cast(IO[bytes], self.wfile))
+
+    class Server(socketserver.ForkingTCPServer):
+        address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        allow_reuse_address, block_on_close, max_children = True, False, 1000
+
+    try:
+        return Server((host, port), Handler)
+    except (OSError, UnicodeError, OverflowError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise AcpcError(f"Cannot listen on {host}, port {port}: {cause}") from None
+
+
+def _answer(strategy: Strategy, game: Game, text: str) -> str:
+    if text.upper().startswith("QUERIES"):
+        words = [lines.GREETING, lines.ALL_HANDS, lines.ONE_HAND]
+        words += [lines.BY_HAND_NUMBER] * (not isinstance(strategy, FileStrategy))
+        return " ".join(words + [lines.IGNORES_SUIT_NAMES] * strategy.ignores_suit_names)
+    state = State.parse(text, game)
+    if state.finished or state.position not in (None, state.actor):
+        raise AcpcError(f"it is not the turn of the one who is asked, at {state}")
+    if len(state.board) < sum(game.board_cards[: state.round + 1]):
+        raise AcpcError(f"{state} lacks board cards")
+    if state.position is not None:
+        return lines.write_choices(strategy._own_policy(state), state)
+    return "\n".join(lines.write_table(query(strategy, state.public()), state))

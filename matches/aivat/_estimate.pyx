@@ -1,0 +1,112 @@
+"""One hand's AIVAT estimate.
+
+A player whose strategy is known is taken as its whole range, and any other as the hand that it
+held. The estimate is the payoff between those two, less the luck of each deal and of each known
+player's choices. Each of those terms has a mean of zero, given all that came before it.
+"""
+
+from libc.math cimport NAN, fabs
+from libc.stdint cimport uint64_t
+
+from acpc._hand cimport Move
+from acpc._policy cimport Policy
+from acpc._rules cimport card_set
+from acpc._state cimport Action, State, make_action
+from bots._ranges cimport (
+    Range, after_action, branches, middle, one_hand, whole_range, with_board
+)
+from matches.aivat._values cimport Values
+
+
+cdef struct Luck:
+    double total, limit
+
+
+cdef inline void add_luck(Luck* luck, double amount, double most) noexcept:
+    """Scale a term down if it could pass the limit. `most` must not depend on its outcome."""
+    cdef double room = luck.limit - fabs(luck.total)
+    luck.total += amount if most <= room else amount * max(room, 0) / most
+
+
+def estimate(
+    State hand not None, is_known, list policies not None, Values values not None, double limit
+):
+    """Position 0's estimate for a finished hand with all its cards. It differs by at most `limit`
+    from some payoff. NaN if a known player did the impossible.
+
+    `is_known` is by position. `policies` has the actor's policy at each move of a known player.
+    """
+    cdef State dealt, state = State.__new__(State, hand.game, hand.hand.number)
+    cdef Luck luck = Luck(0, limit)
+    cdef Range whole = whole_range(hand.book.num_hands), own
+    cdef Move move
+    cdef Action action
+    cdef uint64_t board
+    cdef int i, size
+    if (
+        hand.rules.players != 2 or hand.hand.betting.actor >= 0 or hand.hand.shown != 3
+        or len(policies) != hand.hand.num_moves
+        or values.deck is None or values.deck.num_hands != whole.count
+    ):
+        raise ValueError("need a finished hand of two players, with a policy or None for each move")
+    ranges = tuple([
+        whole if is_known[i] else one_hand(whole.count, hand.book.hand_index(hand.hand.hole[i]))
+        for i in range(2)
+    ])
+    if not (is_known[0] and is_known[1]):
+        add_luck(&luck, values.luck(state, (whole, whole), state, ranges), reach(state, values))
+    for i in range(hand.hand.num_moves):
+        move, size = hand.hand.moves[i], hand.rules.board_seen[hand.hand.moves[i].round]
+        if size > hand.hand.board_known:
+            raise ValueError(f"{hand} lacks board cards")
+        if size > state.hand.board_known:
+            dealt, board = with_board(state, hand.hand.board, size), card_set(hand.hand.board, size)
+            later = tuple([own.without(hand.book, board) for own in ranges])
+            add_luck(&luck, values.luck(state, ranges, dealt, later), reach(state, values))
+            state, ranges = dealt, later
+        action = make_action(move.kind, move.size)
+        if is_known[move.actor]:
+            policy = <Policy?>policies[i]
+            if not likelihood(policy, action, hand.book.hand_index(hand.hand.hole[move.actor])):
+                return NAN
+            ranges = choose_among(state, ranges, policy, action, values, &luck)
+        state = after_action(state, action)
+    first, second = ranges
+    return values.payoff(state, first, second) / values.pairs(first, second) - luck.total
+
+
+cdef double reach(State state, Values values) noexcept:
+    """The most that a deal can change a value."""
+    return 2 * (values.most_at_stake if values.plays_out else state.hand.betting.max_spent)
+
+
+cdef double likelihood(Policy policy, Action action, int hand) except -1:
+    if policy is None:
+        raise ValueError("need the policy of a known player")
+    return policy.likelihood(action)[hand if policy.rows > 1 else 0]
+
+
+cdef tuple choose_among(
+    State state, tuple ranges, Policy policy, Action taken, Values values, Luck* luck
+):
+    """Add the luck of a known player's action, and return the ranges after it."""
+    cdef int actor = state.hand.betting.actor
+    cdef Range own = ranges[actor], other = ranges[1 - actor], left, first, second
+    cdef Action branch
+    cdef double factor, value, pairs, seen = 0, total = 0, weight = 0, low = 0, high = 0
+    values.begin_term(state)
+    for branch in branches(policy, state):
+        factor = 1
+        left = own.after(policy, branch, &factor)
+        if not left:
+            continue
+        first, second = (other, left) if actor else (left, other)
+        value = values.at(after_action(state, middle(branch)), first, second)
+        pairs = values.pairs(first, second)
+        total, weight = total + factor * value, weight + factor * pairs
+        if pairs > 0:
+            low, high = min(low, value / pairs), max(high, value / pairs)
+        if branch.code == taken.code and branch.size <= taken.size <= branch.max_size:
+            seen, ranges = value / pairs, (first, second)
+    add_luck(luck, seen - total / weight, high - low)
+    return ranges
