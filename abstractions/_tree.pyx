@@ -222,6 +222,14 @@ cdef class Tree:
                 count += 1
         return rows[:count].copy()
 
+    def lacks_raises(self, int round):
+        """Whether a round has decisions, and none of them a raise."""
+        cdef int32_t number, most = -1
+        for number in range(self.size):
+            if self.nodes[number].kind == DECISION and self.nodes[number].level == round + 1:
+                most = max(most, self.nodes[number].count - self.nodes[number].call - 1)
+        return most == 0
+
     @property
     def slots(self):
         """How many there are in each round."""

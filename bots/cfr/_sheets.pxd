@@ -6,6 +6,19 @@ from evaluator._lanes cimport Lanes, splat
 from evaluator._lineup cimport HANDS_ROOM
 
 
+cdef extern from * nogil:
+    """
+    #define gather(cells, at) ((Lanes){ \\
+        (cells)[(at)[0]], (cells)[(at)[1]], (cells)[(at)[2]], (cells)[(at)[3]], \\
+        (cells)[(at)[4]], (cells)[(at)[5]], (cells)[(at)[6]], (cells)[(at)[7]]})
+    """
+    Lanes gather(const float* cells, const int32_t* at)
+
+
+cdef enum:
+    FEW_ROWS = 1024
+    MOST_BLOCKS = 166  # HANDS_ROOM / 8
+
 cdef enum:  # Also the size of a cell. A half is the upper 16 bits of a float.
     BYTES = 1
     HALVES = 2
@@ -22,7 +35,8 @@ cdef struct Places:  # The row of each hand of a lineup is `start` plus its entr
     int64_t start
     int count
     bint in_order  # Whether the entries are 0, 1, 2 and so on.
-    int32_t of[HANDS_ROOM]
+    int32_t of[HANDS_ROOM]  # Zeros fill up the last block.
+    bint is_alike[MOST_BLOCKS]  # Whether a block's entries are all the same.
 
 
 cdef union DoubleBits:
@@ -45,20 +59,36 @@ cdef inline void load(
     cdef const char* cells = locate(sheet, slot, places)
     cdef float* out = <float*>vector
     cdef uint32_t* bits = <uint32_t*>vector
+    cdef float widened[FEW_ROWS]
     cdef int i, count = places.count
-    vector[(count - 1) // 8] = splat(0)
-    if sheet.kind == FLOATS:
-        for i in range(8 * blocks_in_place(sheet, places), count):
-            out[i] = (<const float*>cells)[places.of[i]]
-    elif sheet.kind == HALVES and places.in_order:
-        for i in range(count):
-            bits[i] = <uint32_t>(<const uint16_t*>cells)[i] << 16
-    elif sheet.kind == HALVES:
-        for i in range(count):
-            bits[i] = <uint32_t>(<const uint16_t*>cells)[places.of[i]] << 16
+    if sheet.kind == BYTES and sheet.rows <= FEW_ROWS:
+        for i in range(sheet.rows - places.start):
+            widened[i] = (<const uint8_t*>cells)[i]
+        spread(widened, places, 0, vector)
+    elif sheet.kind == FLOATS:
+        spread(<const float*>cells, places, blocks_in_place(sheet, places), vector)
     else:
-        for i in range(count):
-            out[i] = (<const uint8_t*>cells)[places.of[i]]
+        vector[(count - 1) // 8] = splat(0)
+        if sheet.kind == BYTES:
+            for i in range(count):
+                out[i] = (<const uint8_t*>cells)[places.of[i]]
+        elif places.in_order:
+            for i in range(count):
+                bits[i] = <uint32_t>(<const uint16_t*>cells)[i] << 16
+        else:
+            for i in range(count):
+                bits[i] = <uint32_t>(<const uint16_t*>cells)[places.of[i]] << 16
+
+
+cdef inline void spread(
+    const float* cells, const Places* places, int first, Lanes* vector
+) noexcept nogil:
+    cdef int block
+    for block in range(first, (places.count + 7) // 8):
+        if places.is_alike[block]:
+            vector[block] = splat(cells[places.of[8 * block]])
+        else:
+            vector[block] = gather(cells, &places.of[8 * block])
 
 
 cdef inline void store(

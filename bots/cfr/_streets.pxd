@@ -9,7 +9,7 @@ from abstractions._buckets cimport Rows
 from abstractions._tree cimport Node
 from bots.cfr._sheets cimport Places, Sheet
 from evaluator._lanes cimport Lanes
-from evaluator._lineup cimport Lineup
+from evaluator._lineup cimport HANDS_ROOM, Lineup
 from evaluator._showdown cimport MAX_HANDS
 
 
@@ -31,6 +31,8 @@ cdef struct Stage:  # One level of the tree, on the board that the walk has reac
     Lineup lineup
     Rows rows
     Places places
+    int32_t hands[HANDS_ROOM]  # The lineup's, and
+    int32_t positions[HANDS_ROOM]  # each hand's place in it. A blocked one's is past its end.
     Sheet weights  # A strategy is their positive parts, scaled to sum to one.
     Sheet regrets, sums
     bint adds  # Whether changes are added to those two, rather than the rule applied to them.
@@ -46,7 +48,7 @@ cdef struct Item:  # A node of the streets in hand.
     const Node* node  # NULL if the range is empty.
     const Lanes* range
     Lanes* values  # At first it may hold the range.
-    int first  # Child.
+    int first  # Child. At the end of a hand: an earlier such end with the same range, or -1.
 
 
 cdef struct Pass:
@@ -57,7 +59,7 @@ cdef struct Pass:
     uint32_t noise
     Item* items
     Lanes* vectors  # SPARE_VECTORS, the first of them zeros, then one for each item.
-    int stride
+    int stride  # Blocks: one more than the hands need.
     Stage* stage  # The next level's follows it.
     uint32_t symmetries  # Those over which the next level's boards were taken once.
     double factor  # For the values.

@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memset
 
 from abstractions._tree cimport DEAL, DECISION, FOLDED
 from bots.cfr._choices cimport Choice, mix_outcomes, share_out
-from bots.cfr._sheets cimport add, blocks_in_place, load, locate, store
+from bots.cfr._sheets cimport FLOATS, Sheet, add, blocks_in_place, gather, load, locate, store
 from evaluator._bits cimport lowest_bit
 from evaluator._lanes cimport larger, splat
 from evaluator._lineup cimport Payoffs, pay
@@ -22,6 +22,7 @@ cdef extern from *:
 cdef struct Queue:  # Ends of hands, waiting for the lanes to fill.
     Payoffs payoffs
     int count
+    const Item* last  # The latest to join, in this group.
 
 
 cdef bint find_exits(Pass* job) noexcept nogil:
@@ -54,6 +55,7 @@ cdef void walk_streets "walk_streets"(void* argument) noexcept nogil:
         queues[i].count = 0
     while street < stage.streets:
         taken = count = 0
+        queues[0].last = queues[1].last = NULL
         while count < GROUP and street < stage.streets:
             if stage.is_reached[street]:
                 starts[taken], streets[taken] = count, street
@@ -67,6 +69,8 @@ cdef void walk_streets "walk_streets"(void* argument) noexcept nogil:
         for i in range(count - 1, -1, -1):
             if job.items[i].node and job.items[i].node.kind == DECISION:
                 come_up(job, &job.items[i])
+            elif job.items[i].node != NULL and job.items[i].first >= 0:
+                pay_alike(job, &job.items[i])
         for i in range(taken):
             hand_over(job, streets[i], job.items[starts[i]].values)
 
@@ -77,7 +81,7 @@ cdef inline Lanes* spare(const Pass* job, int number) noexcept nogil:
 
 cdef inline Item* new_item(Pass* job, int number, int32_t node) noexcept nogil:
     cdef Item* item = &job.items[number]
-    item.node = &job.nodes[node]
+    item.node, item.first = &job.nodes[node], -1
     item.range = item.values = job.vectors + <size_t>(SPARE_VECTORS + number) * job.stride
     return item
 
@@ -89,9 +93,10 @@ cdef inline int go_down(Pass* job, int32_t street, int count, Queue* queues) noe
     cdef Item* item = new_item(job, count, job.stage.roots[street])
     cdef const Node* node
     cdef int i, number = count
-    item.values[lineup.blocks - 1] = splat(0)
-    for i in range(lineup.count):
-        (<float*>item.values)[i] = entering[lineup.hands[i]]
+    for i in range(lineup.blocks):
+        item.values[i] = gather(entering, &job.stage.hands[8 * i])
+    for i in range(lineup.count, 8 * lineup.blocks):
+        (<float*>item.values)[i] = 0
     count += 1
     while number < count:
         item, node = &job.items[number], job.items[number].node
@@ -105,13 +110,30 @@ cdef inline int go_down(Pass* job, int32_t street, int count, Queue* queues) noe
                 if node.actor == job.player:
                     job.items[count + i].range = item.range
             count += node.count
-            if node.actor != job.player:
+            if node.actor != job.player and not pass_range_on(job, item):
                 split_range(job, item)
         elif node.kind == DEAL:
             cross_deal(job, item)
         elif not job.looks_ahead:
             enqueue(job, item, &queues[node.kind != FOLDED])
     return count
+
+
+cdef inline bint pass_range_on(Pass* job, const Item* item) noexcept nogil:
+    """If a round has one bucket, and that takes one action, its child shares the range."""
+    cdef const Sheet* weights = &job.stage.weights
+    cdef Item* children = &job.items[item.first]
+    cdef int action, taken = -1
+    if weights.rows > 1 or weights.kind != FLOATS or job.task == LEARN:
+        return False
+    for action in range(item.node.count):
+        if (<const float*>weights.cells)[item.node.slot + action] > 0:
+            taken = action if taken == -1 else -2
+    for action in range(item.node.count if taken >= 0 else 0):
+        children[action].range = item.range
+        if action != taken:
+            children[action].node, children[action].values = NULL, spare(job, 0)
+    return taken >= 0
 
 
 cdef inline void split_range(Pass* job, const Item* item) noexcept nogil:
@@ -228,13 +250,26 @@ cdef inline void mix_values(Pass* job, const Item* item) noexcept nogil:
             )
 
 
-cdef inline void enqueue(Pass* job, const Item* item, Queue* queue) noexcept nogil:
-    cdef const Node* node = item.node
-    cdef float stake = min(node.spent[0], node.spent[1])
+cdef inline float stake_at(const Pass* job, const Node* node) noexcept nogil:
     if node.kind == FOLDED:
-        stake = node.spent[node.actor] * (-1 if node.actor == job.player else 1)
+        return node.spent[node.actor] * (-1 if node.actor == job.player else 1)
+    return min(node.spent[0], node.spent[1])
+
+
+cdef inline void pay_alike(const Pass* job, const Item* item) noexcept nogil:
+    cdef const Item* model = &job.items[item.first]
+    cdef Lanes ratio = splat(stake_at(job, item.node) / stake_at(job, model.node))
+    cdef int block
+    for block in range(job.stage.lineup.blocks):
+        item.values[block] = ratio * model.values[block]
+
+
+cdef inline void enqueue(Pass* job, Item* item, Queue* queue) noexcept nogil:
+    if queue.last != NULL and queue.last.range == item.range and stake_at(job, queue.last.node) != 0:
+        item.first = queue.last - job.items
+        return
     queue.payoffs.ranges[queue.count], queue.payoffs.values[queue.count] = item.range, item.values
-    queue.payoffs.stakes[queue.count] = stake
+    queue.payoffs.stakes[queue.count], queue.last = stake_at(job, item.node), item
     queue.count += 1
     if queue.count == 8:
         flush(job, queue)
@@ -281,10 +316,13 @@ cdef inline double sum_images(
     return total
 
 
-cdef inline void hand_over(Pass* job, int32_t street, const Lanes* values) noexcept nogil:
-    cdef const Lineup* lineup = &job.stage.lineup
+cdef inline void hand_over(Pass* job, int32_t street, Lanes* values) noexcept nogil:
     cdef double* totals = job.stage.values + <size_t>street * job.hands
+    cdef Lanes* in_order = spare(job, 1)
     cdef double factor = job.factor
     cdef int i
-    for i in range(lineup.count):
-        totals[lineup.hands[i]] += factor * (<const float*>values)[i]
+    (<float*>values)[job.stage.lineup.count] = 0
+    for i in range((job.hands + 7) // 8):
+        in_order[i] = gather(<const float*>values, &job.stage.positions[8 * i])
+    for i in range(job.hands):
+        totals[i] += factor * (<const float*>in_order)[i]

@@ -3,13 +3,13 @@
 cimport cython
 from cpython.ref cimport PyObject
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcmp, memset
 
 from abstractions._boards cimport Board, Deals, Suits, choose, next_deal
 from abstractions._buckets cimport Buckets
 from abstractions._tree cimport LEVELS, Tree
 from acpc._random cimport draw, draw_below, mix
-from bots.cfr._sheets cimport BYTES, FLOATS, Sheet
+from bots.cfr._sheets cimport BYTES, FLOATS, Places, Sheet
 from bots.cfr._streets cimport (
     FOLLOW, GROUP, LEARN, RESPOND, SPARE_VECTORS, Item, Pass, Rule, Stage, add_values, find_exits
 )
@@ -68,7 +68,7 @@ cdef class Walk:
             stage.values = <double*><size_t>self.values[level].ctypes.data
         cdef size_t items = GROUP + tree.widest
         self.job.nodes, self.job.renamed, self.job.hands = tree.nodes, &self.suits.renamed[0], hands
-        self.job.stride = (hands + 7) // 8
+        self.job.stride = (hands + 7) // 8 + 1
         self.job.items = <Item*>self.allocate(items * sizeof(Item))
         self.job.vectors = <Lanes*>self.allocate((SPARE_VECTORS + items) * self.job.stride * 32)
 
@@ -203,16 +203,25 @@ cdef class Walk:
 
     cdef void lay_board(self, int level, const Board* board) noexcept nogil:
         cdef Stage* stage = &self.stages[level]
-        cdef int i, misplaced = 0
+        cdef Places* places = &stage.places
+        cdef int i, hand, misplaced = 0
         line_up(self.suits.deck, board.cards, board.size, &stage.lineup)
-        if not level:
-            return
-        (<Buckets>self.buckets[level]).fill(board.cards, &self.stages[level - 1].rows, &stage.rows)
-        for i in range(stage.lineup.count):
-            stage.places.of[i] = stage.rows.of[stage.lineup.hands[i]]
-            misplaced |= stage.places.of[i] ^ i
-        stage.places.start, stage.places.count = stage.rows.start, stage.lineup.count
-        stage.places.in_order = not misplaced
+        cdef int count = stage.lineup.count
+        if level:
+            (<Buckets>self.buckets[level]).fill(
+                board.cards, &self.stages[level - 1].rows, &stage.rows
+            )
+        for hand in range(8 * (self.job.stride - 1)):
+            stage.positions[hand] = count
+        for i in range(count):
+            hand = stage.hands[i] = stage.lineup.hands[i]
+            stage.positions[hand], places.of[i] = i, stage.rows.of[hand]
+            misplaced |= places.of[i] ^ i
+        for i in range(count, 8 * stage.lineup.blocks):
+            stage.hands[i] = places.of[i] = 0
+        for i in range(stage.lineup.blocks):
+            places.is_alike[i] = not memcmp(&places.of[8 * i], &places.of[8 * i + 1], 7 * 4)
+        places.start, places.count, places.in_order = stage.rows.start, count, not misplaced
 
     cdef void look_ahead(
         self, int level, const Board* board, int64_t first, int64_t step

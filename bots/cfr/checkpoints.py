@@ -14,7 +14,7 @@ from bots.cfr.solvers import Solver
 from bots.files.container import Arrays, damaged, read_container, write_container
 
 _KIND = "checkpoint"
-_ADVICE = "Remove it to start afresh, or choose another --out."
+_ADVICE = "Pass --restart to start afresh, or choose another --out."
 
 
 class Measurement(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -29,6 +29,10 @@ class Measurement(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 class Progress(msgspec.Struct, forbid_unknown_fields=True):
     iterations: int = 0
     seconds: float = 0
+    target: float | None = (
+        None  # With `next_check`, so that a resumed run looks when this one would.
+    )
+    next_check: int = 0
     history: list[Measurement] = msgspec.field(default_factory=list)
 
 

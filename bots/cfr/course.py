@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import math
+import os
 import signal
 import threading
 import time
@@ -39,7 +40,6 @@ class Course:
         if recipe.algorithm != "external-sampling":
             iteration = sum(board_seconds(recipe.tree)) if recipe.is_sampled else whole
         self._least_gap = math.ceil(3 * whole / iteration)
-        self._next_check = self._least_gap if stop.chips else math.inf
 
     @cached_property
     def passes(self) -> Passes | None:
@@ -49,7 +49,10 @@ class Course:
         """Returns which rule stopped it. An interrupt lets the iteration end, and saves."""
         progress, stride, saved = self._progress, 1, self._progress.iterations
         report_at, save_at = self._now() + _REPORT_SECONDS[0], self._now() + save_seconds
-        if self._stop.chips and progress.iterations:
+        if progress.target != self._stop.chips:
+            progress.target = self._stop.chips
+            progress.next_check = progress.iterations or self._least_gap
+        if progress.iterations == self._next_check:
             self._look_at_target(self._measure())
         with _held_interrupts() as interrupts, progress_bar("Training, %", 100) as advance:
             shown = 0
@@ -76,6 +79,10 @@ class Course:
             raise KeyboardInterrupt
         return self._reason()
 
+    @property
+    def _next_check(self) -> float:
+        return self._progress.next_check if self._stop.chips else math.inf
+
     def _now(self) -> float:
         return time.monotonic() - self._origin
 
@@ -92,9 +99,10 @@ class Course:
         assert self._stop.chips and measured.exploitability is not None
         self._checked = measured.exploitability
         growth = min(max(math.sqrt(self._checked / self._stop.chips), 1.02), 2)
-        self._next_check = max(
-            math.ceil(measured.iterations * growth), measured.iterations + self._least_gap
-        )
+        if self._checked > self._stop.chips:
+            self._progress.next_check = max(
+                math.ceil(measured.iterations * growth), measured.iterations + self._least_gap
+            )
 
     def _iterate(self, stride: int) -> int:
         """Returns how many iterations to take next."""
@@ -151,6 +159,8 @@ def _held_interrupts() -> Iterator[list[int]]:
 
     def note(number: int, _: object) -> None:
         caught.append(number)
+        with contextlib.suppress(OSError):  # The terminal may be gone.
+            os.write(2, b"Saving once this iteration ends. A second interrupt stops at once.\n")
         signal.signal(number, signal.SIG_DFL)
 
     for number in held:

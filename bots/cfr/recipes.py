@@ -115,6 +115,12 @@ def read_recipe(path: Path) -> Recipe:
     return recipe
 
 
+def rounds_without_raises(recipe: Recipe) -> list[int]:
+    """Those of a whole game in which the real opponent can raise, and the tree never does."""
+    rounds = range(0 if recipe.root.is_subgame else recipe.game.num_rounds)
+    return [n for n in rounds if recipe.game.max_raises[n] and recipe.tree.lacks_raises(n)]
+
+
 def _stop(document: Document[_File], root: Root) -> Stop:
     content, stop = document.content, Stop()
     with document.at("iterations"):
@@ -187,7 +193,12 @@ def _tree(document: Document[_File], root: Root) -> Tree:
                 raise AcpcError("'max_raises' cannot be negative")
         rounds.append((bets, raises, min(cap, NO_CAP)))
     with document.at("betting"):
-        return Tree(root.state, ByFractions(rounds))
+        try:
+            return Tree(root.state, ByFractions(rounds))
+        except MemoryError:
+            raise AcpcError(
+                "the betting does not fit in memory. Allow fewer sizes or raises"
+            ) from None
 
 
 def _fractions(stated: list[str] | str, game: Game) -> list[float]:

@@ -25,6 +25,7 @@ RULES: dict[str, Callable[[int], Rule]] = {
 class Solver(ABC):
     regrets: Sheets
     sums: Sheets
+    _needs_regrets = False  # Whether a state without any is untrained, whatever its sums.
 
     def __init__(self, game: AbstractGame) -> None:
         self.game = game
@@ -49,6 +50,8 @@ class Solver(ABC):
             result.append(np.zeros(sums.shape, np.uint8 if as_bytes else np.float32))
             for index in pieces(self.game.tree, round_, sums.shape[1]):
                 shares = _shares(_floats(sums[index]), _floats(regrets[index]))
+                if self._needs_regrets and shares.shape[1] > 1:
+                    shares *= regrets[index].any(axis=1, keepdims=True)
                 result[-1][index] = _in_bytes(shares) if as_bytes else shares
         return result
 
@@ -102,6 +105,7 @@ class Sampled(Solver):
     """Threads take their own iterations, and change the same tables without locks."""
 
     _samplers: list[Walk] | list[Sampler]
+    _needs_regrets = True  # The other player's walks add to the sums of states that never learn.
     _deals = 1.0  # What a value is summed over.
 
     def __init__(self, game: AbstractGame, seed: int) -> None:

@@ -44,5 +44,7 @@ def parse_target(text: str, start: State) -> float:
             f"{quote(text)} is not an exploitability with its unit, such as 1 mbb, 1e-4 chips "
             "or 0.5% (of the pot)"
         )
+    if match[2] == "%" and not start.pot:
+        raise AcpcError("the pot is empty at the start, so give the target in chips or mbb")
     units = {"mbb": start.game.big_blind / 1000, "%": start.pot / 100}
     return float(match[1]) * units.get(match[2], 1)

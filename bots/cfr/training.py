@@ -17,11 +17,12 @@ from acpc.processes import usable_cores
 from bots.cfr.budget import check_budget
 from bots.cfr.checkpoints import Measurement, Progress, read_checkpoint, write_checkpoint
 from bots.cfr.course import Course
-from bots.cfr.recipes import Recipe, read_recipe
+from bots.cfr.recipes import Recipe, read_recipe, rounds_without_raises
 from bots.cfr.solvers import make_solver
 from bots.cfr.stopping import Stop, check_iterations, parse_target, parse_time
 from bots.files.facts import StrategyFacts, facts_of
 from bots.files.strategy_file import StrategyFile, Training
+from bots.formats import sniff
 
 MAX_JOBS = 1024
 CHECKPOINT_EVERY = "5m"
@@ -51,6 +52,8 @@ def train(
 
     If any of `iterations`, `time` and `target` is given, they replace all three of the recipe.
     """
+    if str(out).endswith("/"):
+        raise AcpcError(f"--out names the file to write, so it cannot be {out}.")
     read, out = read_recipe(Path(recipe)), Path(out)
     stop, save_seconds = _stop(read, iterations, time, target), parse_time(checkpoint_every)
     jobs = usable_cores() if jobs is None else jobs
@@ -62,11 +65,13 @@ def train(
     checkpoint = out.with_name(f"{out.name}.checkpoint")
     with _held(out):
         resumes = checkpoint.exists() and not restart
-        if out.exists() and not resumes and not restart:
+        if out.exists() and not restart and not (resumes and sniff(out) == "container"):
             raise AcpcError(
-                f"{out} already exists, with no checkpoint to go on from. Nothing was changed. "
-                "Choose another --out, or replace it with --restart."
+                f"{out} already exists, and is no strategy with a checkpoint to go on from. "
+                "Nothing was changed. Choose another --out, or replace it with --restart."
             )
+        for number in rounds_without_raises(read):
+            _log.warning("Round %d has no raise, so the bot will call any bet there.", number + 1)
         _log.info("This needs about %s of memory.", format_bytes(needed))
         try:
             return _train(read, out, checkpoint, resumes, stop, save_seconds, jobs)

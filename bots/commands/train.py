@@ -14,7 +14,7 @@ from bots.files.facts import render
 
 def train(
     recipe: Annotated[Path, typer.Argument(metavar="FILE.yaml", help="A recipe.")],
-    out: Annotated[Path, option("--out", "FILE", "The strategy file, such as mine.strategy.")],
+    out: Annotated[str, option("--out", "FILE", "The strategy file, such as mine.strategy.")],
     iterations: Annotated[int | None, option("--iterations", "N", "Stop after these.")] = None,
     time: Annotated[str | None, option("--time", "TIME", "Stop after such as 30m.")] = None,
     target: Annotated[

@@ -72,6 +72,7 @@ class StrategyFile:
     def check_game(self, game: Game) -> None:
         own = self.abstraction.game
         if game != own:
+            self.check_whole()
             lines = zip(format_game(own).splitlines(), format_game(game).splitlines(), strict=False)
             ours, theirs = next(pair for pair in lines if pair[0] != pair[1])
             raise AcpcError(

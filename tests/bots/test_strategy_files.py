@@ -12,6 +12,7 @@ from safetensors import safe_open
 from acpc import CALL, AcpcError, State, load_game
 from acpc._policy import query
 from bots import load_bot
+from bots.cfr.solvers import make_solver
 from bots.charts import make_chart
 from bots.files import container
 from bots.files.facts import facts_of
@@ -19,7 +20,7 @@ from bots.files.strategy_file import StrategyFile, _Content
 from matches import resume, run_exploit, run_lbr, run_match
 from tests.bots.test_solvers import SUITED, subgame
 from tests.support.commands import acpc, acpc_json, hands_in, refusal
-from tests.support.training import arbitrary_file, playing, trained
+from tests.support.training import abstract_game, arbitrary_file, playing, trained
 
 LEDUC = load_game("leduc")
 
@@ -143,6 +144,20 @@ def test_untrained_states_are_counted_marked_and_only_called(caplog):
         assert bot.act(view) == bot.act(view) == CALL
     assert caplog.text.count("was never trained") == 1
     assert f"{result.untrained} states" in acpc("strategy", "info", result.file).stdout
+
+
+@pytest.mark.parametrize("algorithm", ["public-sampling", "external-sampling"])
+def test_a_state_that_only_the_other_players_walks_came_to_is_untrained(algorithm):
+    recipe, game = abstract_game("leduc", algorithm=algorithm)
+    solver = make_solver(game, recipe, 1)
+    solver.iterate(1, 3)
+    first_slots = game.tree.decisions(1)[:, 0]
+    has_regrets, has_sums, is_stored = (
+        np.add.reduceat(np.abs(sheets[1]), first_slots) > 0
+        for sheets in (solver.regrets, solver.sums, solver.probabilities(False))
+    )
+    assert (has_sums & ~has_regrets).any()
+    assert (is_stored == has_regrets).all()
 
 
 def test_a_subgame_is_shown_from_its_start_and_nowhere_before():

@@ -1,6 +1,7 @@
 import os
 import resource
 import signal
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -70,6 +71,21 @@ def test_the_command_stops_on_time_and_reports():
     assert acpc_json("strategy", "info", "a/s").items() <= result.items()
 
 
+def test_an_interrupted_run_meets_its_target_where_an_unbroken_one_does():
+    recipe, longer = write_recipe("leduc", target="1 mbb"), {"target": "1 mbb", "iterations": 37}
+    train(recipe, "parts", **longer)
+    assert train(recipe, "parts").iterations == train(recipe, "whole").iterations
+    assert train(recipe, "parts").stopped_by == "target"
+    assert probabilities("parts") == probabilities("whole")
+
+
+def test_a_round_without_raises_and_a_share_of_no_pot_are_pointed_out(caplog):
+    trained("leduc", iterations=1, betting=[{}, {"max_raises": 0}])
+    assert "Round 2 has no raise, so the bot will call any bet there." in caplog.messages
+    with pytest.raises(AcpcError, match="the pot is empty"):
+        trained(replace(SUITED, blinds=(0, 0)), target="1%")
+
+
 def test_a_target_stops_at_the_first_measurement_below_it():
     *before, last = trained("leduc", target="2 mbb").history
     assert last.exploitability <= 0.002 < min(point.exploitability for point in before)
@@ -83,12 +99,16 @@ def test_nothing_is_replaced_unasked():
     with pytest.raises(AcpcError, match="cannot be"):
         train(recipe, recipe, restart=True)
     train(recipe, "s", restart=True)
+    Path("t.checkpoint").write_bytes(Path("s.checkpoint").read_bytes())
+    Path("t").write_text("precious")
+    with pytest.raises(AcpcError, match="t already exists"):
+        train(recipe, "t")
     with pytest.raises(
         AcpcError, match=r"s\.checkpoint is from a recipe whose 'algorithm' differs"
     ):
         train(write_recipe("kuhn", iterations=5, algorithm="cfr"), "s")
     Path("s.checkpoint").write_bytes(Path("s.checkpoint").read_bytes()[:-1] + b"?")
-    with pytest.raises(AcpcError, match=r"s\.checkpoint: a damaged checkpoint file.*Remove it"):
+    with pytest.raises(AcpcError, match=r"s\.checkpoint: a damaged checkpoint file.*--restart"):
         train(recipe, "s")
     assert StrategyFile.read(Path("s")).training.iterations == 5
 
