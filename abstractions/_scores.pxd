@@ -1,4 +1,4 @@
-# A hand's *score* on a complete board: two points for each hand that it beats, and one for each tie.
+# A hand's *score* on a complete board: two points for each hand it beats, and one for each tie.
 #
 # Where a suit can no longer make a flush, it does not matter. So live cards fall into *kinds*, each
 # a rank and perhaps a suit, and hands into *classes*, each one kind or two. A class has one score.

@@ -6,7 +6,7 @@ from pathlib import Path
 from rich.console import Console
 
 from acpc.console import table
-from benchmarks import cards, dealer, lbr, logs, processes, solvers
+from benchmarks import cards, dealer, estimators, lbr, logs, processes, solvers
 from benchmarks.measuring import use_cores
 
 BENCHMARKS = {
@@ -24,6 +24,8 @@ BENCHMARKS = {
     "turn": solvers.turn,
     "best-response": solvers.best_response,
     "training": solvers.training,
+    "lookahead": estimators.lookahead,
+    "aivat": estimators.aivat,
 }
 
 

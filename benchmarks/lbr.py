@@ -1,10 +1,14 @@
 """LBR beside PokerRL's. Ours is timed as the whole command, with every process that it starts."""
 
 import subprocess
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import bots
 from benchmarks.measuring import Options, Row, acpc, best_seconds, rates
+
+_EXAMPLES = Path(bots.__file__).with_name("examples")
 
 
 def against_pokerrl(options: Options) -> Iterator[Row]:
@@ -15,7 +19,12 @@ def against_pokerrl(options: Options) -> Iterator[Row]:
     for how, flags, target in ("over TCP", [], 40), ("in process", ["--in-process"], 150):
         ours = _hands_per_second("call", 60_000, *flags)
         yield rates(f"LBR fcpa 3-4, call, {how}", "hands/s", ours, "PokerRL", theirs, target)
-    ours = _hands_per_second("cfr", 30_000)
+    with tempfile.TemporaryDirectory() as folder:
+        program = Path(folder, "query_bot")
+        subprocess.run(["cc", "-O2", "-o", program, _EXAMPLES / "query_bot.c"], check=True)
+        ours = _hands_per_second(str(program), 12_000, "--strategy", f"{program} --serve")
+    yield rates("LBR fcpa 3-4, the C example", "hands/s", ours, "PokerRL, call", theirs, 10)
+    ours = _hands_per_second("cfr", 24_000)
     yield rates("LBR fcpa 3-4, cfr, over TCP", "hands/s", ours, "PokerRL, call", theirs, 25)
 
 
@@ -28,6 +37,6 @@ def many_bets(_: Options) -> Iterator[Row]:
 
 
 def _hands_per_second(bot: str, hands: int, *flags: str) -> float:
-    acpc("lbr", bot, "--hands", 2)  # Builds the tables, if this is a first run.
+    acpc("lbr", "call", "--hands", 2)  # Builds the tables, if this is a first run.
     command = ("lbr", bot, "--hands", hands, "--seed", 1, "--jobs", 1, *flags)
     return hands / best_seconds(lambda: acpc(*command), 1)

@@ -15,7 +15,9 @@ BETS_SHAPE = MAX_ROUNDS * SIZES, 3  # Bets made, folds to them, and the folds th
 cdef int LONGEST = 12
 
 
-def trace(Lines lines not None, const int64_t[::1] positions not None, double[:, ::1] bets not None):
+def trace(
+    Lines lines not None, const int64_t[::1] positions not None, double[:, ::1] bets not None
+):
     """[3, hand]: its last round of betting, that round's line, and LBR's last bet or -1.
 
     A bet is numbered by round, then by size. `positions` are LBR's, and `bets` is added to.
@@ -47,10 +49,11 @@ def trace(Lines lines not None, const int64_t[::1] positions not None, double[:,
                 line = 8 * line + 7
             if move.kind == RAISES and move.actor == positions[row] and i + 1 < hand.num_moves:
                 bet = SIZES * move.round + size_class(lines.rules, &betting, move.size)
-                risk = min(move.size, lines.rules.stacks[1 - move.actor]) - betting.spent[move.actor]
+                risk = min(move.size, lines.rules.stacks[1 - move.actor])
+                risk = max(risk - betting.spent[move.actor], 0)
                 bets[bet, 0] += 1
                 bets[bet, 1] += hand.moves[i + 1].kind == FOLDS
-                bets[bet, 2] += risk / (risk + betting.spent[0] + betting.spent[1]) if risk > 0 else 0
+                bets[bet, 2] += risk / max(risk + betting.spent[0] + betting.spent[1], 1)
             advance(lines.rules, &betting, move.kind, move.size)
         out[1, row], out[2, row] = line * MAX_ROUNDS + out[0, row], bet
     return result

@@ -19,7 +19,7 @@ from acpc.game import UNLIMITED
 from matches.statistics import Estimate, Tally
 
 _STAKES = 0.5 / 2.0 ** np.arange(12)
-_PENALTIES = _STAKES + np.log1p(-_STAKES)
+_BOLD_STAKES = np.array([0.95, 0.8, *_STAKES[:-2]])  # They pay where samples hardly vary.
 _MOST_RAISES = 63
 
 
@@ -44,13 +44,16 @@ def check_bounded(game: Game) -> None:
         )
 
 
-def anytime_estimate(tally: Tally, bound: float, risk: float = 0.05) -> Estimate:
+def anytime_estimate(
+    tally: Tally, bound: float, risk: float = 0.05, is_bold: bool = False
+) -> Estimate:
     """The mean per hand of equal-sized samples, each from -bound to bound per hand.
 
     With probability at least 1 - risk, the true mean is inside every interval ever computed.
     """
     count, mean, squares = tally.samples, tally.total / tally.hands, tally.squares_per_hand()
-    needed = math.log(len(_STAKES) * 2 / risk)
+    stakes = _BOLD_STAKES if is_bold else _STAKES
+    needed, penalties = math.log(len(stakes) * 2 / risk), stakes + np.log1p(-stakes)
 
     def reach(side: int) -> float:
         """How far from the mean the values begin that are ruled out."""
@@ -59,7 +62,7 @@ def anytime_estimate(tally: Tally, bound: float, risk: float = 0.05) -> Estimate
             distance = (near + far) / 2
             scale = bound + abs(mean + side * distance)
             gain, spread = count * distance / scale, (squares + count * distance**2) / scale**2
-            wealth = np.logaddexp.reduce(_STAKES * gain + _PENALTIES * spread)
+            wealth = np.logaddexp.reduce(stakes * gain + penalties * spread)
             near, far = (near, distance) if wealth >= needed else (distance, far)
         return far
 

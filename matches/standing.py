@@ -18,11 +18,11 @@ from matches.verdicts import verdict
 class Scores:
     """By one estimator, in chips per hand. A match that may stop early gets anytime intervals.
 
-    A hand's estimate may be `stretch` times as large as its chips can be.
+    AIVAT's estimates vary far less than chips, but may be twice as large.
     """
 
-    def __init__(self, plan: Plan, stretch: int = 1) -> None:
-        self._plan, self._stretch = plan, stretch
+    def __init__(self, plan: Plan, is_aivat: bool = False) -> None:
+        self._plan, self._is_aivat = plan, is_aivat
         self.tallies = [Tally() for _ in plan.bots]
         self._gaps = {pair: Tally() for pair in itertools.combinations(range(len(plan.bots)), 2)}
 
@@ -38,7 +38,7 @@ class Scores:
         if not self._plan.until_significant:
             return self.tallies[bot].estimate()
         at_stake = most_spent(self._plan.game)
-        return anytime_estimate(self.tallies[bot], self._stretch * (sum(at_stake) - min(at_stake)))
+        return self._anytime(self.tallies[bot], sum(at_stake) - min(at_stake), 0.05)
 
     def verdict(self) -> tuple[str | None, str]:
         """The winner, if its lead is significant, and a sentence."""
@@ -58,12 +58,15 @@ class Scores:
         # One bot's best hand against another's worst; and any pair might come to lead.
         at_stake = most_spent(self._plan.game)
         bound = sum(at_stake) - min(at_stake) + max(at_stake)
-        return anytime_estimate(gap, self._stretch * bound, 0.05 / len(self._gaps))
+        return self._anytime(gap, bound, 0.05 / len(self._gaps))
+
+    def _anytime(self, tally: Tally, bound: float, risk: float) -> Estimate:
+        return anytime_estimate(tally, bound * (1 + self._is_aivat), risk, self._is_aivat)
 
 
 class Standing:
     def __init__(self, run: RunFolder) -> None:
-        self._run, self.raw, self._aivat = run, Scores(run.plan), Scores(run.plan, stretch=2)
+        self._run, self.raw, self._aivat = run, Scores(run.plan), Scores(run.plan, is_aivat=True)
         self._audits: dict[str, Audit] = defaultdict(Audit)
 
     def add(self, group: list[Block]) -> None:

@@ -265,8 +265,9 @@ cdef inline void pay_alike(const Pass* job, const Item* item) noexcept nogil:
 
 
 cdef inline void enqueue(Pass* job, Item* item, Queue* queue) noexcept nogil:
-    if queue.last != NULL and queue.last.range == item.range and stake_at(job, queue.last.node) != 0:
-        item.first = queue.last - job.items
+    cdef const Item* last = queue.last
+    if last != NULL and last.range == item.range and stake_at(job, last.node) != 0:
+        item.first = last - job.items
         return
     queue.payoffs.ranges[queue.count], queue.payoffs.values[queue.count] = item.range, item.values
     queue.payoffs.stakes[queue.count], queue.last = stake_at(job, item.node), item

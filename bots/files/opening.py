@@ -29,4 +29,5 @@ def open_strategy(source: BuiltInSource | FileSource) -> FileStrategy:
     if isinstance(source, FileSource) and sniff(source.file) in (None, "container"):
         file = open_file(source, None)  # A damaged one is refused at once.
         return FileStrategy(lambda _: file, source.translation)
-    return FileStrategy(cache(lambda game: open_file(source, game)), source.translation)
+    is_users = isinstance(source, FileSource)  # Only then can they train it further.
+    return FileStrategy(cache(lambda game: open_file(source, game)), source.translation, is_users)

@@ -93,11 +93,14 @@ class FileStrategy(Strategy):
     """Plays from the file that `open_for` gives for the game at hand."""
 
     def __init__(
-        self, open_for: Callable[[Game], StrategyFile], translation: Translation | None = None
+        self,
+        open_for: Callable[[Game], StrategyFile],
+        translation: Translation | None = None,
+        warns: bool = True,
     ) -> None:
         self._open_for, self._translation = open_for, translation
         self._game: Game | None = None
-        self._has_warned = False
+        self._may_warn = warns  # Of an untrained state, once.
 
     def file_for(self, game: Game) -> StrategyFile:
         if game is not self._game and game != self._game:
@@ -118,8 +121,8 @@ class FileStrategy(Strategy):
 
     def _own_policy(self, view: State) -> Policy:
         policy = self._ask(Lookup.for_own_hand, view)
-        if self._lookup.met_untrained and not self._has_warned:
-            self._has_warned = True
+        if self._lookup.met_untrained and self._may_warn:
+            self._may_warn = False
             _log.warning(
                 "%s was never trained for %s. At such states it checks or calls.",
                 self._file.path,

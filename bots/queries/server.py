@@ -37,6 +37,7 @@ def listen(strategy: Strategy, game: Game, host: str, port: int) -> socketserver
         disable_nagle_algorithm = True
 
         def handle(self) -> None:
+            self.server.socket.close()  # type: ignore[attr-defined]  # Or the port outlives it.
             with contextlib.suppress(ConnectionError, KeyboardInterrupt):
                 serve(strategy, game, cast(IO[bytes], self.rfile), cast(IO[bytes], self.wfile))
 

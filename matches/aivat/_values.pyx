@@ -83,7 +83,9 @@ cdef class Values:
         cdef Range a = earlier[0], b = earlier[1], c = later[0], d = later[1]
         self.begin_term(before)
         if self.plays_out:
-            return self.at(after, c, d) / self.pairs(c, d) - self.at(before, a, b) / self.pairs(a, b)
+            return (
+                self.at(after, c, d) / self.pairs(c, d) - self.at(before, a, b) / self.pairs(a, b)
+            )
         if not self.is_exact and c.only < 0 and d.only < 0:
             return 0
         # An exact equity is the mean of those after the deal. Before any card, the two are level.
@@ -109,6 +111,7 @@ cdef class Values:
         cdef double factor, total = 0
         cdef int actor = state.hand.betting.actor, known = state.hand.board_known
         cdef bint lacks_cards = known < state.rules.board_seen[state.hand.betting.round]
+        cdef uint64_t board
         cdef State dealt
         cdef Range left, right
         cdef Action branch
@@ -117,8 +120,8 @@ cdef class Values:
             raise TooBigError
         if self.plays_out and lacks_cards and actor >= 0:
             for dealt in next_deals(state, 0):
-                left = first.without(state.book, card_set(dealt.hand.board, dealt.hand.board_known))
-                right = second.without(state.book, card_set(dealt.hand.board, dealt.hand.board_known))
+                board = card_set(dealt.hand.board, dealt.hand.board_known)
+                left, right = first.without(state.book, board), second.without(state.book, board)
                 if left and right:
                     total += self.walk(dealt, left, right, depth)
             return total / choose(
@@ -190,7 +193,8 @@ cdef class Values:
         if board:
             shares = self.deck.shares(board, weights)
         else:
-            shares = np.einsum("ij,j->i", preflop_scores(deck), weights) / (2 * preflop_boards(deck))
+            points = np.einsum("ij,j->i", preflop_scores(deck), weights)
+            shares = points / (2 * preflop_boards(deck))
         for hand in range(range_.count):
             range_.lead[hand] = 2 * shares[hand] - mass[hand]
         return 0

@@ -152,7 +152,7 @@ def test_bets_and_rounds():
     assert parse_bets("All-in, 1/2 1,.5") == (0.5, 1, float("inf"))
     assert parse_rounds("1, 3-4", HUNL) == {0, 2, 3}
     assert (parse_rounds(None, HUNL), parse_rounds(None, load_game("kuhn"))) == ({2, 3}, {0})
-    for bad in "", "0", "-1", "pot", "1/0", "nan":
+    for bad in "", "0", "-1", "big", "1/0", "nan":
         with pytest.raises(AcpcError, match="--bets"):
             parse_bets(bad)
     for bad in "", "0", "5", "4-3", "turn":

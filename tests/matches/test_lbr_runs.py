@@ -45,7 +45,7 @@ def test_a_program_is_measured_with_a_stated_strategy():
 
 def test_a_wrong_strategy_leaves_only_raw_chips():
     done = acpc("lbr", "maniac", "--strategy=timid", "--hands=100", "--in-process")
-    assert "maniac does not play the strategy that LBR was told" in done.stderr
+    assert "maniac does not play the strategy that was given for it" in done.stderr
     assert "raw chips" in done.stdout
     assert "imaginary" not in done.stdout
 
@@ -56,7 +56,7 @@ def test_a_wrong_strategy_leaves_only_raw_chips():
         ([mock("calls")], "a program does not reveal it"),
         (["b.py:Acts"], "Derive it from acpc.Strategy"),
         (["broken.py:Bot"], "ModuleNotFoundError: No module named 'nowhere'"),
-        (["call", "--bets=pot"], "'pot' is not a bet"),
+        (["call", "--bets=big"], "'big' is not a bet"),
         (["call", "--game=leduc", "--rounds=3-4"], "from 1 to 2, which are those of leduc"),
         (["call", "--game=kuhn.limit.3p"], "LBR needs two players"),
     ],

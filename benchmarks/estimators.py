@@ -1,0 +1,63 @@
+"""What LBR's lookahead and AIVAT gain, and what they cost. All commands run on the same deals."""
+
+import json
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from benchmarks.measuring import Options, Row, acpc
+from bots import train
+
+_LBR_HANDS = 30_000
+_MATCH_HANDS = 12_000
+
+
+def lookahead(_: Options) -> Iterator[Row]:
+    command = "lbr", "cfr", "--hands", _LBR_HANDS, "--in-process"
+    acpc("lbr", "call", "--hands", 2)  # Builds the tables, if this is a first run.
+    plain, plain_seconds = _timed(*command)
+    for flags in ["--lookahead=4"], ["--lookahead=4", "--early=mirror", "--rounds=3"]:
+        result, seconds = _timed(*command, *flags)
+        gain, cost = result["mbb"] / plain["mbb"], seconds / plain_seconds
+        yield Row(
+            f"LBR, cfr, {' '.join(flags)}", _rate(result), f"plain: {_rate(plain)}",
+            f"{gain:.2f}×, {cost:.1f}× the time", "1.25×, 10×", gain >= 1.25 and cost <= 10,
+        )  # fmt: skip
+
+
+def aivat(_: Options) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        recipe, file = Path(folder, "leduc.yaml"), Path(folder, "leduc.strategy")
+        recipe.write_text("game: leduc\ntarget: 0.1 mbb")
+        train(recipe, file)
+        yield from _self_play(str(file), "leduc", 0.99)
+    yield from _self_play("cfr", "hunl", 0.68)
+
+
+def _self_play(bot: str, game: str, target: float) -> Iterator[Row]:
+    """Without duplicate play, an interval is in proportion to the deviation of one hand."""
+    command = "match", f"a={bot}", f"b={bot}", "--game", game, "--hands", _MATCH_HANDS
+    duplicate, plain_seconds = _timed(*command)
+    cost = duplicate["players"][0]["ci95"] ** 2 * plain_seconds  # The time to an interval of 1.
+    for known, hidden in ("both", ""), ("one", "b"), ("neither", "ab"):
+        unknown = [f"--strategy={name}=unknown" for name in hidden]
+        result, seconds = _timed(*command, "--no-duplicate", "--aivat", *unknown)
+        raw, adjusted = result["players"][0]["ci95"], result["players"][0]["aivat"]["ci95"]
+        cut, speed = 1 - adjusted / raw, cost / max(adjusted**2 * seconds, cost / 1e6)
+        yield Row(
+            f"AIVAT, {game} self-play, {known} known", f"deviation {cut:.1%} lower",
+            f"{seconds / plain_seconds:.1f}× the time", f"{speed:,.1f}× as soon as duplicate",
+            f"{target:.0%}" * (not hidden), None if hidden else cut >= target,
+        )  # fmt: skip
+
+
+def _timed(*args: object) -> tuple[Any, float]:
+    began = time.perf_counter()
+    output = acpc(*args, "--seed=1", "--jobs=1", "--json")
+    return json.loads(output), time.perf_counter() - began
+
+
+def _rate(result: Any) -> str:
+    return f"{result['mbb']:,.0f} ± {result['ci95']:,.0f} mbb"
