@@ -31,6 +31,7 @@ class Cuts(Buckets):
         board_size: int,
         outer: NDArray[np.float64],
         inner: NDArray[np.float64],
+        draws: NDArray[np.float64] | None = None,
     ) -> None: ...
 
 class Centres(Buckets):

@@ -1,4 +1,4 @@
-"""The four ways to find a hand's bucket: its class, a table, cuts in strength, or centres."""
+"""The ways to find a hand's bucket: its class, a table, cuts in strength, or centres."""
 
 cimport cython
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
@@ -179,12 +179,15 @@ cdef class Table(Buckets):
 cdef class Cuts(Buckets):
     """Split by E[HS²], then each part by E[HS]. A value at a cut belongs above it.
 
-    `outer` is [parent, cut], and `inner` is [parent * parts + part, cut].
+    `outer` is [parent, cut], and `inner` is [parent * parts + part, cut]. `draws`, if given, is a
+    variance and a mean. Hands from that variance up, and below that mean, get one more bucket.
     """
 
     cdef Features features
     cdef const double[:, ::1] outer
     cdef const double[:, ::1] inner
+    cdef bint has_draws
+    cdef double least_variance, mean_limit
 
     def __cinit__(
         self,
@@ -192,22 +195,30 @@ cdef class Cuts(Buckets):
         int board_size,
         const double[:, ::1] outer not None,
         const double[:, ::1] inner not None,
+        draws=None,
     ):
+        if draws is not None:
+            self.has_draws, (self.least_variance, self.mean_limit) = True, draws
         self.set_up(
-            features.suits, board_size, outer.shape[0], (outer.shape[1] + 1) * (inner.shape[1] + 1)
+            features.suits, board_size, outer.shape[0],
+            (outer.shape[1] + 1) * (inner.shape[1] + 1) + self.has_draws,
         )
         if inner.shape[0] != outer.shape[0] * (outer.shape[1] + 1):
             raise ValueError("the cuts do not fit each other")
         self.features, self.outer, self.inner = features, outer, inner
 
     cdef inline int64_t place(self, Moments moments, int64_t parent) noexcept nogil:
-        cdef int64_t cuts = self.outer.shape[1]
+        cdef int64_t cuts = self.outer.shape[1], extra = parent * self.has_draws
+        if self.has_draws and moments.mean < self.mean_limit and (
+            moments.mean_square - moments.mean * moments.mean >= self.least_variance
+        ):
+            return (parent + 1) * self.count - 1
         if cuts:
             parent = parent * (cuts + 1) + passed(&self.outer[parent, 0], cuts, moments.mean_square)
         cuts = self.inner.shape[1]
         if cuts:
             parent = parent * (cuts + 1) + passed(&self.inner[parent, 0], cuts, moments.mean)
-        return parent
+        return parent + extra
 
     cdef void fill(self, const uint8_t* board, const Rows* parents, Rows* out) noexcept nogil:
         cdef Moments moments[HANDS_ROOM]

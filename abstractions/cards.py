@@ -17,8 +17,8 @@ from abstractions._features import Features
 from acpc import Game
 from evaluator import Deck
 
-Method = Literal["lossless", "ehs", "ehs2", "nested", "potential-aware"]
-Recall = Literal["imperfect", "perfect"]
+Method = Literal["lossless", "ehs", "ehs2", "nested", "draws", "potential-aware"]
+Recall = Literal["imperfect", "perfect", "postflop"]
 Arrays = Mapping[str, NDArray[Any]]
 
 MAX_BUCKETS = 20_000  # In one round, for each parent.
@@ -40,6 +40,10 @@ class Bucketing(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_
 class CardSpec(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     rounds: tuple[Bucketing, ...]
     recall: Recall = "imperfect"
+
+    def remembers(self, round_: int) -> bool:
+        """Whether a round's rows hold those of the round before."""
+        return round_ >= {"perfect": 1, "postflop": 2}.get(self.recall, len(self.rounds))
 
 
 LOSSLESS = Bucketing("lossless")
@@ -114,7 +118,7 @@ class CardAbstraction:
         }
         board_size, parents = sum(game.board_cards[: number + 1]), size // bucketing.count
         if "table" in own:
-            whole, in_order = Start.of(game), self.spec.recall == "perfect"
+            whole, in_order = Start.of(game), self.spec.remembers(number)
             if len(own["table"]) != whole.count(whole.groups(number, in_order)):
                 raise ValueError(f"the table of round {number + 1} does not fit the game")
             return Table(whole.boards(number, in_order), parents, bucketing.count, own["table"])
@@ -122,7 +126,7 @@ class CardAbstraction:
         buckets: Buckets = (
             Centres(features, board_size, own["centres"])
             if "centres" in own
-            else Cuts(features, board_size, own["outer"], own["inner"])
+            else Cuts(features, board_size, own["outer"], own["inner"], own.get("draws"))
         )
         if buckets.parents != parents:
             raise ValueError(f"the buckets of round {number + 1} do not fit those before")
@@ -143,7 +147,7 @@ def sizes(start: Start, spec: CardSpec) -> list[int]:
         if bucketing.method == "lossless":
             result.append(start.count([*start.groups(number), start.game.hole_cards]))
         else:
-            remembers = spec.recall == "perfect" and number > start.round
+            remembers = spec.remembers(number) and number > start.round
             result.append(bucketing.count * (result[-1] if remembers else 1))
     return result
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from abstractions._buckets import Cuts
 from abstractions._features import Features
 from abstractions.cards import CardAbstraction, CardSpec, Start, sizes, suits_of
-from abstractions.grouping import percentile_cuts
+from abstractions.grouping import percentile_cuts, share_cuts
 from abstractions.potential import Parents, Space, deals_to_come, strength_cuts
 from abstractions.samples import MAX_TABLE_CELLS, Board, Round, Sample, cell_type
 from evaluator.cache import cached_table
@@ -24,6 +24,7 @@ from evaluator.cache import cached_table
 _REVISION = 1  # Of the methods. It is part of the names of cached tables.
 _QUICK_RUNOUTS = 64
 _MOST_STRENGTHS = 12_000_000  # In a sample.
+_WEAK_SHARE = 0.8  # Of hands, the weakest that may count as draws.
 _QUICK_HANDS = 100  # With fewer, no table is worth keeping on disk.
 
 Array = NDArray[Any]
@@ -32,7 +33,7 @@ Array = NDArray[Any]
 def build_cards(start: Start, spec: CardSpec, jobs: int = 1) -> CardAbstraction:
     """The same arguments give the same buckets, whatever `jobs` is."""
     arrays: dict[str, Array] = {}
-    for number in range(start.round, start.game.num_rounds):
+    for number in range(start.round, len(spec.rounds)):
         if spec.rounds[number].method != "lossless":
             fitter = _Fitter(start, spec, arrays, number, jobs)
             arrays |= {f"buckets.{number}.{name}": part for name, part in fitter.arrays().items()}
@@ -42,7 +43,7 @@ def build_cards(start: Start, spec: CardSpec, jobs: int = 1) -> CardAbstraction:
 def rounds_to_tabulate(start: Start, spec: CardSpec, jobs: int = 1) -> list[Round]:
     """Those that a solver visits too often to find their buckets anew, and that fit a table."""
     rounds = (
-        Round(start.game, number, spec.recall == "perfect", jobs)
+        Round(start.game, number, spec.remembers(number), jobs)
         for number in range(start.round, start.game.num_rounds)
         if spec.rounds[number].method != "lossless"
     )
@@ -69,7 +70,7 @@ class _Fitter:
         self, start: Start, spec: CardSpec, earlier: dict[str, Array], number: int, jobs: int
     ) -> None:
         self._game, self._bucketing = start.game, spec.rounds[number]
-        self._round = Round(start.game, number, spec.recall == "perfect", jobs)
+        self._round = Round(start.game, number, spec.remembers(number), jobs)
         self._parents = sizes(start, spec)[number] // self._bucketing.count
         self._features = Features(suits_of(start.game.deck), self._bucketing.power)
         self._rng = np.random.default_rng(number)
@@ -90,7 +91,7 @@ class _Fitter:
             if clusters:
                 space = Space.of(self._round, self._features, self._rng)
                 return {"centres": space.fit(self._parents_of, self._parents, count, self._rng)}
-            return dict(zip(("outer", "inner"), self._cuts(), strict=True))
+            return self._cuts()
         build = self._cluster_table if clusters else self._cut_table
         if len(deck.hands) < _QUICK_HANDS:
             return {"table": build()}
@@ -105,7 +106,7 @@ class _Fitter:
         return space.table(centres, self._parents_of)
 
     def _cut_table(self) -> Array:
-        cuts = Cuts(self._features, self._round.board_size, *self._cuts())
+        cuts = Cuts(self._features, self._round.board_size, **self._cuts())
         count = self._bucketing.count
 
         def buckets(board: Board) -> Array:
@@ -113,8 +114,8 @@ class _Fitter:
 
         return self._round.table(buckets, count)
 
-    def _cuts(self) -> tuple[Array, Array]:
-        """The cuts in E[HS²], and those in E[HS] within each of its parts."""
+    def _cuts(self) -> dict[str, Array]:
+        """The arrays of `Cuts`."""
         sample = self._round.sample(
             lambda board: self._features.all_moments(board.cards, board.symmetries),
             self._parents_of,
@@ -125,14 +126,31 @@ class _Fitter:
         means = Sample(sample.points[:, 0], sample.weights, sample.parents)
         if method == "potential-aware":
             inner = strength_cuts(means, self._parents, count, self._bucketing.power, self._rng)
-            return np.empty((self._parents, 0)), inner
+            return {"outer": np.empty((self._parents, 0)), "inner": inner}
+        if method == "draws":
+            return _draws(sample, self._parents, count, deals_to_come(self._round) > 0)
         parts = 1 if method == "ehs" else self._bucketing.buckets[0]
         squares = replace(means, points=sample.points[:, 1])
         outer = _percentiles(squares, self._parents, parts)
         rows = sample.parents * parts
         for cuts in outer.T if count > parts else []:
             rows += squares.points >= cuts[sample.parents]
-        return outer, _percentiles(replace(means, parents=rows), len(outer) * parts, count // parts)
+        inner = _percentiles(replace(means, parents=rows), len(outer) * parts, count // parts)
+        return {"outer": outer, "inner": inner}
+
+
+def _draws(sample: Sample, parents: int, count: int, has_potential: bool) -> dict[str, Array]:
+    """PsOpti's buckets, the same for every parent. docs/abstractions.md gives the shares."""
+    means, weights = sample.points[:, 0], sample.weights
+    arrays = {"outer": np.empty((parents, 0))}
+    if has_potential and count > 1:
+        (limit,) = share_cuts(means, weights, np.array([_WEAK_SHARE]))
+        variances = np.where(means < limit, sample.points[:, 1] - means * means, -1)
+        (least,) = share_cuts(variances, weights, np.array([1 - 1 / (2 * count)]))
+        arrays["draws"] = np.array([max(least, 0), limit])
+        count, weights = count - 1, weights * (variances < max(least, 0))
+    sizes = np.cumsum(np.arange(count, 0, -1))
+    return {**arrays, "inner": np.tile(share_cuts(means, weights, sizes[:-1] / sizes[-1]), (parents, 1))}
 
 
 def _percentiles(sample: Sample, parents: int, count: int) -> Array:

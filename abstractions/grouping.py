@@ -15,11 +15,15 @@ _SEEDING_POINTS = 20_000
 
 
 def percentile_cuts(values: Array, weights: Array, count: int) -> NDArray[np.float64]:
-    """The least value of each part but the first. Equal values go where their middle falls."""
+    return share_cuts(values, weights, np.arange(1, count), count)
+
+
+def share_cuts(values: Array, weights: Array, shares: Array, whole: int = 1) -> NDArray[np.float64]:
+    """The least value above each share of the whole. Equal values go where their middle falls."""
     distinct, places = np.unique(values, return_inverse=True)
     masses = np.bincount(places, weights)
-    middles = (np.cumsum(masses) - masses / 2) * count
-    firsts = np.searchsorted(middles, np.arange(1, count) * masses.sum())
+    middles = (np.cumsum(masses) - masses / 2) * whole
+    firsts = np.searchsorted(middles, shares * masses.sum())
     return np.asarray(np.append(distinct, np.inf)[firsts])
 
 

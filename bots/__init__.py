@@ -6,7 +6,7 @@ from bots.lbr.player import LocalBestResponse
 from bots.loading import load_bot
 
 if TYPE_CHECKING:
-    from bots.cfr.training import train
+    from bots.training.api import train
 
 __all__ = ["LocalBestResponse", "load_bot", "train"]
 
@@ -15,6 +15,6 @@ def __getattr__(name: str) -> object:
     """Import the solvers on first use, so that a bot starts without them."""
     if name != "train":
         raise AttributeError(f"module 'bots' has no attribute {name!r}")
-    from bots.cfr.training import train
+    from bots.training.api import train
 
     return train

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from acpc import Game, Strategy
+from acpc import Game, Player
+from bots.adaptive.player import Adaptive
 from bots.rules import blind
+from bots.rules.expert import Expert
 from bots.rules.strength import winning_chances
 from bots.rules.styles import HANDS_PER_STYLE, STYLES, Style, StyleBot
 
@@ -16,11 +18,11 @@ REVISION = 1
 @dataclass(frozen=True)
 class BuiltIn:
     summary: str
-    make: Callable[[], Strategy] | None  # None for one that plays from a shipped file.
+    make: Callable[[], Player] | None  # None for one that plays from a shipped file.
     uses_equities: bool = False
 
 
-def _blind(kind: type[Strategy]) -> BuiltIn:
+def _blind(kind: type[Player]) -> BuiltIn:
     return BuiltIn(kind.__doc__ or "", kind)
 
 
@@ -37,6 +39,8 @@ BUILT_IN = {
     "random": _blind(blind.Random),
     **{name: _styled(style.summary, style) for name, style in STYLES.items()},
     "fickle": _styled(f"Takes one of the styles every {HANDS_PER_STYLE} hands.", *STYLES.values()),
+    "expert": BuiltIn(Expert.__doc__ or "", Expert, True),
+    "adaptive": BuiltIn(Adaptive.__doc__ or "", Adaptive, True),
     "cfr": BuiltIn("Trained by CFR on potential-aware buckets. Plays hunl and hulh.", None),
 }
 

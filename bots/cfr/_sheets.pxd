@@ -39,6 +39,11 @@ cdef struct Places:  # The row of each hand of a lineup is `start` plus its entr
     bint is_alike[MOST_BLOCKS]  # Whether a block's entries are all the same.
 
 
+cdef union FloatBits:
+    float value
+    uint32_t bits
+
+
 cdef union DoubleBits:
     double value
     uint64_t bits
@@ -46,6 +51,14 @@ cdef union DoubleBits:
 
 cdef inline char* locate(const Sheet* sheet, int64_t slot, const Places* places) noexcept nogil:
     return sheet.cells + (slot * sheet.rows + places.start) * sheet.kind
+
+
+cdef inline float cell_at(const char* cells, int kind, int row) noexcept nogil:
+    cdef FloatBits half
+    if kind == HALVES:
+        half.bits = <uint32_t>(<const uint16_t*>cells)[row] << 16
+        return half.value
+    return (<const float*>cells)[row] if kind == FLOATS else (<const uint8_t*>cells)[row]
 
 
 cdef inline int blocks_in_place(const Sheet* sheet, const Places* places) noexcept nogil:

@@ -6,7 +6,7 @@
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t
 
 from abstractions._buckets cimport Rows
-from abstractions._tree cimport Node
+from abstractions._tree cimport FOLDED, Node
 from bots.cfr._sheets cimport Places, Sheet
 from evaluator._lanes cimport Lanes
 from evaluator._lineup cimport HANDS_ROOM, Lineup
@@ -14,7 +14,7 @@ from evaluator._showdown cimport MAX_HANDS
 
 
 cdef enum:  # What the player does.
-    LEARN  # Plays by regret matching and updates its regrets. The other's average is updated too.
+    LEARN  # Plays by regret matching and updates its regrets.
     FOLLOW  # Plays as the weights say.
     RESPOND  # Plays the best action with each hand.
 
@@ -36,6 +36,9 @@ cdef struct Stage:  # One level of the tree, on the board that the walk has reac
     Sheet weights  # A strategy is their positive parts, scaled to sum to one.
     Sheet regrets, sums
     bint adds  # Whether changes are added to those two, rather than the rule applied to them.
+    bint holds_regrets  # Whether a hand with no positive weight plays all actions, or calls.
+    bint keeps_choices  # Whether a best response writes its actions into the weights.
+    const Stage* others  # The stage with the other player's sheets: this one, but in a duel.
     float chance  # Of this board and those like it.
     int32_t streets
     const int32_t* roots
@@ -64,6 +67,13 @@ cdef struct Pass:
     uint32_t symmetries  # Those over which the next level's boards were taken once.
     double factor  # For the values.
     bint looks_ahead
+    bint averages  # Whether the other's ranges are added to its sums.
+
+
+cdef inline float stake_at(const Node* node, int player) noexcept nogil:
+    if node.kind == FOLDED:
+        return node.spent[node.actor] * (-1 if node.actor == player else 1)
+    return min(node.spent[0], node.spent[1])
 
 
 # Give the next level its ranges, and clear its values. Returns whether any street is reached.

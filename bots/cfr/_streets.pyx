@@ -7,7 +7,7 @@ from abstractions._tree cimport DEAL, DECISION, FOLDED
 from bots.cfr._choices cimport Choice, mix_outcomes, share_out
 from bots.cfr._sheets cimport FLOATS, Sheet, add, blocks_in_place, gather, load, locate, store
 from evaluator._bits cimport lowest_bit
-from evaluator._lanes cimport larger, splat
+from evaluator._lanes cimport if_above, larger, splat
 from evaluator._lineup cimport Payoffs, pay
 
 
@@ -121,10 +121,10 @@ cdef inline int go_down(Pass* job, int32_t street, int count, Queue* queues) noe
 
 cdef inline bint pass_range_on(Pass* job, const Item* item) noexcept nogil:
     """If a round has one bucket, and that takes one action, its child shares the range."""
-    cdef const Sheet* weights = &job.stage.weights
+    cdef const Sheet* weights = &job.stage.others.weights
     cdef Item* children = &job.items[item.first]
     cdef int action, taken = -1
-    if weights.rows > 1 or weights.kind != FLOATS or job.task == LEARN:
+    if weights.rows > 1 or weights.kind != FLOATS or job.stage.others.holds_regrets:
         return False
     for action in range(item.node.count):
         if (<const float*>weights.cells)[item.node.slot + action] > 0:
@@ -137,13 +137,13 @@ cdef inline bint pass_range_on(Pass* job, const Item* item) noexcept nogil:
 
 
 cdef inline void split_range(Pass* job, const Item* item) noexcept nogil:
-    cdef const Stage* stage = job.stage
+    cdef const Stage* stage = job.stage.others
     cdef const Node* node = item.node
     cdef Item* children = &job.items[item.first]
     cdef Choice choice
     cdef int action, blocks = stage.lineup.blocks
     cdef int in_place = blocks_in_place(&stage.weights, &stage.places)
-    choice.count, choice.fallback = node.count, -1 if job.task == LEARN else node.call
+    choice.count, choice.fallback = node.count, -1 if stage.holds_regrets else node.call
     for action in range(node.count):
         choice.weights[action] = <Lanes*>locate(&stage.weights, node.slot + action, &stage.places)
         choice.out[action] = children[action].values
@@ -156,7 +156,7 @@ cdef inline void split_range(Pass* job, const Item* item) noexcept nogil:
     for action in range(node.count):
         if is_empty(choice.out[action], blocks):
             children[action].node, children[action].values = NULL, spare(job, 0)
-        elif job.task == LEARN and not job.looks_ahead:
+        elif job.averages and not job.looks_ahead:
             add_to_average(job, node.slot + action, choice.out[action])
 
 
@@ -171,7 +171,7 @@ cdef inline bint is_empty(const Lanes* vector, int blocks) noexcept nogil:
 
 
 cdef inline void add_to_average(Pass* job, int32_t slot, const Lanes* range_) noexcept nogil:
-    cdef const Stage* stage = job.stage
+    cdef const Stage* stage = job.stage.others
     cdef Lanes* sums = spare(job, 1)
     cdef Lanes weight = splat(job.rule.average_weight)
     cdef int block
@@ -214,6 +214,26 @@ cdef inline void come_up(Pass* job, const Item* item) noexcept nogil:
             for block in range(blocks):
                 values[block] = so_far[block] + more[block]
         so_far = values
+    if node.actor == job.player and job.stage.keeps_choices:
+        keep_choice(job, item)
+
+
+cdef inline void keep_choice(Pass* job, const Item* item) noexcept nogil:
+    """Mark the actions with the best value. A hand that has a call among them gets no mark."""
+    cdef const Stage* stage = job.stage
+    cdef const Item* children = &job.items[item.first]
+    cdef const Lanes* calls = children[item.node.call].values
+    cdef Lanes* marks
+    cdef Lanes best
+    cdef int action, block
+    for action in range(item.node.count):
+        marks = <Lanes*>locate(&stage.weights, item.node.slot + action, &stage.places)
+        for block in range(stage.lineup.blocks):
+            best = item.values[block]
+            marks[block] = if_above(
+                best, children[action].values[block], splat(0),
+                if_above(best, calls[block], splat(1), splat(0)),
+            )
 
 
 cdef inline void mix_values(Pass* job, const Item* item) noexcept nogil:
@@ -222,7 +242,7 @@ cdef inline void mix_values(Pass* job, const Item* item) noexcept nogil:
     cdef Choice choice
     cdef int action, count = node.count
     cdef int in_place = blocks_in_place(&stage.weights, &stage.places)
-    choice.count, choice.fallback = count, -1 if job.task == LEARN else node.call
+    choice.count, choice.fallback = count, -1 if stage.holds_regrets else node.call
     choice.keep_positive = 0 if stage.adds else job.rule.keep_positive
     choice.keep_negative = 0 if stage.adds else job.rule.keep_negative
     for action in range(count):
@@ -250,15 +270,9 @@ cdef inline void mix_values(Pass* job, const Item* item) noexcept nogil:
             )
 
 
-cdef inline float stake_at(const Pass* job, const Node* node) noexcept nogil:
-    if node.kind == FOLDED:
-        return node.spent[node.actor] * (-1 if node.actor == job.player else 1)
-    return min(node.spent[0], node.spent[1])
-
-
 cdef inline void pay_alike(const Pass* job, const Item* item) noexcept nogil:
     cdef const Item* model = &job.items[item.first]
-    cdef Lanes ratio = splat(stake_at(job, item.node) / stake_at(job, model.node))
+    cdef Lanes ratio = splat(stake_at(item.node, job.player) / stake_at(model.node, job.player))
     cdef int block
     for block in range(job.stage.lineup.blocks):
         item.values[block] = ratio * model.values[block]
@@ -266,11 +280,11 @@ cdef inline void pay_alike(const Pass* job, const Item* item) noexcept nogil:
 
 cdef inline void enqueue(Pass* job, Item* item, Queue* queue) noexcept nogil:
     cdef const Item* last = queue.last
-    if last != NULL and last.range == item.range and stake_at(job, last.node) != 0:
+    if last != NULL and last.range == item.range and stake_at(last.node, job.player) != 0:
         item.first = last - job.items
         return
     queue.payoffs.ranges[queue.count], queue.payoffs.values[queue.count] = item.range, item.values
-    queue.payoffs.stakes[queue.count], queue.last = stake_at(job, item.node), item
+    queue.payoffs.stakes[queue.count], queue.last = stake_at(item.node, job.player), item
     queue.count += 1
     if queue.count == 8:
         flush(job, queue)

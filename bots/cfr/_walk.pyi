@@ -8,7 +8,14 @@ from abstractions._tree import Tree
 from abstractions.cards import CardAbstraction
 
 class Walk:
-    def __init__(self, tree: Tree, cards: CardAbstraction, ranges: NDArray[np.float32]) -> None: ...
+    def __init__(
+        self,
+        tree: Tree,
+        cards: CardAbstraction,
+        ranges: NDArray[np.float32],
+        rounds: int | None = None,
+    ) -> None: ...
+    def levels_with_buckets(self) -> list[int]: ...
     def play_from(self, weights: Sequence[NDArray[Any]]) -> None: ...
     def learn_into(
         self, regrets: Sequence[NDArray[Any]], sums: Sequence[NDArray[Any]], adds: Sequence[bool]

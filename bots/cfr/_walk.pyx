@@ -1,17 +1,17 @@
 """The range-vector traversal from board to board: over all of them, or over a sampled few."""
 
 cimport cython
-from cpython.ref cimport PyObject
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t
 from libc.string cimport memcmp, memset
 
-from abstractions._boards cimport Board, Deals, Suits, choose, next_deal
+from abstractions._boards cimport choose, next_deal
 from abstractions._buckets cimport Buckets
-from abstractions._tree cimport LEVELS, Tree
 from acpc._random cimport draw, draw_below, mix
-from bots.cfr._sheets cimport BYTES, FLOATS, Places, Sheet
+from bots.cfr._ending cimport allocate
+from bots.cfr._shapes cimport Shapes
+from bots.cfr._sheets cimport BYTES, FLOATS, Places
 from bots.cfr._streets cimport (
-    FOLLOW, GROUP, LEARN, RESPOND, SPARE_VECTORS, Item, Pass, Rule, Stage, add_values, find_exits
+    FOLLOW, GROUP, LEARN, RESPOND, SPARE_VECTORS, Item, Rule, add_values, find_exits
 )
 from evaluator._bits cimport count_bits
 from evaluator._lanes cimport Lanes, flush_tiny_floats, restore_floats
@@ -26,23 +26,12 @@ TASKS = {"learn": LEARN, "follow": FOLLOW, "respond": RESPOND}
 
 @cython.final
 cdef class Walk:
-    """One thread's room for passes over a tree. `ranges` is [position, hand]."""
+    """One thread's room for passes over a tree. `ranges` is [position, hand].
 
-    cdef Tree tree
-    cdef Suits suits
-    cdef Board root
-    cdef Pass job
-    cdef Stage stages[LEVELS]
-    cdef PyObject* buckets[LEVELS]
-    cdef int top, bottom  # The first level and the last.
-    cdef const float[:, ::1] ranges
-    cdef list kept, sheets, values  # What the pointers point into.
-    cdef bint can_learn, is_sampling
-    cdef uint64_t random
-    cdef int64_t most, seen  # For `probe`.
+    With `rounds`, only that many have buckets and sheets, and the walk is good for a duel alone.
+    """
 
-    def __cinit__(self, Tree tree not None, cards, const float[:, ::1] ranges not None):
-        cdef Buckets buckets
+    def __cinit__(self, Tree tree not None, cards, const float[:, ::1] ranges not None, rounds=None):
         cdef Stage* stage
         cdef int level
         self.tree, self.suits, self.ranges = tree, suits_of(tree.game.deck), ranges
@@ -55,36 +44,38 @@ cdef class Walk:
             raise ValueError("the tree, the cards and the ranges do not fit each other")
         self.kept, self.values = list(cards.rounds), [None] * (LEVELS + 1)
         for level in range(self.top, self.bottom + 1):
-            if level:
-                buckets = <Buckets?>cards.rounds[level - 1]
-                if buckets is None:
+            if level and (rounds is None or level <= rounds):
+                if not isinstance(self.kept[level - 1], Buckets):
                     raise ValueError(f"round {level} has no buckets")
-                self.buckets[level] = <PyObject*>buckets
+                self.buckets[level] = <PyObject*>self.kept[level - 1]
             stage = &self.stages[level]
+            stage.others = stage
             stage.streets, stage.roots = tree.num_streets[level], tree.roots[level]
-            stage.is_reached = <uint8_t*>self.allocate(stage.streets)
-            stage.ranges = <float*>self.allocate(stage.streets * hands * <size_t>sizeof(float))
+            stage.is_reached = <uint8_t*>allocate(self.kept, stage.streets)
+            stage.ranges = <float*>allocate(self.kept, stage.streets * hands * <size_t>sizeof(float))
             self.values[level] = np.zeros((stage.streets, hands))
             stage.values = <double*><size_t>self.values[level].ctypes.data
         cdef size_t items = GROUP + tree.widest
         self.job.nodes, self.job.renamed, self.job.hands = tree.nodes, &self.suits.renamed[0], hands
         self.job.stride = (hands + 7) // 8 + 1
-        self.job.items = <Item*>self.allocate(items * sizeof(Item))
-        self.job.vectors = <Lanes*>self.allocate((SPARE_VECTORS + items) * self.job.stride * 32)
+        self.job.items = <Item*>allocate(self.kept, items * sizeof(Item))
+        self.job.vectors = <Lanes*>allocate(self.kept, (SPARE_VECTORS + items) * self.job.stride * 32)
 
-    cdef void* allocate(self, size_t size) except NULL:
-        self.kept.append(np.zeros(size + 64, np.uint8))
-        return <void*>((<size_t>self.kept[len(self.kept) - 1].ctypes.data + 63) & ~<size_t>63)
-
-    cdef inline int board_size(self, int level) noexcept nogil:
+    cdef int board_size(self, int level) noexcept nogil:
         return self.tree.book.rules.board_seen[level - 1] if level else 0
+
+    def levels_with_buckets(self):
+        return [level for level in range(LEVELS) if self.buckets[level] != NULL]
 
     def play_from(self, weights):
         """Take the strategy from these arrays, a [slot, row] for each round."""
         cdef int level
         self.sheets, self.can_learn = None, False
-        for level in range(max(self.top, 1), self.bottom + 1):
+        if self.stages[self.bottom].others != &self.stages[self.bottom]:
+            raise ValueError("the walk is part of a duel")
+        for level in self.levels_with_buckets():
             self.stages[level].weights = self.as_sheet(weights[level - 1], level, False)
+            self.stages[level].holds_regrets = False
         self.sheets = list(weights)
 
     def learn_into(self, regrets, sums, adds):
@@ -92,11 +83,13 @@ cdef class Walk:
         cdef Stage* stage
         cdef int level
         self.can_learn = False
-        for level in range(max(self.top, 1), self.bottom + 1):
+        if self.sheets is None:
+            raise ValueError("need a strategy first")
+        for level in self.levels_with_buckets():
             stage = &self.stages[level]
             stage.regrets = self.as_sheet(regrets[level - 1], level, True)
             stage.sums = self.as_sheet(sums[level - 1], level, True)
-            stage.adds = adds[level - 1]
+            stage.adds, stage.holds_regrets = adds[level - 1], True
             if stage.adds and min(stage.regrets.kind, stage.sums.kind) != FLOATS:
                 raise ValueError("only floats can be added to")
             if not stage.adds and regrets[level - 1] is not self.sheets[level - 1]:
@@ -122,8 +115,14 @@ cdef class Walk:
         in the average. `number` seeds the rounding."""
         if player not in (0, 1) or self.sheets is None or (task == "learn" and not self.can_learn):
             raise ValueError("need a position, a strategy and, to learn, somewhere to write")
+        if self.buckets[self.bottom] == NULL:
+            raise ValueError("need buckets in every round")
         self.job.task, self.job.player, self.job.noise = TASKS[task], player, mix(number)
-        self.job.rule = Rule(rule[0], rule[1], 1, rule[2])
+        self.job.rule, self.job.averages = Rule(rule[0], rule[1], 1, rule[2]), task == "learn"
+        if task == "respond" and not self.has_tried_ending:
+            shapes, self.has_tried_ending = Shapes(self.tree), True
+            if self.stages[self.bottom].streets >= 5 * shapes.groups:
+                self.ending = Ending(self.tree, shapes, False)
 
     def whole(self):
         """Make the pass. Returns each hand's value, in an array that the next pass reuses."""
@@ -156,7 +155,9 @@ cdef class Walk:
 
     cdef int run(self, bint starts, int64_t first, int64_t step, bint ends) except -1:
         cdef unsigned before
-        if self.sheets is None or (self.job.task == LEARN and not self.can_learn):
+        if self.sheets is None or self.buckets[self.bottom] == NULL or (
+            self.job.task == LEARN and not self.can_learn
+        ):
             raise ValueError("the pass has not begun")
         with nogil:
             before = flush_tiny_floats()
@@ -202,12 +203,18 @@ cdef class Walk:
         self.lay_board(self.top, &self.root)
 
     cdef void lay_board(self, int level, const Board* board) noexcept nogil:
+        line_up(self.suits.deck, board.cards, board.size, &self.stages[level].lineup)
+        self.lay_rows(level, board)
+        if self.rival is not None:
+            self.rival.stages[level].lineup = self.stages[level].lineup
+            self.rival.lay_rows(level, board)
+
+    cdef void lay_rows(self, int level, const Board* board) noexcept nogil:
         cdef Stage* stage = &self.stages[level]
         cdef Places* places = &stage.places
-        cdef int i, hand, misplaced = 0
-        line_up(self.suits.deck, board.cards, board.size, &stage.lineup)
-        cdef int count = stage.lineup.count
-        if level:
+        cdef int i, hand, misplaced = 0, count = stage.lineup.count
+        cdef bint has_buckets = self.buckets[level] != NULL
+        if has_buckets:
             (<Buckets>self.buckets[level]).fill(
                 board.cards, &self.stages[level - 1].rows, &stage.rows
             )
@@ -215,7 +222,7 @@ cdef class Walk:
             stage.positions[hand] = count
         for i in range(count):
             hand = stage.hands[i] = stage.lineup.hands[i]
-            stage.positions[hand], places.of[i] = i, stage.rows.of[hand]
+            stage.positions[hand], places.of[i] = i, stage.rows.of[hand] if has_buckets else i
             misplaced |= places.of[i] ^ i
         for i in range(count, 8 * stage.lineup.blocks):
             stage.hands[i] = places.of[i] = 0
@@ -223,30 +230,39 @@ cdef class Walk:
             places.is_alike[i] = not memcmp(&places.of[8 * i], &places.of[8 * i + 1], 7 * 4)
         places.start, places.count, places.in_order = stage.rows.start, count, not misplaced
 
+    cdef double start_deals(self, int level, const Board* board, Deals* deals) noexcept nogil:
+        self.suits.start_deals(deals, board, self.board_size(level + 1) - board.size)
+        return 1 / choose(deals.num_unseen - 2 * self.suits.deck.hole_cards, deals.due)
+
+    cdef double draw_deal(self, Deals* deals, Board* out) noexcept nogil:
+        cdef double ways = choose(deals.num_unseen, deals.due)
+        cdef int i
+        out[0] = deals.before[0]
+        while out.size < deals.before.size + deals.due:
+            i = draw_below(&self.random, deals.num_unseen)
+            deals.num_unseen -= 1
+            out.cards[out.size] = deals.unseen[i]
+            out.size += 1
+            deals.unseen[i] = deals.unseen[deals.num_unseen]
+        out.symmetries = 1
+        return ways
+
     cdef void look_ahead(
         self, int level, const Board* board, int64_t first, int64_t step
     ) noexcept nogil:
-        """Work out the next level's values, over every `step`th board. None if `first` is -1."""
         cdef Deals deals
-        cdef Board after = board[0]
+        cdef Board after
         cdef int64_t taken = 0
-        cdef int i, due = self.board_size(level + 1) - board.size
         self.job.stage = &self.stages[level]
         if not find_exits(&self.job) or first < 0:
             return
-        self.suits.start_deals(&deals, board, due)
-        cdef double chance = 1 / choose(deals.num_unseen - 2 * self.suits.deck.hole_cards, due)
+        cdef double chance = self.start_deals(level, board, &deals)
         if self.is_sampling:
-            chance *= choose(deals.num_unseen, due)
-            while after.size < board.size + due:
-                i = draw_below(&self.random, deals.num_unseen)
-                deals.num_unseen -= 1
-                after.cards[after.size] = deals.unseen[i]
-                after.size += 1
-                deals.unseen[i] = deals.unseen[deals.num_unseen]
-            after.symmetries = 1
+            chance *= self.draw_deal(&deals, &after)
             self.visit(level + 1, &after, chance, 1)
             return
+        if self.uses_ending(level + 1):
+            self.ending.enter(&self.stages[level + 1], NULL, self.job.player)
         while next_deal(&deals, &after):
             if not first:
                 self.visit(
@@ -257,6 +273,8 @@ cdef class Walk:
                 if taken == self.most and level + 1 < self.bottom:
                     break
             first = first - 1 if first else step - 1
+        if self.uses_ending(level + 1):
+            self.ending.leave()
 
     cdef void visit(self, int level, const Board* board, double factor, int images) noexcept nogil:
         """The level before will add up `images` renamings of the values."""
@@ -265,7 +283,13 @@ cdef class Walk:
         self.lay_board(level, board)
         if level < self.bottom:
             self.look_ahead(level, board, 0, 1)
-        self.add_level(level, board.symmetries, factor)
+        if self.uses_ending(level):
+            self.ending.visit(factor, 0, 0)
+        else:
+            self.add_level(level, board.symmetries, factor)
+
+    cdef bint uses_ending(self, int level) noexcept nogil:
+        return level == self.bottom and self.job.task == RESPOND and self.ending is not None
 
     cdef void add_level(self, int level, uint32_t symmetries, double factor) noexcept nogil:
         self.job.stage = &self.stages[level]

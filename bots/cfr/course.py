@@ -10,13 +10,14 @@ import time
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
+import msgspec
+
 from acpc.console import duration, progress_bar
 from bots.cfr.budget import can_measure
-from bots.cfr.checkpoints import Measurement, Progress
 from bots.cfr.passes import Passes, board_seconds, pass_seconds
-from bots.cfr.recipes import Recipe
+from bots.training.recipes import Recipe
 from bots.cfr.solvers import Sampled, Solver
-from bots.cfr.stopping import Stop
+from bots.training.stopping import Stop
 
 _STRIDE_SECONDS = 0.25  # Between looks at the clock.
 _REPORT_SECONDS = 2, 60  # The least and most between reports, if measuring is cheap.
@@ -24,6 +25,25 @@ _OVERHEAD = 10  # Measuring for reports, and saving, each take at most one part 
 _SECONDS_PER_DEAL = 1e-6  # The least that external sampling takes.
 
 _log = logging.getLogger(__name__)
+
+
+class Measurement(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """In chips. `regret` stands in where the exploitability would take too long."""
+
+    iterations: int
+    seconds: float
+    exploitability: float | None = None
+    regret: float | None = None
+    current: float | None = None  # The exploitability of the current strategy, in CFR-BR.
+
+
+class Progress(msgspec.Struct, forbid_unknown_fields=True):
+    iterations: int = 0
+    seconds: float = 0
+    # With these two, a resumed run looks at its target when an unbroken one would.
+    target: float | None = None
+    next_check: int = 0
+    history: list[Measurement] = msgspec.field(default_factory=list)
 
 
 class Course:
@@ -98,6 +118,8 @@ class Course:
         """Look again when it would be met if the exploitability fell as fast as it ever does."""
         assert self._stop.chips and measured.exploitability is not None
         self._checked = measured.exploitability
+        if self._recipe.writes_current and measured.current is not None:
+            self._checked = measured.current
         growth = min(max(math.sqrt(self._checked / self._stop.chips), 1.02), 2)
         if self._checked > self._stop.chips:
             self._progress.next_check = max(
@@ -118,7 +140,10 @@ class Course:
         progress, solver = self._progress, self._solver
         if self.passes:
             chips = self.passes.exploitability(solver.average())
-            measured = Measurement(progress.iterations, progress.seconds, exploitability=chips)
+            current = None
+            if self._recipe.algorithm == "cfr-br":
+                current = self.passes.exploitability(solver.probabilities(False, current=True))
+            measured = Measurement(progress.iterations, progress.seconds, chips, current=current)
         else:
             assert isinstance(solver, Sampled)
             regret = solver.mean_regret(progress.iterations)
@@ -133,7 +158,10 @@ class Course:
             name, chips = "mean regret", measured.regret or 0
         mbb = 1000 * chips / self._recipe.game.big_blind
         when = f"Iteration {measured.iterations:,}, after {duration(measured.seconds)}"
-        _log.info("%s: %s %s mbb/hand", when, name, f"{mbb:,.3f}")
+        also = ""
+        if measured.current is not None:
+            also = f", current strategy {1000 * measured.current / self._recipe.game.big_blind:,.3f}"
+        _log.info("%s: %s %s mbb/hand%s", when, name, f"{mbb:,.3f}", also)
 
     def _percent(self) -> int:
         progress, stop, shares = self._progress, self._stop, [0.0]

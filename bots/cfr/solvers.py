@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abstractions.abstract_game import AbstractGame
+from bots.cfr._duel import Duel
 from bots.cfr._external import Sampler
 from bots.cfr._walk import Walk
 from bots.cfr.passes import Passes, Rule, Sheets, side_by_side
-from bots.cfr.recipes import Recipe
-from bots.files.states import pieces
+from bots.training.recipes import Recipe
+from bots.files.states import in_bytes, pieces
 
 # For an iteration: what it keeps of positive and of negative regrets, and its weight in the sums.
 RULES: dict[str, Callable[[int], Rule]] = {
@@ -43,16 +44,17 @@ class Solver(ABC):
         """The average strategy, in a form that a pass can play from."""
         return self.sums
 
-    def probabilities(self, as_bytes: bool) -> Sheets:
+    def probabilities(self, as_bytes: bool, current: bool = False) -> Sheets:
         """The average strategy. Where that never goes, the current one; where neither, zeros."""
         result = []
         for round_, (regrets, sums) in enumerate(zip(self.regrets, self.sums, strict=True)):
+            sums = np.zeros_like(sums) if current else sums
             result.append(np.zeros(sums.shape, np.uint8 if as_bytes else np.float32))
             for index in pieces(self.game.tree, round_, sums.shape[1]):
                 shares = _shares(_floats(sums[index]), _floats(regrets[index]))
                 if self._needs_regrets and shares.shape[1] > 1:
                     shares *= regrets[index].any(axis=1, keepdims=True)
-                result[-1][index] = _in_bytes(shares) if as_bytes else shares
+                result[-1][index] = in_bytes(shares) if as_bytes else shares
         return result
 
 
@@ -104,7 +106,7 @@ class FullWidth(Solver):
 class Sampled(Solver):
     """Threads take their own iterations, and change the same tables without locks."""
 
-    _samplers: list[Walk] | list[Sampler]
+    _samplers: list[Walk] | list[Sampler] | list[Duel]
     _needs_regrets = True  # The other player's walks add to the sums of states that never learn.
     _deals = 1.0  # What a value is summed over.
 
@@ -159,12 +161,6 @@ class ExternalSampling(Sampled):
         return [np.ascontiguousarray(sums) for sums in self.sums]
 
 
-def make_solver(game: AbstractGame, recipe: Recipe, jobs: int) -> Solver:
-    sampled = {"public-sampling": PublicSampling, "external-sampling": ExternalSampling}
-    kind: Callable[[AbstractGame, Recipe, int], Solver] = sampled.get(recipe.algorithm, FullWidth)
-    return kind(game, recipe, jobs)
-
-
 def _floats(cells: NDArray[Any]) -> NDArray[np.float32]:
     return (cells.astype(np.uint32) << 16).view(np.float32) if cells.itemsize == 2 else cells
 
@@ -178,10 +174,3 @@ def _shares(sums: NDArray[np.float32], regrets: NDArray[np.float32]) -> NDArray[
         sums = np.where(is_reached, sums, current * regrets.any(axis=1, keepdims=True))
     totals = sums.sum(axis=1, keepdims=True)
     return np.asarray(sums / np.where(totals > 0, totals, 1))
-
-
-def _in_bytes(shares: NDArray[np.float32]) -> NDArray[np.uint8]:
-    """Rounding the running totals makes each state's bytes sum to 255."""
-    edges = np.rint(np.cumsum(shares, axis=1) * 255).astype(np.uint8)
-    edges[:, 1:] -= edges[:, :-1].copy()
-    return np.asarray(edges)

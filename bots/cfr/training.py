@@ -1,91 +1,32 @@
-"""From a recipe to a strategy file."""
+"""Training by one of the solvers that minimize regret."""
 
-import contextlib
-import fcntl
-import glob
 import logging
-import os
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from abstractions.abstract_game import AbstractGame
 from abstractions.fitting import build_cards, with_tables
-from acpc import AcpcError
-from acpc.console import format_bytes
-from acpc.processes import usable_cores
-from bots.cfr.budget import check_budget
-from bots.cfr.checkpoints import Measurement, Progress, read_checkpoint, write_checkpoint
-from bots.cfr.course import Course
-from bots.cfr.recipes import Recipe, read_recipe, rounds_without_raises
-from bots.cfr.solvers import make_solver
-from bots.cfr.stopping import Stop, check_iterations, parse_target, parse_time
-from bots.files.facts import StrategyFacts, facts_of
+from bots.cfr.against_best import AgainstBestResponse, AgainstHybrid
+from bots.cfr.course import Course, Progress
+from bots.cfr.solvers import ExternalSampling, FullWidth, PublicSampling, Solver
 from bots.files.strategy_file import StrategyFile, Training
-from bots.formats import sniff
-
-MAX_JOBS = 1024
-CHECKPOINT_EVERY = "5m"
+from bots.training.checkpoints import read_checkpoint, write_checkpoint
+from bots.training.recipes import Recipe
+from bots.training.stopping import Stop
 
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class TrainResult(StrategyFacts):
-    checkpoint: Path
-    stopped_by: str  # "iterations", "time" or "target"
-    history: list[Measurement]
+def make_solver(game: AbstractGame, recipe: Recipe, jobs: int) -> Solver:
+    if recipe.algorithm == "cfr-br":
+        return (AgainstHybrid if recipe.is_sampled else AgainstBestResponse)(game, recipe, jobs)
+    if recipe.is_sampled:
+        is_public = recipe.algorithm == "public-sampling"
+        return (PublicSampling if is_public else ExternalSampling)(game, recipe, jobs)
+    return FullWidth(game, recipe, jobs)
 
 
-def train(
-    recipe: str | Path,
-    out: str | Path,
-    *,
-    iterations: int | None = None,
-    time: str | None = None,
-    target: str | None = None,
-    jobs: int | None = None,
-    checkpoint_every: str = CHECKPOINT_EVERY,
-    restart: bool = False,
-) -> TrainResult:
-    """Train by a recipe, or go on from the checkpoint beside `out`, and write the strategy.
-
-    If any of `iterations`, `time` and `target` is given, they replace all three of the recipe.
-    """
-    if str(out).endswith("/"):
-        raise AcpcError(f"--out names the file to write, so it cannot be {out}.")
-    read, out = read_recipe(Path(recipe)), Path(out)
-    stop, save_seconds = _stop(read, iterations, time, target), parse_time(checkpoint_every)
-    jobs = usable_cores() if jobs is None else jobs
-    if not 1 <= jobs <= MAX_JOBS:
-        raise AcpcError(f"--jobs is from 1 to {MAX_JOBS}, not {jobs}.")
-    needed = check_budget(read, jobs, stop.chips is not None)
-    if out.is_dir() or (out.exists() and out.samefile(read.path)):
-        raise AcpcError(f"--out names the file to write, so it cannot be {out}.")
-    checkpoint = out.with_name(f"{out.name}.checkpoint")
-    with _held(out):
-        resumes = checkpoint.exists() and not restart
-        if out.exists() and not restart and not (resumes and sniff(out) == "container"):
-            raise AcpcError(
-                f"{out} already exists, and is no strategy with a checkpoint to go on from. "
-                "Nothing was changed. Choose another --out, or replace it with --restart."
-            )
-        for number in rounds_without_raises(read):
-            _log.warning("Round %d has no raise, so the bot will call any bet there.", number + 1)
-        _log.info("This needs about %s of memory.", format_bytes(needed))
-        try:
-            return _train(read, out, checkpoint, resumes, stop, save_seconds, jobs)
-        except KeyboardInterrupt:
-            if checkpoint.exists():
-                with contextlib.suppress(OSError):  # The terminal may be gone.
-                    _log.info("Interrupted. Run it again, without --restart, to go on.")
-            raise
-        except MemoryError:
-            kept = f" {checkpoint} is kept." if checkpoint.exists() else ""
-            raise AcpcError(f"The memory ran out while training by {read.path}.{kept}") from None
-
-
-def _train(
+def minimize_regret(
     recipe: Recipe,
     out: Path,
     checkpoint: Path,
@@ -93,67 +34,26 @@ def _train(
     stop: Stop,
     save_seconds: float,
     jobs: int,
-) -> TrainResult:
-    saved = read_checkpoint(checkpoint, recipe) if resumes else None
+) -> tuple[StrategyFile, str, Progress]:
+    """The strategy, the rule that stopped the training, and its course."""
+    saved = read_checkpoint(checkpoint, recipe, Progress) if resumes else None
     cards = saved.game.cards if saved else build_cards(recipe.root.start, recipe.cards, jobs)
     game, progress = AbstractGame(recipe.root, recipe.tree, cards), Progress()
     solver = make_solver(replace(game, cards=with_tables(cards, jobs)), recipe, jobs)
     if saved:
-        saved.restore(solver)
+        for name, table in solver.tables().items():
+            saved.restore(name, table)
         progress, saved = saved.progress, None
         _log.info("Going on from iteration %s of %s.", f"{progress.iterations:,}", checkpoint)
 
     course = Course(recipe, solver, progress, stop, jobs)
     reason = course.run(
-        lambda: write_checkpoint(checkpoint, recipe, game, solver, progress), save_seconds
+        lambda: write_checkpoint(checkpoint, recipe, game, progress, solver.tables()), save_seconds
     )
-    probabilities, passes = solver.probabilities(recipe.writes_bytes), course.passes
+    probabilities = solver.probabilities(recipe.writes_bytes, recipe.writes_current)
     training = Training(
         recipe.text, recipe.algorithm, progress.iterations, progress.seconds, None, None
     )
-    if passes:
-        training = passes.measured(training, probabilities)
-    file = StrategyFile(out, game, probabilities, recipe.translation, training)
-    file.write()
-    return TrainResult(
-        **vars(facts_of(file)), checkpoint=checkpoint, stopped_by=reason, history=progress.history
-    )
-
-
-def _stop(recipe: Recipe, iterations: int | None, time: str | None, target: str | None) -> Stop:
-    given = Stop(
-        None if iterations is None else check_iterations(iterations),
-        None if time is None else parse_time(time),
-        None if target is None else parse_target(target, recipe.root.state),
-    )
-    if given == recipe.stop == Stop():
-        raise AcpcError(
-            f"{recipe.path} does not say when to stop. Give 'iterations', 'time' or 'target' "
-            "there, or as options."
-        )
-    return recipe.stop if given == Stop() else given
-
-
-@contextlib.contextmanager
-def _held(out: Path) -> Iterator[None]:
-    """One trainer to a file. It also clears away what a killed one had half written."""
-    path = out.with_name(f".{out.name}.lock")
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        lock = path.open("ab")
-    except OSError as error:
-        raise AcpcError(f"{out}: cannot write it: {error.strerror}") from None
-    with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            if not os.path.samestat(os.fstat(lock.fileno()), path.stat()):
-                raise BlockingIOError
-        except (BlockingIOError, FileNotFoundError):
-            raise AcpcError(f"Another run is training {out}. Nothing was changed.") from None
-        try:
-            for name in out.name, f"{out.name}.checkpoint":
-                for partial in out.parent.glob(f".{glob.escape(name)}.[0-9]*.part"):
-                    partial.unlink(missing_ok=True)
-            yield
-        finally:
-            path.unlink(missing_ok=True)
+    if course.passes:
+        training = course.passes.measured(training, probabilities)
+    return StrategyFile(out, game, probabilities, recipe.translation, training), reason, progress

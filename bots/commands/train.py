@@ -7,9 +7,9 @@ import typer
 
 from acpc.cli import option, run_command
 from acpc.console import show, show_json
-from bots.cfr import training
 from bots.commands.arguments import Json
 from bots.files.facts import render
+from bots.training import api
 
 
 def train(
@@ -23,7 +23,7 @@ def train(
     jobs: Annotated[int | None, option("--jobs", "N", "Threads.  [default: one per core]")] = None,
     checkpoint_every: Annotated[
         str, option("--checkpoint-every", "TIME", "How often to write FILE.checkpoint.")
-    ] = training.CHECKPOINT_EVERY,
+    ] = api.CHECKPOINT_EVERY,
     restart: Annotated[
         bool, typer.Option("--restart", help="Replace FILE and its checkpoint.")
     ] = False,
@@ -34,14 +34,15 @@ def train(
     --iterations, --time and --target together replace those of the recipe, and count from the
     first start.
     """
-    result = training.train(
+    result = api.train(
         recipe, out, iterations=iterations, time=time, target=target, jobs=jobs,
         checkpoint_every=checkpoint_every, restart=restart,
     )  # fmt: skip
     if as_json:
         show_json(result)
     else:
-        show(*render(result), f"To train it further, keep {result.checkpoint}.")
+        again = "reuse its models" if result.models else "train it further"
+        show(*render(result), f"To {again}, keep {result.checkpoint}.")
 
 
 def main(args: list[str]) -> None:

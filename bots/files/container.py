@@ -20,6 +20,7 @@ MAX_HEADER_BYTES = 16 << 20
 Arrays = Mapping[str, NDArray[Any]]
 Content = TypeVar("Content")
 
+_PIECE_BYTES = 32 << 20
 _KEY = "acpc-poker"
 _TYPES = {"U8": "u1", "U16": "<u2", "I32": "<i4", "F32": "<f4", "F64": "<f8"}
 
@@ -75,6 +76,18 @@ def read_container(path: Path, kind: str, content: type[Content]) -> tuple[Conte
         return msgspec.json.decode(envelope.content, type=content), arrays
     except (msgspec.MsgspecError, ValueError, RecursionError) as error:
         raise damaged(path, kind, error) from None
+
+
+def copy_out(stored: NDArray[Any], table: NDArray[Any]) -> None:
+    """Copy a mapped array by rows, and let go of its pages, so that it is never held twice."""
+    mapping: object = stored
+    while isinstance(mapping, np.ndarray | memoryview):
+        mapping = mapping.base if isinstance(mapping, np.ndarray) else mapping.obj
+    step = max(1, _PIECE_BYTES * len(stored) // max(stored.nbytes, 1))
+    for start in range(0, len(stored), step):
+        if isinstance(mapping, mmap.mmap):
+            mapping.madvise(mmap.MADV_DONTNEED)
+        table[start : start + step] = stored[start : start + step]
 
 
 def damaged(path: Path, kind: str, cause: object) -> AcpcError:

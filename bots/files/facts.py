@@ -11,7 +11,7 @@ from abstractions.cards import Bucketing
 from acpc.console import duration, format_bytes, plain, table
 from bots.files.container import FORMAT_VERSION
 from bots.files.states import count_states
-from bots.files.strategy_file import StrategyFile
+from bots.files.strategy_file import SolvedModel, StrategyFile
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ class StrategyFacts:
     percent_of_pot: float | None  # In a subgame.
     has_every_bet: bool  # If not, the exploitability is for an opponent who keeps to the tree.
     value: float | None
+    models: list[SolvedModel]
     recipe: str
 
 
@@ -85,6 +86,7 @@ def facts_of(file: StrategyFile) -> StrategyFacts:
         percent_of_pot=100 * chips / pot if pot and chips is not None else None,
         has_every_bet=not tree.omits_raises,
         value=training.value,
+        models=training.models,
         recipe=training.recipe,
     )
 
@@ -113,7 +115,21 @@ def render(facts: StrategyFacts) -> Iterator[RenderableType]:
     if not facts.has_every_bet:
         traits.append(f"{facts.translation} translation")
     yield f"{', '.join(traits)}."
-    if facts.iterations:
+    if facts.models:
+        yield f"Solved by {facts.algorithm}, in {duration(facts.seconds)} of one core. In chips:"
+        yield ""
+        yield table(
+            ["Model", "Position 0 wins", "Gap", "Confirmed", "Programs", "Seconds"],
+            (
+                [
+                    m.name, f"{m.value:+.7f}", f"{m.gap:.1e}", f"{m.confirmed_gap:.1e}",
+                    str(m.programs), f"{m.seconds:,.0f}",
+                ]
+                for m in facts.models
+            ),
+        )  # fmt: skip
+        yield ""
+    elif facts.iterations:
         yield (
             f"Trained by {facts.algorithm} for {facts.iterations:,} "
             f"iteration{'s' * (facts.iterations != 1)}, in {duration(facts.seconds)}."

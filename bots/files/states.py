@@ -34,3 +34,10 @@ def count_states(tree: Tree, round_: int, probabilities: NDArray[Any]) -> tuple[
             total += is_trained.size
             untrained += is_trained.size - int(np.count_nonzero(is_trained))
     return total, untrained
+
+
+def in_bytes(shares: NDArray[Any]) -> NDArray[np.uint8]:
+    """Of [decision, action, row]. Rounding the running totals makes each state's sum to 255."""
+    edges = np.rint(np.cumsum(shares, axis=1) * 255).astype(np.uint8)
+    edges[:, 1:] -= edges[:, :-1].copy()
+    return np.asarray(edges)

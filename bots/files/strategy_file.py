@@ -24,7 +24,18 @@ _KIND = "strategy"
 _log = logging.getLogger(__name__)
 
 
-class Training(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class SolvedModel(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """What linear programs found, in chips. A gap is the sum of the two best responses' values."""
+
+    name: str
+    value: float  # For position 0.
+    gap: float
+    confirmed_gap: float  # By a best response of its own, to the probabilities as floats.
+    programs: int
+    seconds: float  # Of one core.
+
+
+class Training(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """The figures are chips, of the probabilities as stored; None where they take too long."""
 
     recipe: str
@@ -33,6 +44,7 @@ class Training(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     seconds: float
     exploitability: float | None
     value: float | None  # For position 0.
+    models: list[SolvedModel] = []
 
 
 class _Content(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

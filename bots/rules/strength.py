@@ -1,6 +1,7 @@
-"""How the style bots judge all hands on a board, each on a scale from 0 to 1."""
+"""How the rule bots judge all hands on a board, each on a scale from 0 to 1."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +14,21 @@ def winning_chances(board: tuple[int, ...], deck: Deck) -> NDArray[np.float32]:
     """Equity against one random hand. With three hole cards, the made hand's percentile."""
     if deck.hole_cards <= 2:
         return strengths(board, deck)
-    ranks = _made_hands(board, deck)
-    ordered = np.sort(ranks[ranks > 0])
-    places = np.searchsorted(ordered, ranks, "left") + np.searchsorted(ordered, ranks, "right")
-    return np.asarray(places / (2 * len(ordered)), np.float32)
+    return _percentiles(_made_hands(board, deck), board, deck)
+
+
+@lru_cache(maxsize=8)
+def standings(board: tuple[int, ...], deck: Deck) -> NDArray[np.float32]:
+    """The percentile of the winning chance, rounded so that equal hands stay equal."""
+    return _percentiles(np.round(winning_chances(board, deck), 4), board, deck)
+
+
+@lru_cache(maxsize=8)
+def potentials(board: tuple[int, ...], deck: Deck) -> NDArray[np.float32]:
+    """How far a hand's standing is above that of what it has made so far; 0 without a board."""
+    if not 0 < len(board) < deck.board_cards:
+        return np.zeros(len(deck.hands), np.float32)
+    return standings(board, deck) - _percentiles(_made_hands(board, deck), board, deck)
 
 
 @lru_cache(maxsize=8)
@@ -24,6 +36,14 @@ def nuts(board: tuple[int, ...], deck: Deck) -> NDArray[np.float32]:
     """1 for the best hands that the board so far allows, and 0 for the rest."""
     ranks = _made_hands(board, deck)
     return np.asarray(ranks == ranks.max(), np.float32)
+
+
+def _percentiles(values: NDArray[Any], board: tuple[int, ...], deck: Deck) -> NDArray[np.float32]:
+    live = deck.live(board)
+    _, places, counts = np.unique(values[live], return_inverse=True, return_counts=True)
+    result = np.zeros(len(live), np.float32)
+    result[live] = ((np.cumsum(counts) - counts / 2) / len(places))[places]
+    return result
 
 
 def _made_hands(board: tuple[int, ...], deck: Deck) -> NDArray[np.int16]:

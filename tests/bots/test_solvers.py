@@ -14,7 +14,7 @@ from bots import load_bot
 from bots.best_response.public_tree import PublicTree, public_tree
 from bots.best_response.tabulated import TabulatedTree
 from bots.cfr.passes import Passes
-from bots.cfr.solvers import make_solver
+from bots.cfr.training import make_solver
 from bots.files.strategy_file import StrategyFile
 from tests.bots.open_spiel_peer import open_spiel_exploitability
 from tests.bots.plain_cfr import plain_iteration

@@ -12,7 +12,7 @@ from safetensors import safe_open
 from acpc import CALL, AcpcError, State, load_game
 from acpc._policy import query
 from bots import load_bot
-from bots.cfr.solvers import make_solver
+from bots.cfr.training import make_solver
 from bots.charts import make_chart
 from bots.files import container
 from bots.files.facts import facts_of

@@ -1,141 +1,32 @@
-"""Recipes: the YAML files that `acpc train` reads."""
+"""The abstract game that a recipe asks for: where it begins, its betting and its cards."""
 
 import math
 import re
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Literal, NotRequired, TypedDict, TypeVar
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from abstractions._buckets import MAX_ROWS
 from abstractions._tree import MAX_SIZES, ByFractions, Tree
 from abstractions.abstract_game import Root
-from abstractions.cards import MAX_BUCKETS, MAX_POWER, Bucketing, CardSpec, Method, Recall, sizes
-from abstractions.sizes import ALL_IN, Translation, parse_fraction
-from acpc import AcpcError, Game, load_game
+from abstractions.cards import LOSSLESS, MAX_BUCKETS, MAX_POWER, Bucketing, CardSpec, Method, sizes
+from abstractions.sizes import ALL_IN, parse_fraction
+from acpc import AcpcError, Game
 from acpc.errors import quote
-from acpc.game import NO_CAP, check_heads_up
+from acpc.game import NO_CAP
 from acpc.yaml_files import Document, Place
-from bots.cfr.stopping import Stop, check_iterations, parse_target, parse_time
 from bots.charts import public_state
+from bots.training.keys import BettingKeys, CardKeys, RecipeKeys
 from evaluator.ranges import parse_range
 
-FORMAT_VERSION = 1
+PSOPTI_BUCKETS = 6
+MAX_PSOPTI_BUCKETS = 12
 
-Algorithm = Literal["cfr", "cfr+", "dcfr", "public-sampling", "external-sampling"]
 Item = TypeVar("Item")
 
 
-class _Betting(TypedDict, total=False):
-    bets: list[str] | str
-    raises: list[str] | str
-    max_raises: int
-
-
-class _Cards(TypedDict):
-    method: Method
-    buckets: NotRequired[int | list[int]]
-    power: NotRequired[int]
-
-
-class _Subgame(TypedDict, total=False):
-    betting: str
-    board: str
-    stack: int
-    ranges: list[str]
-
-
-class _File(TypedDict, total=False):
-    version: int
-    game: str
-    subgame: _Subgame
-    betting: _Betting | list[_Betting]
-    cards: Method | _Cards | list[Method | _Cards]
-    recall: Recall
-    algorithm: Algorithm
-    precision: Literal["single", "half"]
-    seed: int
-    iterations: int
-    time: str
-    target: str
-    translation: Translation
-    probabilities: Literal["float", "byte"]
-
-
-@dataclass(frozen=True)
-class Recipe:
-    path: Path
-    text: str
-    root: Root
-    tree: Tree
-    cards: CardSpec
-    algorithm: Algorithm
-    has_halves: bool
-    seed: int
-    stop: Stop
-    translation: Translation
-    writes_bytes: bool
-
-    @property
-    def game(self) -> Game:
-        return self.root.state.game
-
-    @property
-    def is_sampled(self) -> bool:
-        return self.algorithm.endswith("sampling")
-
-
-def read_recipe(path: Path) -> Recipe:
-    document = Document(path, _File, FORMAT_VERSION)
-    content = document.content
-    with document.at("game"):
-        if "game" not in content:
-            raise AcpcError("the key 'game' is missing")
-        game = load_game(content["game"], path.parent)
-        check_heads_up(game, "Training")
-    root = _root(document, game) if "subgame" in content else Root.of(game)
-    recipe = Recipe(
-        path,
-        document.text,
-        root,
-        _tree(document, root),
-        _card_spec(document, root),
-        content.get("algorithm", "dcfr"),
-        content.get("precision") == "half",
-        content.get("seed", 0) % 2**64,
-        _stop(document, root),
-        content.get("translation", "pseudo-harmonic"),
-        content.get("probabilities") == "byte",
-    )
-    is_lossless = all(bucketing.method == "lossless" for bucketing in recipe.cards.rounds)
-    with document.at("precision"):
-        if recipe.has_halves and (recipe.is_sampled or not is_lossless):
-            raise AcpcError("half precision is for cfr, cfr+ and dcfr with lossless cards")
-    return recipe
-
-
-def rounds_without_raises(recipe: Recipe) -> list[int]:
-    """Those of a whole game in which the real opponent can raise, and the tree never does."""
-    rounds = range(0 if recipe.root.is_subgame else recipe.game.num_rounds)
-    return [n for n in rounds if recipe.game.max_raises[n] and recipe.tree.lacks_raises(n)]
-
-
-def _stop(document: Document[_File], root: Root) -> Stop:
-    content, stop = document.content, Stop()
-    with document.at("iterations"):
-        if "iterations" in content:
-            stop = replace(stop, iterations=check_iterations(content["iterations"]))
-    with document.at("time"):
-        if "time" in content:
-            stop = replace(stop, seconds=parse_time(content["time"]))
-    with document.at("target"):
-        if "target" in content:
-            stop = replace(stop, chips=parse_target(content["target"], root.state))
-    return stop
-
-
-def _root(document: Document[_File], game: Game) -> Root:
+def read_subgame(document: Document[RecipeKeys], game: Game) -> Root:
     stated = document.content["subgame"]
     betting, board = stated.get("betting", ""), stated.get("board", "")
     with document.at("subgame", "betting" if betting else "board"):
@@ -166,7 +57,7 @@ def _root(document: Document[_File], game: Game) -> Root:
 
 
 def _by_round(
-    document: Document[_File], key: str, value: Item | list[Item], game: Game
+    document: Document[RecipeKeys], key: str, value: Item | list[Item], game: Game
 ) -> list[tuple[Place, Item]]:
     if not isinstance(value, list):
         return [((key,), value)] * game.num_rounds
@@ -178,10 +69,10 @@ def _by_round(
     return [((key, number), item) for number, item in enumerate(value)]
 
 
-def _tree(document: Document[_File], root: Root) -> Tree:
+def read_tree(document: Document[RecipeKeys], root: Root, most_raises: int) -> Tree:
     game, rounds = root.state.game, []
-    given: list[tuple[Place, _Betting]] = _by_round(
-        document, "betting", document.content.get("betting", _Betting()), game
+    given: list[tuple[Place, BettingKeys]] = _by_round(
+        document, "betting", document.content.get("betting", BettingKeys()), game
     )
     for place, stated in given:
         with document.at(*place, "bets"):
@@ -189,7 +80,7 @@ def _tree(document: Document[_File], root: Root) -> Tree:
         with document.at(*place, "raises"):
             raises = _fractions(stated["raises"], game) if "raises" in stated else bets
         with document.at(*place, "max_raises"):
-            if (cap := stated.get("max_raises", NO_CAP)) < 0:
+            if (cap := stated.get("max_raises", most_raises)) < 0:
                 raise AcpcError("'max_raises' cannot be negative")
         rounds.append((bets, raises, min(cap, NO_CAP)))
     with document.at("betting"):
@@ -218,28 +109,54 @@ def _fractions(stated: list[str] | str, game: Game) -> list[float]:
     return sorted(fractions)
 
 
-def _card_spec(document: Document[_File], root: Root) -> CardSpec:
+def read_cards(document: Document[RecipeKeys], root: Root) -> CardSpec:
     content, rounds = document.content, []
-    stated: list[tuple[Place, Method | _Cards]] = _by_round(
+    stated: list[tuple[Place, Method | CardKeys]] = _by_round(
         document, "cards", content.get("cards", "lossless"), root.state.game
     )
     for place, item in stated:
         with document.at(*place):
-            rounds.append(_bucketing({"method": item} if isinstance(item, str) else item))
+            rounds.append(_bucketing(item))
     spec = CardSpec(tuple(rounds), content.get("recall", "imperfect"))
     with document.at("recall"):
-        if spec.recall == "perfect" and root.is_subgame:
+        if spec.recall != "imperfect" and root.is_subgame:
             raise AcpcError("a subgame has no earlier buckets to recall: leave 'recall' out")
         for number, size in enumerate(sizes(root.start, spec)):
             if rounds[number].method != "lossless" and size > MAX_ROWS:
                 raise AcpcError(
-                    f"with perfect recall, round {number + 1} has {size:,} sequences of buckets, "
+                    f"with {spec.recall} recall, round {number + 1} has {size:,} sequences of buckets, "
                     f"and the most is {MAX_ROWS:,}"
                 )
     return spec
 
 
-def _bucketing(stated: _Cards) -> Bucketing:
+def read_trunk_cards(document: Document[RecipeKeys], trunk: int) -> CardSpec:
+    """Those of CFR-BR's opponent, in the rounds of its trunk."""
+    given = document.content.get("trunk_cards", "lossless")
+    with document.at("trunk_cards"):
+        if isinstance(given, list) and len(given) != trunk:
+            raise AcpcError(f"'trunk_cards' lists {len(given)} rounds, but the trunk has {trunk}")
+    rounds = []
+    for number, item in enumerate(given if isinstance(given, list) else [given] * trunk):
+        with document.at("trunk_cards", number):
+            rounds.append(_bucketing(item))
+    return CardSpec(tuple(rounds))
+
+
+def read_psopti_cards(document: Document[RecipeKeys], game: Game) -> CardSpec:
+    given = document.content.get("buckets", PSOPTI_BUCKETS)
+    rounds = []
+    for place, count in _by_round(document, "buckets", given, game):
+        with document.at(*place):
+            if not 1 <= count <= MAX_PSOPTI_BUCKETS:
+                raise AcpcError(f"PsOpti takes 1 to {MAX_PSOPTI_BUCKETS} buckets, not {count}")
+        rounds.append(Bucketing("draws", (count,)))
+    preflop = {"psopti0": Bucketing("ehs", (1,)), "psopti1": LOSSLESS}
+    return CardSpec((preflop.get(document.content["algorithm"], rounds[0]), *rounds[1:]), "postflop")
+
+
+def _bucketing(item: Method | CardKeys) -> Bucketing:
+    stated: CardKeys = {"method": item} if isinstance(item, str) else item
     method, given, power = stated["method"], stated.get("buckets", []), stated.get("power", 1)
     buckets = tuple(given) if isinstance(given, list) else (given,)
     if len(buckets) != {"lossless": 0, "nested": 2}.get(method, 1):

@@ -1,0 +1,1 @@
+"""A bot that learns its opponent's patterns during a match."""

@@ -1,0 +1,75 @@
+"""Playing the best reply, within the round, to the habits learned so far."""
+
+import numpy as np
+
+from acpc import CALL, FOLD, Action, Player, State
+from bots.adaptive.habits import BANDS, KINDS, Habits, Numbers, bands
+from bots.rules.expert import Expert
+from evaluator import matchups
+
+_SIZES = 0.5, 1.0  # Its raises, as fractions of the pot. It expects the larger from the opponent.
+_RAISES_AHEAD = 3
+
+
+class Adaptive(Player):
+    """Learns its opponent's patterns, and plays against them."""
+
+    def __init__(self) -> None:
+        self._habits = Habits()
+
+    def act(self, state: State) -> Action:
+        if not _is_modelled(state):
+            expert = Expert()
+            expert.seed = self.seed
+            return expert.act(state)
+        weights, own = self._range(state), bands(state)
+        edges = 2 * matchups(state.hole, state.board, state.game.deck) - 1
+        # For each band: its weight in the range, and that times our wins less our losses.
+        held = np.array([np.bincount(own, part, BANDS) for part in (weights, weights * edges)])
+        return self._best(state, state, held)[1]
+
+    def hand_over(self, state: State) -> None:
+        """Cards that were not shown count as all that they may have been."""
+        if not _is_modelled(state):
+            return
+        assert state.position is not None
+        deck, shown = state.game.deck, state.holes[1 - state.position]
+        weights = np.eye(1, len(deck.hands), deck.index(shown))[0] if shown else self._range(state)
+        for before, action in state.history():
+            if before.actor != state.position:
+                self._habits.note(before, action.kind, np.bincount(bands(before), weights, BANDS))
+
+    def _range(self, state: State) -> Numbers:
+        weights = state.game.deck.live(state.hole + state.board).astype(np.float64)
+        for before, action in state.history():
+            if before.actor != state.position:
+                weights *= self._habits.odds(before)[KINDS.index(action.kind)][bands(before)]
+                weights /= weights.sum()
+        return weights
+
+    def _best(self, now: State, state: State, held: Numbers) -> tuple[float, Action]:
+        actions = [CALL, *[FOLD] * state.can_fold]
+        if state.raises < now.raises + _RAISES_AHEAD:
+            actions += [state.pot_raise(size) for size in _SIZES]
+        values = {a: self._value(now, state.apply(a), held) for a in dict.fromkeys(actions)}
+        best = max(values, key=values.__getitem__)
+        return values[best], best
+
+    def _value(self, now: State, state: State, held: Numbers) -> float:
+        """When the round ends, the hand is taken to be checked down."""
+        assert now.position is not None
+        if any(state.folded):
+            folder = state.folded.index(True)
+            return float(held[0].sum()) * state.spent[folder] * (-1 if folder == now.position else 1)
+        if state.finished or state.round > now.round:
+            return float(held[1].sum()) * min(state.spent)
+        if state.actor == now.position:
+            return self._best(now, state, held)[0]
+        replies = zip((FOLD, CALL, state.pot_raise(_SIZES[-1])), self._habits.odds(state), strict=True)
+        return sum(
+            self._value(now, state.apply(action), held * odds) for action, odds in replies if odds[0]
+        )
+
+
+def _is_modelled(state: State) -> bool:
+    return len(state.folded) == 2 and state.game.hole_cards <= 2

@@ -1,0 +1,47 @@
+"""A small game as one model, with every board counted."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from abstractions.abstract_game import AbstractGame
+from bots.lp.models import Deal, Matrix, Model
+from bots.lp.pairs import edges, meetings
+
+_DENSE = 0.1  # The share of entries from which a matrix is kept whole.
+
+
+def exact_model(game: AbstractGame, rounds: int) -> Model:
+    """Up to the end of this many rounds. The cards must have perfect recall."""
+    deals = [_deal(game, round_) for round_ in range(game.root.state.round, rounds)]
+    return Model(game.root.state, game.tree, deals)
+
+
+def _deal(game: AbstractGame, round_: int) -> Deal:
+    start, deck, size = game.root.start, game.game.deck, game.shapes[round_][1]
+    unseen, ways = len(deck.cards) - len(start.board) - 2 * deck.hole_cards, 1
+    for group in start.groups(round_):
+        unseen, ways = unseen - group, ways * math.comb(unseen, group)
+    boards, parents, blocks = start.boards(round_), np.zeros(size, np.int64), []
+    for number in range(len(boards)):
+        board, _, count = boards[number]
+        live, rows = deck.live(board), game.cards.rows(board, round_)
+        if round_ > start.round:
+            parents[rows[live]] = game.cards.rows(board, round_ - 1)[live]
+        used, places = np.unique(rows, return_inverse=True)
+        first, second = game.root.ranges.astype(np.float64) * live
+        tables = (
+            meetings(deck, places, len(used), first, second),
+            edges(deck, board, places, len(used), first, second),
+        )
+        pairs = np.nonzero(tables[0] > 1e-12 * tables[0].max())
+        weight = count / (ways * game.root.deals)
+        blocks.append((used[pairs[0]], used[pairs[1]], *(weight * own[pairs] for own in tables)))
+    rows, columns, *entries = map(np.concatenate, zip(*blocks, strict=True))
+    chances, wins = (sparse.csr_array((own, (rows, columns)), (size, size)) for own in entries)
+    return Deal(parents, _compact(chances), _compact(wins))
+
+
+def _compact(matrix: Matrix) -> Matrix:
+    return matrix.toarray() if matrix.nnz >= _DENSE * math.prod(matrix.shape) else matrix

@@ -1,0 +1,193 @@
+"""Training by linear programs: each model in a process of its own, and kept once it is solved."""
+
+import contextlib
+import logging
+import math
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from abstractions.abstract_game import AbstractGame
+from abstractions.fitting import build_cards
+from acpc import AcpcError
+from acpc.console import duration, progress_bar
+from acpc.workers import LostWorkerError, run_tasks
+from bots.cfr.passes import Passes, is_quick_to_measure
+from bots.files.states import in_bytes, pieces
+from bots.files.strategy_file import SolvedModel, StrategyFile, Training
+from bots.lp.exact import exact_model
+from bots.lp.generation import solve_model
+from bots.lp.models import Model, Sheets
+from bots.lp.network import Network
+from bots.lp.psopti import Design, fill_gaps
+from bots.lp.responses import confirmed_gap
+from bots.training.checkpoints import Checkpoint, read_checkpoint, write_checkpoint
+from bots.training.recipes import Recipe
+from bots.training.stopping import Stop
+
+DEFAULT_TARGET = 5e-6  # Big blinds of exploitability, which is half the gap.
+
+_ROUNDING = 1e-6  # Of the largest stake: what single precision may add to a gap.
+
+_log = logging.getLogger(__name__)
+
+
+class _Progress(msgspec.Struct, forbid_unknown_fields=True):
+    models: list[SolvedModel]
+
+
+@dataclass(frozen=True)
+class _WholeGame:
+    """A design with one model."""
+
+    game: AbstractGame
+    names = ("whole game",)
+
+    def can_build(self, name: str, solved: Mapping[str, Sheets]) -> bool:
+        return True
+
+    def model(self, name: str, solved: Mapping[str, Sheets]) -> Model:
+        return exact_model(self.game, self.game.game.num_rounds)
+
+    def probabilities(self, solved: Mapping[str, Sheets]) -> Sheets:
+        earlier = self.game.shapes[: self.game.root.state.round]
+        return [*(np.zeros(shape, np.float32) for shape in earlier), *solved[self.names[0]]]
+
+
+def solve_models(
+    recipe: Recipe, out: Path, checkpoint: Path, resumes: bool, stop: Stop, jobs: int
+) -> StrategyFile:
+    saved = read_checkpoint(checkpoint, recipe, _Progress) if resumes else None
+    with threadpool_limits(1):  # The matrices are small, and each process has one core.
+        work = _Work(recipe, checkpoint, saved, stop, jobs)
+        work.finish(jobs)
+    game, models = work.game, [work.facts[name] for name in work.design.names]
+    probabilities = work.design.probabilities(work.solved)
+    if recipe.writes_bytes:
+        probabilities = [_as_bytes(game, n, sheet) for n, sheet in enumerate(probabilities)]
+    programs, seconds = sum(m.programs for m in models), sum(m.seconds for m in models)
+    training = Training(recipe.text, recipe.algorithm, programs, seconds, None, None, models)
+    if is_quick_to_measure(game.tree, game.root.start):
+        training = Passes(game, jobs).measured(training, probabilities)
+    return StrategyFile(out, game, probabilities, recipe.translation, training)
+
+
+class _Work:
+    def __init__(
+        self, recipe: Recipe, path: Path, saved: Checkpoint[_Progress] | None, stop: Stop, jobs: int
+    ) -> None:
+        self._recipe, self._path, self._seconds = recipe, path, stop.seconds or math.inf
+        self._gap = 2 * (stop.chips or DEFAULT_TARGET * recipe.game.big_blind)
+        cards = saved.game.cards if saved else build_cards(recipe.root.start, recipe.cards, jobs)
+        self.game = AbstractGame(recipe.root, recipe.tree, cards)
+        self.facts: dict[str, SolvedModel] = {}
+        self.solved: dict[str, Sheets] = {}
+        self._tables: dict[str, Any] = {}
+        self.design: Design | _WholeGame = _WholeGame(self.game)
+        if recipe.algorithm != "lp":
+            network = Network.empty(cards, recipe.algorithm == "psopti2")
+            self._tables = network.tables()
+            if saved:
+                for name, table in self._tables.items():
+                    saved.restore(name, table)
+            else:
+                network.count(cards, recipe.seed, jobs)
+                self._save()
+            self.design = Design(recipe.algorithm, self.game, network)
+        if saved:
+            self._restore(saved)
+
+    def _restore(self, saved: Checkpoint[_Progress]) -> None:
+        good = {own.name: own for own in saved.progress.models if own.gap <= self._gap}
+        for name in self.design.names:  # A preflop model comes first, as others may rest on it.
+            if name in good and self.design.can_build(name, self.solved):
+                shapes = self.design.model(name, self.solved).shapes
+                self.facts[name], self.solved[name] = good[name], []
+                for round_, shape in enumerate(shapes):
+                    self.solved[name].append(np.zeros(shape, np.float32))
+                    saved.restore(f"{name}.{round_}", self.solved[name][-1])
+        _log.info("Going on from %s, with %s solved.", self._path, self._count())
+
+    def _count(self) -> str:
+        return f"{len(self.solved)} of {len(self.design.names)} models"
+
+    def _save(self) -> None:
+        sheets = {f"{n}.{r}": own for n, model in self.solved.items() for r, own in enumerate(model)}
+        progress = _Progress(list(self.facts.values()))
+        write_checkpoint(self._path, self._recipe, self.game, progress, self._tables | sheets)
+
+    def finish(self, jobs: int) -> None:
+        """A model that fails lets the others go on."""
+        failures: dict[str, str] = {}
+        with progress_bar("Models", len(self.design.names), len(self.solved)) as advance:
+            while ready := list(self._ready(failures)):
+                with contextlib.closing(run_tasks(self._solve, ready, jobs, advance)) as results:
+                    for name, result in results:
+                        if isinstance(result, AcpcError | OSError):
+                            failures[name] = _cause(result)
+                            continue
+                        self.facts[name], self.solved[name] = facts, _ = result
+                        self._save()
+                        advance(1)
+                        _log.info(
+                            "Solved the model '%s' in %s, to a gap of %.2g chips.",
+                            name, duration(facts.seconds), facts.gap,
+                        )  # fmt: skip
+        if failures:
+            causes = " ".join(f"The model '{name}': {cause}." for name, cause in failures.items())
+            kept = f" {self._path} keeps {self._count()}." if self._path.exists() else ""
+            raise AcpcError(f"{self._recipe.path} is not solved. {causes}{kept}")
+
+    def _ready(self, failures: Mapping[str, str]) -> Iterator[str]:
+        for name in self.design.names:
+            if name not in {*self.solved, *failures} and self.design.can_build(name, self.solved):
+                yield name
+
+    def _solve(self, name: str, _: object) -> tuple[SolvedModel, Sheets]:
+        began = time.process_time()
+        try:
+            model = self.design.model(name, self.solved)
+            solution = solve_model(model, self._gap, self._seconds)
+        except MemoryError:
+            raise AcpcError("the memory ran out. Use fewer --jobs or fewer buckets") from None
+        sheets = [sheet.astype(np.float32) for sheet in solution.sheets]
+        if isinstance(self.design, Design):
+            fill_gaps(model, sheets)
+        else:
+            _blank_impossible_rows(model, sheets)
+        confirmed = confirmed_gap(model, sheets)
+        if abs(confirmed - solution.gap) > _ROUNDING * model.points().largest_stake():
+            raise AcpcError(
+                f"its gap is {solution.gap:.3g} chips by the sequence form, but {confirmed:.3g} by "
+                "a best response. This is a fault of acpc-poker"
+            )
+        facts = SolvedModel(
+            name, solution.value, solution.gap, max(confirmed, 0), solution.programs,
+            time.process_time() - began,
+        )  # fmt: skip
+        return facts, sheets
+
+
+def _cause(error: AcpcError | OSError) -> str:
+    if isinstance(error, LostWorkerError):
+        return f"its process {error.args[0]}. If the memory ran out, use fewer --jobs or buckets"
+    return str(error).rstrip(".")
+
+
+def _blank_impossible_rows(model: Model, sheets: Sheets) -> None:
+    for point in model.points().decisions():
+        masses = model.deals[point.round].chances.sum(axis=1 - (point.state.actor or 0))
+        sheets[point.round][point.slot : point.slot + len(point.children), masses == 0] = 0
+
+
+def _as_bytes(game: AbstractGame, round_: int, sheet: Any) -> Any:
+    result = np.zeros(sheet.shape, np.uint8)
+    for index in pieces(game.tree, round_, sheet.shape[1]):
+        result[index] = in_bytes(sheet[index])
+    return result

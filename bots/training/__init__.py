@@ -1,0 +1,1 @@
+"""`acpc train`: recipes, and what all the ways to train share."""

@@ -1,0 +1,62 @@
+"""The keys of a recipe, and which algorithms take them."""
+
+from typing import Literal, NotRequired, TypedDict, get_args
+
+from abstractions.cards import Method, Recall
+from abstractions.sizes import Translation
+
+FullWidth = Literal["cfr", "cfr+", "dcfr"]
+Sampling = Literal["public-sampling", "external-sampling"]
+PsOpti = Literal["psopti0", "psopti1", "psopti2"]
+Algorithm = Literal[FullWidth, Sampling, "cfr-br", "lp", PsOpti]
+
+PSOPTI = get_args(PsOpti)
+_ITERATIVE = (*get_args(FullWidth), *get_args(Sampling), "cfr-br")
+
+# Any other key suits every algorithm.
+TAKEN_BY = {
+    **dict.fromkeys(["trunk", "trunk_cards", "strategy"], ("cfr-br",)),
+    **dict.fromkeys(["subgame", "cards", "recall"], (*_ITERATIVE, "lp")),
+    **dict.fromkeys(["iterations", "precision"], _ITERATIVE),
+    "buckets": PSOPTI,
+}
+
+
+class BettingKeys(TypedDict, total=False):
+    bets: list[str] | str
+    raises: list[str] | str
+    max_raises: int
+
+
+class CardKeys(TypedDict):
+    method: Method
+    buckets: NotRequired[int | list[int]]
+    power: NotRequired[int]
+
+
+class SubgameKeys(TypedDict, total=False):
+    betting: str
+    board: str
+    stack: int
+    ranges: list[str]
+
+
+class RecipeKeys(TypedDict, total=False):
+    version: int
+    game: str
+    subgame: SubgameKeys
+    betting: BettingKeys | list[BettingKeys]
+    cards: Method | CardKeys | list[Method | CardKeys]
+    recall: Recall
+    algorithm: Algorithm
+    trunk: int
+    trunk_cards: Method | CardKeys | list[Method | CardKeys]
+    strategy: Literal["average", "current"]
+    buckets: int | list[int]
+    precision: Literal["single", "half"]
+    seed: int
+    iterations: int
+    time: str
+    target: str
+    translation: Translation
+    probabilities: Literal["float", "byte"]
