@@ -5,7 +5,8 @@ KERNELS := $(shell find $(PACKAGES) -name '*.pyx' -o -name '*.pxd' -o -name '*.h
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: build demo test test-slow lint bench lbr-table cfr-table shipped pictures clean
+.PHONY: build demo test test-slow lint bench lbr-table cfr-table expert-table cfr-br-plot \
+	cfr-br-table shipped pictures clean
 
 build: .venv/built
 
@@ -58,6 +59,15 @@ lbr-table: build
 
 cfr-table: build
 	"$(BIN)/python" -m benchmarks.cfr_table
+
+expert-table: build
+	"$(BIN)/python" -m benchmarks.cfr_table --bot expert --hands 24000
+
+cfr-br-plot: build .venv/with-plot
+	"$(BIN)/python" -m benchmarks.cfr_br_plot
+
+cfr-br-table: build
+	"$(BIN)/python" -m benchmarks.cfr_br_table
 
 # One thread each, so that the recipes give the same probabilities every time.
 shipped: build

@@ -150,7 +150,10 @@ def _draws(sample: Sample, parents: int, count: int, has_potential: bool) -> dic
         arrays["draws"] = np.array([max(least, 0), limit])
         count, weights = count - 1, weights * (variances < max(least, 0))
     sizes = np.cumsum(np.arange(count, 0, -1))
-    return {**arrays, "inner": np.tile(share_cuts(means, weights, sizes[:-1] / sizes[-1]), (parents, 1))}
+    return {
+        **arrays,
+        "inner": np.tile(share_cuts(means, weights, sizes[:-1] / sizes[-1]), (parents, 1)),
+    }
 
 
 def _percentiles(sample: Sample, parents: int, count: int) -> Array:

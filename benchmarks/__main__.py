@@ -24,6 +24,7 @@ BENCHMARKS = {
     "turn": solvers.turn,
     "best-response": solvers.best_response,
     "training": solvers.training,
+    "cfr-br": solvers.cfr_br,
     "lookahead": estimators.lookahead,
     "aivat": estimators.aivat,
 }

@@ -1,6 +1,7 @@
 """`make cfr-table`: the built-in bot cfr against every rule bot, and against LBR.
 
-Fails unless it beats each rule bot with an interval clear of zero.
+`make expert-table` does the first part for expert. Each fails unless the bot beats every other
+rule bot with an interval clear of zero.
 """
 
 import argparse
@@ -22,13 +23,15 @@ SETTINGS = [
 ]
 
 
-def against_rule_bots(game: str, hands: int) -> Iterator[tuple[str, float, float]]:
-    for name in (name for name, bot in BUILT_IN.items() if bot.make):
+def against_rule_bots(bot: str, game: str, hands: int) -> Iterator[tuple[str, float, float]]:
+    for name in (name for name, own in BUILT_IN.items() if own.make and own.reveals):
+        if name == bot:
+            continue
         with tempfile.TemporaryDirectory() as out:
             result = run_match(
-                ["cfr", name], game=game, hands=hands, seed=1, in_process=True, out=out
+                [bot, name], game=game, hands=hands, seed=1, in_process=True, out=out
             )
-        (ours,) = (player for player in result.players if player.name == "cfr")
+        (ours,) = (player for player in result.players if player.name == bot)
         assert ours.ci95 is not None
         yield name, ours.mbb, ours.ci95
 
@@ -45,12 +48,15 @@ def against_lbr(hands: int) -> Iterator[tuple[str, ...]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hands", type=int, default=50_000, help="for each cell")
-    hands = parser.parse_args().hands
-    results = list(zip(*(against_rule_bots(game, hands) for game in ("hunl", "hulh")), strict=True))
+    parser.add_argument("--bot", choices=["cfr", "expert"], default="cfr")
+    bot, hands = parser.parse_args().bot, parser.parse_args().hands
+    columns = (against_rule_bots(bot, game, hands) for game in ("hunl", "hulh"))
+    results = list(zip(*columns, strict=True))
     rows = [[pair[0][0], *(f"{mbb:,.0f} ± {ci:,.0f}" for _, mbb, ci in pair)] for pair in results]
-    show("What cfr wins, in mbb per hand", "", table(["Against", "hunl", "hulh"], rows), "")
-    headers = ["Bot", "Bets", "Rounds", "LBR wins"]
-    show("What LBR wins, in mbb per hand", "", table(headers, against_lbr(hands), labels=3))
+    show(f"What {bot} wins, in mbb per hand", "", table(["Against", "hunl", "hulh"], rows), "")
+    if bot == "cfr":
+        headers = ["Bot", "Bets", "Rounds", "LBR wins"]
+        show("What LBR wins, in mbb per hand", "", table(headers, against_lbr(hands), labels=3))
     sys.exit(not all(mbb > ci95 for pair in results for _, mbb, ci95 in pair))
 
 

@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from acpc.processes import ACPC_COMMAND
 
@@ -107,3 +108,10 @@ def resources(words: Sequence[object]) -> tuple[float, float]:
 
 def _three_digits(number: float) -> str:
     return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
+
+
+@contextlib.contextmanager
+def recipe_file(text: str) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "recipe.yaml").write_text(text)
+        yield Path(folder, "recipe.yaml")

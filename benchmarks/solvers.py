@@ -1,6 +1,5 @@
 """The solvers, the exact best response and the card abstraction."""
 
-import contextlib
 import json
 import os
 import tempfile
@@ -16,6 +15,7 @@ from benchmarks.measuring import (
     acpc,
     best_seconds,
     on_two_cores,
+    recipe_file,
     resources,
     seconds_and_megabytes,
     times,
@@ -33,6 +33,7 @@ betting: {bets: [0.5, pot, all-in]}
 target: 0.5%
 probabilities: byte
 """
+_CFR_BR = "game: hulh\ncards: {method: ehs2, buckets: 16}\nalgorithm: cfr-br\ntrunk: 2"
 _FLOPS = 10
 
 
@@ -44,7 +45,7 @@ def leduc(_: Options) -> Iterator[Row]:
     while not theirs or pyspiel.exploitability(game, peer.average_policy()) > 1e-4:
         theirs += best_seconds(lambda: [peer.evaluate_and_update_policy() for _ in range(20)], 1)
     for algorithm in "dcfr", "cfr+":
-        with _recipe(f"game: leduc\nalgorithm: {algorithm}\ntarget: 1e-4 chips") as recipe:
+        with recipe_file(f"game: leduc\nalgorithm: {algorithm}\ntarget: 1e-4 chips") as recipe:
             ours = best_seconds(lambda: train(recipe, recipe.with_name("out"), restart=True))
         yield times(f"Leduc to 1e-4, {algorithm}", ours, "OpenSpiel CFR+", theirs, 100)
 
@@ -52,7 +53,7 @@ def leduc(_: Options) -> Iterator[Row]:
 def turn(options: Options) -> Iterator[Row]:
     peer = options.postflop_solver and resources([options.postflop_solver])
     for precision in "single", "half":
-        with _recipe(f"{_TURN}precision: {precision}") as recipe:
+        with recipe_file(f"{_TURN}precision: {precision}") as recipe:
             seconds, megabytes = seconds_and_megabytes("train", recipe, "--out=out")
         work = f"Turn subgame to 0.5%, {precision}"
         yield times(work, seconds, "postflop-solver", peer and peer[0], 1)
@@ -72,7 +73,21 @@ def best_response(_: Options) -> Iterator[Row]:
     tree.part(step // 2, step, lambda _: None)
     hours = (time.process_time() - began) / _FLOPS * tree.boards / 3600
     work = f"Best response to cfr in hulh, from {_FLOPS} flops"
-    yield Row(work, f"{hours:.1f} CPU-hours", "2011: 1,824", "", "48", hours <= 48)
+    yield Row(work, f"{hours:.1f} CPU-hours", "2011: 1,824", "", "12", hours <= 12)
+
+
+def cfr_br(_: Options) -> Iterator[Row]:
+    """The trunk's memory counts once it is touched, which going on from a checkpoint does."""
+    with recipe_file(_CFR_BR) as recipe, on_two_cores():
+        command = "train", recipe, "--out", recipe.with_name("out")
+        acpc(*command, "--iterations=2")
+        megabytes = seconds_and_megabytes(*command, "--iterations=4")[1]
+        before, after = (train(recipe, command[-1], iterations=n).seconds for n in (4, 44))
+    yield Row(
+        "CFR-BR in hulh, two-round trunk, two threads",
+        f"{40 / (after - before):.1f} iterations/s, {megabytes:,.0f} MB", "the paper: 1,070 MB", "",
+        "under 2 GB", megabytes < 2000,
+    )  # fmt: skip
 
 
 def training(_: Options) -> Iterator[Row]:
@@ -92,10 +107,3 @@ def training(_: Options) -> Iterator[Row]:
         "30 min, 8 GB", seconds <= 1800 and megabytes < 8000,
     )  # fmt: skip
     yield times("3M iterations of cfr, two threads", two, "one thread", one, 1.7)
-
-
-@contextlib.contextmanager
-def _recipe(text: str) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "recipe.yaml").write_text(text)
-        yield Path(folder, "recipe.yaml")

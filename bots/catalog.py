@@ -20,6 +20,7 @@ class BuiltIn:
     summary: str
     make: Callable[[], Player] | None  # None for one that plays from a shipped file.
     uses_equities: bool = False
+    reveals: bool = True  # Whether it is a `Strategy`.
 
 
 def _blind(kind: type[Player]) -> BuiltIn:
@@ -40,8 +41,12 @@ BUILT_IN = {
     **{name: _styled(style.summary, style) for name, style in STYLES.items()},
     "fickle": _styled(f"Takes one of the styles every {HANDS_PER_STYLE} hands.", *STYLES.values()),
     "expert": BuiltIn(Expert.__doc__ or "", Expert, True),
-    "adaptive": BuiltIn(Adaptive.__doc__ or "", Adaptive, True),
+    "adaptive": BuiltIn(Adaptive.__doc__ or "", Adaptive, True, reveals=False),
     "cfr": BuiltIn("Trained by CFR on potential-aware buckets. Plays hunl and hulh.", None),
+    "cfr-br": BuiltIn("Trained by CFR-BR on 16 buckets a round. Plays hulh.", None),
+    "psopti0": BuiltIn("Calls before the flop, then plays one solved model. Plays hulh.", None),
+    "psopti1": BuiltIn("A one-round preflop model, and four by pot size. Plays hulh.", None),
+    "psopti2": BuiltIn("A three-round preflop model that feeds seven. Plays hulh.", None),
 }
 
 

@@ -67,9 +67,10 @@ def make_strategy(source: Source, game: Game | None = None) -> Strategy:
     asked = QuerySource(source) if isinstance(source, CommandSource) else source
     player = make_player(asked, game=game)
     if not isinstance(player, Strategy):
+        advice = "Derive it from acpc.Strategy and give it policy(state), or pass LBR --samples N."
         raise AcpcError(
             f"This needs the probabilities of {source.name} for all hands, but it only acts. "
-            "Derive it from acpc.Strategy and give it policy(state), or pass LBR --samples N."
+            f"{'They change as it learns.' if isinstance(source, BuiltInSource) else advice}"
         )
     return player
 

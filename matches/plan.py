@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import msgspec
 
@@ -116,6 +116,9 @@ class Terms(Setting, frozen=True):
     def hands(self) -> int:
         return self.deals * len(self.seatings)
 
+    def _match(self, **changes: Any) -> "Plan":
+        return Plan(**{name: getattr(self, name) for name in Terms.__struct_fields__} | changes)
+
 
 class Plan(Terms, frozen=True):
     def __post_init__(self) -> None:
@@ -163,12 +166,11 @@ class TournamentPlan(Terms, frozen=True, kw_only=True):
 
     def matches(self) -> Iterator[Plan]:
         """Each has cards of its own, so that their results are independent."""
-        terms = {name: getattr(self, name) for name in Terms.__struct_fields__}
         for bots in itertools.combinations(self.bots, self.game.num_players):
             if self.pairing == "gauntlet" and bots[0] is not self.bots[0]:
                 return
             seed = derive_seed(self.seed, f"match {'|'.join(bot.name for bot in bots)}") % 2**48
-            yield Plan(**terms | {"bots": bots, "seed": seed})
+            yield self._match(bots=bots, seed=seed)
 
 
 class SuitePlan(Terms, frozen=True, kw_only=True):
@@ -177,10 +179,9 @@ class SuitePlan(Terms, frozen=True, kw_only=True):
     settings: Annotated[tuple[LbrSettings, ...], msgspec.Meta(min_length=1)]
 
     def matches(self) -> Iterator[Plan]:
-        terms = {name: getattr(self, name) for name in Terms.__struct_fields__}
         for settings in self.settings:
             lbr = msgspec.structs.replace(self.bots[0], lbr=settings)
-            yield Plan(**terms | {"bots": (lbr, *self.bots[1:])})
+            yield self._match(bots=(lbr, *self.bots[1:]))
 
 
 def derive_seed(seed: int, purpose: str) -> int:

@@ -8,8 +8,9 @@ from msgspec.structs import replace
 from acpc import AcpcError, Strategy
 from acpc.errors import did_you_mean
 from bots import LocalBestResponse
+from bots.catalog import BUILT_IN
 from bots.loading import make_opponent, make_player, make_strategy
-from bots.sources import ClassSource, CommandSource, OpenSource
+from bots.sources import BuiltInSource, ClassSource, CommandSource, OpenSource
 from matches.entrants import UNKNOWN, Bot, LbrSettings, from_argument, with_names
 from matches.occupants import allows_in_process
 from matches.plan import Terms
@@ -70,6 +71,8 @@ def _strategy_of(bot: Bot, stated: str | None, terms: Terms) -> str | None:
     if stated is None:
         if isinstance(source, ClassSource):
             reveals = in_worker(source, lambda: isinstance(make_player(source), Strategy), patience)
+        elif isinstance(source, BuiltInSource):
+            reveals = BUILT_IN[source.name].reveals
         else:
             reveals = not isinstance(source, CommandSource | OpenSource)
         return bot.source if reveals else None

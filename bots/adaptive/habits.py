@@ -22,6 +22,10 @@ def bands(state: State) -> NDArray[np.intp]:
     return (standings(state.board, state.game.deck) * BANDS).astype(np.intp)
 
 
+def by_band(state: State, weights: Numbers) -> Numbers:
+    return np.asarray(np.bincount(bands(state), weights, BANDS), np.float64)
+
+
 class Habits:
     """A situation is the raises so far in the round, and whether the price is high.
 
@@ -34,7 +38,9 @@ class Habits:
     def odds(self, state: State) -> Numbers:
         """[kind of action, band] for the opponent, who is to act."""
         strength = (np.arange(BANDS) + 0.5) / BANDS
-        odds = np.array([(1 - strength) ** 2, np.full(BANDS, 0.5), strength**2 / (1 + state.raises)])
+        odds = np.array(
+            [(1 - strength) ** 2, np.full(BANDS, 0.5), strength**2 / (1 + state.raises)]
+        )
         legal = np.array([[state.can_fold], [True], [state.raise_range is not None]])
         for key in _keys(state):
             odds = legal * (_PRIOR_HANDS * _shares(legal * odds) + self._counts.get(key, 0))

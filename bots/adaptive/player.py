@@ -3,7 +3,7 @@
 import numpy as np
 
 from acpc import CALL, FOLD, Action, Player, State
-from bots.adaptive.habits import BANDS, KINDS, Habits, Numbers, bands
+from bots.adaptive.habits import KINDS, Habits, Numbers, bands, by_band
 from bots.rules.expert import Expert
 from evaluator import matchups
 
@@ -22,10 +22,10 @@ class Adaptive(Player):
             expert = Expert()
             expert.seed = self.seed
             return expert.act(state)
-        weights, own = self._range(state), bands(state)
+        weights = self._range(state)
         edges = 2 * matchups(state.hole, state.board, state.game.deck) - 1
         # For each band: its weight in the range, and that times our wins less our losses.
-        held = np.array([np.bincount(own, part, BANDS) for part in (weights, weights * edges)])
+        held = np.array([by_band(state, part) for part in (weights, weights * edges)])
         return self._best(state, state, held)[1]
 
     def hand_over(self, state: State) -> None:
@@ -37,7 +37,7 @@ class Adaptive(Player):
         weights = np.eye(1, len(deck.hands), deck.index(shown))[0] if shown else self._range(state)
         for before, action in state.history():
             if before.actor != state.position:
-                self._habits.note(before, action.kind, np.bincount(bands(before), weights, BANDS))
+                self._habits.note(before, action.kind, by_band(before, weights))
 
     def _range(self, state: State) -> Numbers:
         weights = state.game.deck.live(state.hole + state.board).astype(np.float64)
@@ -60,14 +60,20 @@ class Adaptive(Player):
         assert now.position is not None
         if any(state.folded):
             folder = state.folded.index(True)
-            return float(held[0].sum()) * state.spent[folder] * (-1 if folder == now.position else 1)
+            return (
+                float(held[0].sum()) * state.spent[folder] * (-1 if folder == now.position else 1)
+            )
         if state.finished or state.round > now.round:
             return float(held[1].sum()) * min(state.spent)
         if state.actor == now.position:
             return self._best(now, state, held)[0]
-        replies = zip((FOLD, CALL, state.pot_raise(_SIZES[-1])), self._habits.odds(state), strict=True)
+        replies = zip(
+            (FOLD, CALL, state.pot_raise(_SIZES[-1])), self._habits.odds(state), strict=True
+        )
         return sum(
-            self._value(now, state.apply(action), held * odds) for action, odds in replies if odds[0]
+            self._value(now, state.apply(action), held * odds)
+            for action, odds in replies
+            if odds[0]
         )
 
 

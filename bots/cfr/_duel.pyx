@@ -44,7 +44,7 @@ cdef class Duel:
                 opponent.stages[level].adds != (level <= trunk)
                 or learner.root.symmetries != opponent.root.symmetries
             ):
-                raise ValueError("the learner must add in every round, and the opponent in the trunk")
+                raise ValueError("the learner adds in every round, and the opponent in the trunk")
         for level in range(learner.top, learner.bottom + 1):
             stage = &opponent.stages[level]
             stage.others, learner.stages[level].others = &learner.stages[level], stage

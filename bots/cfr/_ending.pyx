@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from abstractions._tree cimport Tree
 from bots.cfr._shapes cimport Decision, Ends, Layout
-from bots.cfr._sheets cimport Places, Sheet, add_fairly, cell_at, locate
+from bots.cfr._sheets cimport Places, Sheet, across, add_fairly, locate
 from bots.cfr._streets cimport stake_at
 from bots.cfr._sweeps cimport sum_bases, value_level
 from evaluator._lanes cimport if_above, larger, splat
@@ -21,6 +21,7 @@ cdef extern from *:
     ACPC_BUILD_TWICE(play_groups)
     """
     void run_play_groups(void* job) nogil
+    void prefetch "__builtin_prefetch"(const void* address) nogil
 
 
 cdef enum:
@@ -210,8 +211,7 @@ cdef inline void read_plans(Job* job, const Group* group) noexcept nogil:
     cdef const Stage* stage = followed(job)
     cdef const Decision* decision
     cdef const int32_t* actions
-    cdef const char* cells
-    cdef float* out
+    cdef const char* slots[8]
     cdef Lanes* odds
     cdef Lanes* plan
     cdef Lanes total, scale
@@ -219,14 +219,14 @@ cdef inline void read_plans(Job* job, const Group* group) noexcept nogil:
     for number in range(layout.num_decisions):
         decision = &layout.decisions[number]
         for action in range(decision.count):
-            out = <float*>(job.odds + layout.actions[decision.actions + action])
+            odds = job.odds + layout.actions[decision.actions + action]
             for lane in range(8):
-                cells = locate(
+                slots[lane] = locate(
                     &stage.weights, first_node(job, group, lane).slot + decision.slot + action,
                     &stage.places,
                 )
-                for row in range(job.num_rows):
-                    out[8 * size * row + lane] = cell_at(cells, kind, job.rows[row])
+            for row in range(job.num_rows):
+                odds[size * row] = across(slots, kind, job.rows[row])
     for row in range(job.num_rows):
         odds, plan = job.odds + size * row, job.plans + size * row
         plan[layout.entry] = splat(1)
@@ -265,6 +265,8 @@ cdef inline void respond(Job* job, int number) noexcept nogil:
     cdef Layout layout = layout_of(job, group, RESPONDER)[0]
     cdef const Lineup* lineup = job.sweep.lineup
     cdef Lanes* totals = job.parts[RESPONDER].values + <size_t>number * job.hands
+    cdef const Lanes* ranges = job.parts[RESPONDER].ranges + <size_t>number * job.hands
+    cdef int ahead = job.hands  # To the next group's, which would come from far in the cache.
     cdef Lanes* values = job.sweep.values
     cdef Lanes factor = splat(job.factor)
     cdef int level, i, end, start = 0, size = layout.sequences
@@ -276,6 +278,8 @@ cdef inline void respond(Job* job, int number) noexcept nogil:
             add_best(values, size, end - start, layout.decisions[i], layout.actions)
         for i in range(start, end):
             totals[lineup.hands[i]] += factor * values[(i - start) * size + layout.entry]
+            prefetch(totals + ahead + i * 5 // 4)
+            prefetch(ranges + ahead + i * 5 // 4)
         for i in range(start, end if job.learns else start):
             choose(job, group, values + (i - start) * size, i)
         start = end

@@ -11,8 +11,20 @@ cdef extern from * nogil:
     #define gather(cells, at) ((Lanes){ \\
         (cells)[(at)[0]], (cells)[(at)[1]], (cells)[(at)[2]], (cells)[(at)[3]], \\
         (cells)[(at)[4]], (cells)[(at)[5]], (cells)[(at)[6]], (cells)[(at)[7]]})
+    typedef int Words __attribute__((vector_size(32)));
+    #define eight(type, slots, row) { \\
+        ((type *)slots[0])[row], ((type *)slots[1])[row], ((type *)slots[2])[row], \\
+        ((type *)slots[3])[row], ((type *)slots[4])[row], ((type *)slots[5])[row], \\
+        ((type *)slots[6])[row], ((type *)slots[7])[row]}
+    #define across_floats(slots, row) ((Lanes)eight(float, slots, row))
+    #define across_halves(slots, row) ((Lanes)((Words)eight(unsigned short, slots, row) << 16))
+    #define across_bytes(slots, row) \\
+        __builtin_convertvector(((Words)eight(unsigned char, slots, row)), Lanes)
     """
     Lanes gather(const float* cells, const int32_t* at)
+    Lanes across_floats(const char** slots, int row)
+    Lanes across_halves(const char** slots, int row)
+    Lanes across_bytes(const char** slots, int row)
 
 
 cdef enum:
@@ -39,11 +51,6 @@ cdef struct Places:  # The row of each hand of a lineup is `start` plus its entr
     bint is_alike[MOST_BLOCKS]  # Whether a block's entries are all the same.
 
 
-cdef union FloatBits:
-    float value
-    uint32_t bits
-
-
 cdef union DoubleBits:
     double value
     uint64_t bits
@@ -53,12 +60,11 @@ cdef inline char* locate(const Sheet* sheet, int64_t slot, const Places* places)
     return sheet.cells + (slot * sheet.rows + places.start) * sheet.kind
 
 
-cdef inline float cell_at(const char* cells, int kind, int row) noexcept nogil:
-    cdef FloatBits half
-    if kind == HALVES:
-        half.bits = <uint32_t>(<const uint16_t*>cells)[row] << 16
-        return half.value
-    return (<const float*>cells)[row] if kind == FLOATS else (<const uint8_t*>cells)[row]
+cdef inline Lanes across(const char** slots, int kind, int row) noexcept nogil:
+    """One row of eight slots, as `locate` finds them."""
+    if kind == FLOATS:
+        return across_floats(slots, row)
+    return across_bytes(slots, row) if kind == BYTES else across_halves(slots, row)
 
 
 cdef inline int blocks_in_place(const Sheet* sheet, const Places* places) noexcept nogil:

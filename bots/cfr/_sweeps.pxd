@@ -35,14 +35,21 @@ cdef inline void sum_bases(const Sweep* sweep) noexcept nogil:
 
 cdef inline void value_level(const Sweep* sweep, int start, int end) noexcept nogil:
     """Fill in `values` for the hands of the next level. A sequence with no end gets zero."""
+    cdef Sweep own = sweep[0]
+    cdef Lanes totals[13]  # For the compiler to keep in registers.
+    cdef int k
     if sweep.sequences == 14 and sweep.ending == 13 and sweep.shown == 9 and (
         sweep.lineup.hole_cards == 2
     ):
-        value_level_of(sweep[0], start, end, 14, 13, 9, True)
+        own.totals = totals
+        for k in range(13):
+            totals[k] = sweep.totals[k]
+        value_level_of(own, start, end, 14, 13, 9, True)
+        for k in range(9):
+            sweep.totals[k] = totals[k]
     else:
         value_level_of(
-            sweep[0], start, end, sweep.sequences, sweep.ending, sweep.shown,
-            sweep.lineup.hole_cards == 2,
+            own, start, end, own.sequences, own.ending, own.shown, own.lineup.hole_cards == 2
         )
 
 

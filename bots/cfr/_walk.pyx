@@ -31,7 +31,9 @@ cdef class Walk:
     With `rounds`, only that many have buckets and sheets, and the walk is good for a duel alone.
     """
 
-    def __cinit__(self, Tree tree not None, cards, const float[:, ::1] ranges not None, rounds=None):
+    def __cinit__(
+        self, Tree tree not None, cards, const float[:, ::1] ranges not None, rounds=None
+    ):
         cdef Stage* stage
         cdef int level
         self.tree, self.suits, self.ranges = tree, suits_of(tree.game.deck), ranges
@@ -52,14 +54,15 @@ cdef class Walk:
             stage.others = stage
             stage.streets, stage.roots = tree.num_streets[level], tree.roots[level]
             stage.is_reached = <uint8_t*>allocate(self.kept, stage.streets)
-            stage.ranges = <float*>allocate(self.kept, stage.streets * hands * <size_t>sizeof(float))
+            stage.ranges = <float*>allocate(self.kept, <size_t>4 * stage.streets * hands)
             self.values[level] = np.zeros((stage.streets, hands))
             stage.values = <double*><size_t>self.values[level].ctypes.data
         cdef size_t items = GROUP + tree.widest
         self.job.nodes, self.job.renamed, self.job.hands = tree.nodes, &self.suits.renamed[0], hands
         self.job.stride = (hands + 7) // 8 + 1
         self.job.items = <Item*>allocate(self.kept, items * sizeof(Item))
-        self.job.vectors = <Lanes*>allocate(self.kept, (SPARE_VECTORS + items) * self.job.stride * 32)
+        items += SPARE_VECTORS
+        self.job.vectors = <Lanes*>allocate(self.kept, items * self.job.stride * 32)
 
     cdef int board_size(self, int level) noexcept nogil:
         return self.tree.book.rules.board_seen[level - 1] if level else 0

@@ -15,8 +15,8 @@ import msgspec
 from acpc.console import duration, progress_bar
 from bots.cfr.budget import can_measure
 from bots.cfr.passes import Passes, board_seconds, pass_seconds
-from bots.training.recipes import Recipe
 from bots.cfr.solvers import Sampled, Solver
+from bots.training.recipes import Recipe
 from bots.training.stopping import Stop
 
 _STRIDE_SECONDS = 0.25  # Between looks at the clock.
@@ -160,7 +160,9 @@ class Course:
         when = f"Iteration {measured.iterations:,}, after {duration(measured.seconds)}"
         also = ""
         if measured.current is not None:
-            also = f", current strategy {1000 * measured.current / self._recipe.game.big_blind:,.3f}"
+            also = (
+                f", current strategy {1000 * measured.current / self._recipe.game.big_blind:,.3f}"
+            )
         _log.info("%s: %s %s mbb/hand%s", when, name, f"{mbb:,.3f}", also)
 
     def _percent(self) -> int:

@@ -12,8 +12,8 @@ from bots.cfr._duel import Duel
 from bots.cfr._external import Sampler
 from bots.cfr._walk import Walk
 from bots.cfr.passes import Passes, Rule, Sheets, side_by_side
-from bots.training.recipes import Recipe
 from bots.files.states import in_bytes, pieces
+from bots.training.recipes import Recipe
 
 # For an iteration: what it keeps of positive and of negative regrets, and its weight in the sums.
 RULES: dict[str, Callable[[int], Rule]] = {

@@ -12,7 +12,7 @@ from bots.catalog import BUILT_IN
 def bots(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """List the built-in bots. Each reveals its strategy to LBR."""
+    """List the built-in bots. All but adaptive reveal their strategies to LBR."""
     rows = [(name, bot.summary) for name, bot in BUILT_IN.items()]
     if as_json:
         show_json({"bots": [{"name": name, "summary": summary} for name, summary in rows]})

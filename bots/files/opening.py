@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from acpc import Game, load_game
+from acpc import Game
 from bots.files.strategy_file import FileStrategy, StrategyFile
 from bots.formats import sniff
 from bots.shipped import shipped_file
@@ -10,9 +10,9 @@ from bots.sources import BuiltInSource, FileSource
 
 
 def open_file(source: BuiltInSource | FileSource, game: Game | None) -> StrategyFile:
-    """With no game, the file's own; for a built-in bot, that is hunl."""
+    """With no game, the file's own."""
     if isinstance(source, BuiltInSource):
-        return StrategyFile.read(shipped_file(source.name, game or load_game("hunl")))
+        return StrategyFile.read(shipped_file(source.name, game))
     kind = sniff(source.file)
     if kind is None or kind == "container":
         file = StrategyFile.read(source.file)

@@ -169,4 +169,4 @@ class _Search:
 
 def _arrivals(sets: Sets, odds: Numbers) -> Numbers:
     """For each sequence, the chance that the player's own actions lead to its set."""
-    return sets.plan(odds)[np.append(0, sets.parents[sets.owners])]
+    return np.take(sets.plan(odds), np.append(0, sets.parents[sets.owners]))

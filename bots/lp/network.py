@@ -43,10 +43,10 @@ class Network:
                 assert own
                 rows = own.rows(board.cards[: own.board_size], rows)
                 buckets.append(rows % count)
-            live, moves = deck.live(board.cards) * 1.0, []
-            for (before, after), own in zip(pairwise(buckets), self.moves, strict=True):
-                both = before * own.shape[1] + after
-                moves.append(meetings(deck, both, math.isqrt(own.size), live, live))
+            live, moves = deck.live(board.cards).astype(np.float64), []
+            for (before, after), table in zip(pairwise(buckets), self.moves, strict=True):
+                both = before * table.shape[1] + after
+                moves.append(meetings(deck, both, math.isqrt(table.size), live, live))
             pairs = zip(buckets[1:], counts[1:], strict=True)
             return [*moves, *(edges(deck, board.cards, *pair, live, live) for pair in pairs)]
 

@@ -19,7 +19,7 @@ def _values(
     if point.round > round_:
         parents = model.deals[round_ + 1].parents
         later = _values(model, sheets, position, point, round_ + 1, others[parents])
-        return np.bincount(parents, later, len(others))
+        return np.asarray(np.bincount(parents, later, len(others)), np.float64)
     if not point.children:
         deal = model.deals[round_]
         matrix = deal.chances if point.is_fold else deal.edges
@@ -30,4 +30,4 @@ def _values(
     odds = sheets[round_][point.slot : point.slot + len(point.children)].astype(np.float64)
     ranges = others * odds / np.maximum(odds.sum(axis=0), 1e-300)
     outcomes = zip(point.children, ranges, strict=True)
-    return np.sum([_values(model, sheets, position, c, round_, own) for c, own in outcomes], axis=0)
+    return np.asarray(sum(_values(model, sheets, position, c, round_, own) for c, own in outcomes))

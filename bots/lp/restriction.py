@@ -33,7 +33,7 @@ class Restriction:
 
     def odds(self) -> Numbers:
         """With a chance for everything that it may do."""
-        return np.where(self.is_free, self.sets.odds(self.is_allowed * 1.0), self.fixed)
+        return np.where(self.is_free, self.sets.odds(self.is_allowed.astype(float)), self.fixed)
 
     def variables(self, matters: Marks, masses: Numbers) -> Variables:
         """Only a real choice gets variables. Rare rows are scaled, to keep HiGHS precise."""
@@ -63,7 +63,7 @@ class Restriction:
     def allow(self, actions: Marks) -> bool:
         """Also frees their sets. Says whether anything changed."""
         changes = (actions & ~(self.is_allowed & self.is_free)).any()
-        self.is_free = self.is_free | (self._by_set(actions * 1.0) > 0)
+        self.is_free = self.is_free | (self._by_set(actions.astype(float)) > 0)
         self.is_allowed = self.is_allowed | actions
         return bool(changes)
 

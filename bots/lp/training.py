@@ -118,7 +118,9 @@ class _Work:
         return f"{len(self.solved)} of {len(self.design.names)} models"
 
     def _save(self) -> None:
-        sheets = {f"{n}.{r}": own for n, model in self.solved.items() for r, own in enumerate(model)}
+        sheets = {
+            f"{n}.{r}": own for n, model in self.solved.items() for r, own in enumerate(model)
+        }
         progress = _Progress(list(self.facts.values()))
         write_checkpoint(self._path, self._recipe, self.game, progress, self._tables | sheets)
 

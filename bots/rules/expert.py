@@ -1,28 +1,19 @@
-"""A rule bot that narrows its range as the pot grows."""
+"""The strongest rule bot. It takes the opponent's range to narrow as the pot grows."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acpc import CALL, FOLD, Policy, State, Strategy
 from bots.rules.strength import potentials, standings, winning_chances
 
-
-class P:
-    narrowing = 0.6
-    call = 0.9
-    call_last = 0.8
-    bet = 0.75
-    rais = 0.45
-    open = 1.2
-    draw = 0.2
-    semi = 0.8
-    bluff_in = 0.5
-    bluff_out = 0.25
-    size = 0.75
-    pos = 1.1
-    pre = 1.25
-    odds = 0.55
-    floor = 0.6
-    steep = 1.7
+_DOUBT = 0.45  # The chance that the opponent holds just any hand, whatever it has bet.
+_OPEN_AT, _BET_AT, _RAISE_AT = 0.25, 0.42, 0.68  # Winning chances, if it is called.
+_MARGIN = 0.02  # Over the pot odds, to call.
+_FOR_POSITION, _FOR_A_DRAW = 0.03, 0.1  # Added to a winning chance.
+_DRAW = 0.2  # The least potential of one.
+_AIR = 0.4  # The standing below which a hand may bluff.
+_BLUFF_WITH_DRAW, _BLUFF_LAST, _BLUFF_FIRST = 0.7, 0.35, 0.15
+_SIZE = 0.75  # Of the pot.
 
 
 class Expert(Strategy):
@@ -31,42 +22,33 @@ class Expert(Strategy):
     ignores_suit_names = True
 
     def policy(self, state: State) -> Policy:
-        game, cost = state.game, max(state.to_call, 0)
-        above = 1 - standings(state.board, game.deck)  # The share of hands that are stronger.
-        is_last = _acts_last(state)
-        opponents = state.folded.count(False) - 1
-        to_come = len(state.board) < game.deck.board_cards
-        draws = potentials(state.board, game.deck) >= P.draw
-        raised = state.pot_raise(P.size)
-        scale = (P.pos if is_last else 1) / opponents
-
-        calls = above < scale * _share(state, max(state.spent)) * (
-            P.pre if not state.round else P.call if to_come else P.call_last
-        )
+        deck, cost, is_last = state.game.deck, max(state.to_call, 0), _acts_last(state)
+        draws, edge = potentials(state.board, deck) >= _DRAW, _FOR_POSITION * is_last
         odds = cost / (state.pot + cost or 1)
-        calls |= above < P.floor * (1 - P.steep * odds)
-        calls |= draws & (P.odds * winning_chances(state.board, game.deck) >= odds)
-        raises = np.zeros(len(above))
+        calls = _chances(state) + edge + _FOR_A_DRAW * draws >= odds + _MARGIN
+        raised, raises = state.pot_raise(_SIZE), np.zeros(len(calls))
         if raised.kind == "r":
-            total = max(state.apply(raised).spent)
-            width = P.rais if state.raises else P.open if not state.round and cost else P.bet
-            if not state.raises and opponents == 1 and state.round:
-                raises[above > 0.6] = P.bluff_in if is_last else P.bluff_out
-                raises[draws] = P.semi
-            raises[above < scale * width * _share(state, total)] = 1
-        rest = 1 - raises
-        return Policy(
-            (FOLD if state.can_fold else CALL, CALL, raised),
-            np.stack([rest * ~calls, rest * calls, raises], axis=1),
-        )
+            if state.board and not state.raises and state.folded.count(False) == 2:
+                is_air = standings(state.board, deck) < _AIR
+                raises[is_air] = _BLUFF_LAST if is_last else _BLUFF_FIRST
+                raises[draws] = _BLUFF_WITH_DRAW
+            needed = _RAISE_AT if state.raises else _OPEN_AT if cost else _BET_AT
+            raises[_chances(state.apply(raised)) + edge >= needed] = 1
+        table = np.stack([(1 - raises) * ~calls, (1 - raises) * calls, raises], axis=1)
+        return Policy((FOLD if state.can_fold else CALL, CALL, raised), table)
 
 
-def _share(state: State, total: int) -> float:
-    return float((state.game.big_blind / max(total, 1)) ** P.narrowing)
+def _chances(state: State) -> NDArray[np.float32]:
+    """Each hand's chance to win, if the others match the bet. Four times the bet halves a range."""
+    board, deck = state.board, state.game.deck
+    share = min(state.game.big_blind / max(*state.spent, 1), 1) ** 0.5 or 1
+    against_best = np.maximum(1 - (1 - standings(board, deck)) / share, 0)
+    against_one = _DOUBT * winning_chances(board, deck) + (1 - _DOUBT) * against_best
+    return np.asarray(against_one ** (state.folded.count(False) - 1))
 
 
 def _acts_last(state: State) -> bool:
     """In the last round, among those still in."""
     first, count = state.game.first_players[-1], len(state.folded)
     order = [(first + step) % count for step in range(count)]
-    return [p for p in order if not state.folded[p]][-1] == state.actor
+    return [position for position in order if not state.folded[position]][-1] == state.actor

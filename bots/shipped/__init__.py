@@ -5,10 +5,15 @@ from pathlib import Path
 from acpc import AcpcError, Game
 from acpc.game_files import BUILT_IN_GAMES
 
-FILES = {"cfr": {"hunl": "cfr-hunl.strategy", "hulh": "cfr-hulh.strategy"}}
+FILES = {
+    "cfr": {"hunl": "cfr-hunl.strategy", "hulh": "cfr-hulh.strategy"},
+    **{name: {"hulh": f"{name}.strategy"} for name in ("cfr-br", "psopti0", "psopti1", "psopti2")},
+}
 
 
-def shipped_file(bot: str, game: Game) -> Path:
+def shipped_file(bot: str, game: Game | None) -> Path:
+    """With no game, the bot's first."""
+    game = game or BUILT_IN_GAMES[next(iter(FILES[bot]))]
     for name, file in FILES[bot].items():
         if game == BUILT_IN_GAMES[name]:
             return Path(__file__).with_name(file)

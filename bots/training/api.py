@@ -105,7 +105,9 @@ def _stop(recipe: Recipe, iterations: int | None, time: str | None, target: str 
         None if target is None else parse_target(target, recipe.root.state),
     )
     if recipe.is_linear_program and iterations is not None:
-        raise AcpcError(f"--iterations is not for {recipe.algorithm}. It takes --time and --target.")
+        raise AcpcError(
+            f"--iterations is not for {recipe.algorithm}. It takes --time and --target."
+        )
     if given == recipe.stop == Stop() and not recipe.is_linear_program:
         raise AcpcError(
             f"{recipe.path} does not say when to stop. Give 'iterations', 'time' or 'target' "

@@ -124,8 +124,8 @@ def read_cards(document: Document[RecipeKeys], root: Root) -> CardSpec:
         for number, size in enumerate(sizes(root.start, spec)):
             if rounds[number].method != "lossless" and size > MAX_ROWS:
                 raise AcpcError(
-                    f"with {spec.recall} recall, round {number + 1} has {size:,} sequences of buckets, "
-                    f"and the most is {MAX_ROWS:,}"
+                    f"with {spec.recall} recall, round {number + 1} has {size:,} sequences of "
+                    f"buckets, and the most is {MAX_ROWS:,}"
                 )
     return spec
 
@@ -152,7 +152,9 @@ def read_psopti_cards(document: Document[RecipeKeys], game: Game) -> CardSpec:
                 raise AcpcError(f"PsOpti takes 1 to {MAX_PSOPTI_BUCKETS} buckets, not {count}")
         rounds.append(Bucketing("draws", (count,)))
     preflop = {"psopti0": Bucketing("ehs", (1,)), "psopti1": LOSSLESS}
-    return CardSpec((preflop.get(document.content["algorithm"], rounds[0]), *rounds[1:]), "postflop")
+    return CardSpec(
+        (preflop.get(document.content["algorithm"], rounds[0]), *rounds[1:]), "postflop"
+    )
 
 
 def _bucketing(item: Method | CardKeys) -> Bucketing:

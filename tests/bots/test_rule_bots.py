@@ -8,7 +8,9 @@ from acpc._policy import query
 from bots import load_bot
 from bots.catalog import BUILT_IN
 from bots.rules._bands import spread
-from tests.support.games import games, random_hand
+from evaluator.tables import renamed_hands
+from tests.support.commands import acpc_json, refusal
+from tests.support.games import dealt, games, random_hand
 
 HUNL = load_game("hunl")
 FIRST = "STATE:0::|"
@@ -102,3 +104,48 @@ def test_bands_agree_with_numpy():
     )
     expected = bands[np.searchsorted(edges + (1 - edges) * 0.3, strengths)]
     assert np.array_equal(spread(strengths, edges, 0.3, bands), expected)
+
+
+def test_expert_weighs_strength_potential_position_and_pot_odds():
+    assert chances("expert", UNOPENED, "KsKd") == {"r250": 1}
+    first, last = (f"STATE:0:cc/{line}:|/Kh7h2c" for line in ("", "c"))
+    draw, air, air_last = (
+        chances("expert", *spot)["r250"]
+        for spot in [(first, "4h3h"), (first, "4s3d"), (last, "4s3d")]
+    )
+    assert draw > air_last > air > 0
+    cheap, dear = (f"STATE:0:cc/r{total}:|/Kh7d2c" for total in (200, 2000))
+    assert (chances("expert", cheap, "3s2d"), chances("expert", dear, "3s2d")) == (
+        {"c": 1},
+        {"f": 1},
+    )
+
+
+def test_expert_keeps_its_promise_about_suits():
+    clubs, spades = (
+        query(load_bot("expert"), State.parse(f"STATE:0:cc/cc/r300:|/{board}", HUNL)).probabilities
+        for board in ("Kc7c2d/9h", "Ks7s2h/9d")
+    )
+    live = HUNL.deck.live("Kc7c2d9h")
+    assert np.array_equal(spades[renamed_hands(HUNL.deck, (3, 2, 1, 0))][live], clubs[live])
+
+
+@pytest.mark.parametrize(("opponent", "lesson"), [("fold", "r"), ("call", "c")])
+def test_adaptive_learns_whether_to_bluff(opponent, lesson):
+    game, rng = load_game("holdem24"), np.random.default_rng(0)
+    bots = [load_bot("adaptive"), load_bot(opponent)]
+    for number in range(150):
+        state = dealt(game, rng.permutation(52)[:7].tolist(), number).apply(CALL).apply(CALL)
+        while not state.finished:
+            state = state.apply(bots[state.actor].act(state.view(state.actor)))
+        bots[0].hand_over(state.view(0))
+    assert bots[0].act(State.parse("MATCHSTATE:0:0:cc/:4s3d|/Kh7d2c", game)).kind == lesson
+
+
+def test_adaptive_has_no_strategy_to_reveal():
+    assert "change as it learns" in refusal("lbr", "adaptive", "--game=leduc")
+    result = acpc_json(
+        "match", "adaptive", "raise", "--game=leduc", "--hands=600", "--aivat", "--seed=1"
+    )
+    (ours,) = (player for player in result["players"] if player["name"] == "adaptive")
+    assert ours["aivat"]["mbb"] > ours["aivat"]["ci95"]

@@ -13,6 +13,7 @@ import pytest
 from acpc import AcpcError, load_game
 from acpc.game_files import format_game
 from bots.catalog import BUILT_IN, REVISION
+from bots.shipped import FILES
 from matches import resume, run_lbr, run_match, run_tournament
 from tests.support.commands import (
     acpc,
@@ -177,8 +178,10 @@ def test_a_bot_that_changes_during_the_run_stops_it():
 
 def test_built_in_bots_play_as_their_revision_says():
     """If this fails, raise REVISION and record the new digest, so that no run mixes the two."""
-    Path("t.yaml").write_text(f"pairing: gauntlet\nbots: [x=call-raise, {', '.join(BUILT_IN)}]")
-    run_tournament("t.yaml", hands=200, seed=1, in_process=True, out="r/all")
+    for game in "hunl", "hulh":
+        bots = [name for name in BUILT_IN if game in FILES.get(name, ["hunl"])]
+        Path("t.yaml").write_text(f"pairing: gauntlet\nbots: [x=call-raise, {', '.join(bots)}]")
+        run_tournament("t.yaml", game=game, hands=200, seed=1, in_process=True, out=f"r/{game}")
     run_lbr("fickle", hands=200, seed=1, rounds="1-4", in_process=True, out="r/lbr")
     digest = hashlib.sha256("".join(hands_in("r")).encode()).hexdigest()[:16]
     assert (REVISION, digest) == (1, "230ab4208cac0ad8")

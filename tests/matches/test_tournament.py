@@ -100,8 +100,8 @@ def test_a_wide_crosstable_comes_in_parts_of_80_columns():
     result = play(f"game: leduc\nhands: 10\nbots: [{', '.join(names)}]")
     output = acpc("resume", result.folder).stdout
     assert max(map(len, output.splitlines())) <= 80
-    assert re.findall(r"vs (\d+)", output) == list(map(str, range(1, 14)))
-    assert output.count("±") == 13 * 12 + 2 * 13
+    assert re.findall(r"vs (\d+)", output) == list(map(str, range(1, len(names) + 1)))
+    assert output.count("±") == len(names) * (len(names) + 1)
 
 
 def test_a_file_for_the_other_command_is_refused():

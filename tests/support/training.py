@@ -11,9 +11,9 @@ from abstractions.fitting import build_cards
 from acpc import Game
 from acpc.game_files import format_game
 from bots import train
-from bots.training.recipes import read_recipe
 from bots.files.states import pieces
 from bots.files.strategy_file import FileStrategy, StrategyFile, Training
+from bots.training.recipes import read_recipe
 
 _numbers = itertools.count()
 

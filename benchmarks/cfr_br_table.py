@@ -1,0 +1,82 @@
+"""`make cfr-br-table`: the built-in bot cfr-br beside CFR in the same abstraction."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import yaml
+from scipy.stats import t
+
+from acpc import load_game
+from acpc.console import show, table
+from acpc.processes import usable_cores
+from benchmarks.measuring import recipe_file
+from bots import train
+from bots.cfr._walk import Walk
+from bots.cfr.passes import side_by_side
+from bots.files.strategy_file import StrategyFile
+from bots.shipped import shipped_file
+from matches import run_match
+
+
+def leaks(file: StrategyFile, flops: int) -> list[float]:
+    """For each of the same random flops, an estimate in mbb of what a best response from the flop
+    on wins. Before the flop it plays as the strategy does, or it would profit from the sample."""
+    game, start = file.abstraction, file.abstraction.root.start
+    boards = start.boards(1)
+    chances = np.array([boards[number][2] for number in range(len(boards))], float)
+    chances /= chances.sum()
+    sample, threads = np.random.default_rng(1).choice(len(boards), flops, p=chances), usable_cores()
+
+    def work(thread: int) -> dict[int, float]:
+        walk, found = Walk(game.tree, game.cards, game.root.ranges), {}
+        walk.play_from(file.probabilities)
+        for number in range(thread, flops, threads):
+            chips = 0.0
+            for position in 0, 1:
+                walk.begin("respond", position)
+                values = walk.part(sample[number], len(boards)) / chances[sample[number]]
+                walk.begin("follow", position)
+                chips += walk.finish(values).sum() / game.root.deals / 2
+            found[number] = 1000 * chips / game.game.big_blind
+        return found
+
+    parts = side_by_side(work, threads)
+    return [parts[number % threads][number] for number in range(flops)]
+
+
+def with_interval(values: list[float]) -> str:
+    error = np.std(values, ddof=1) / np.sqrt(len(values))
+    return f"{np.mean(values):,.0f} ± {t.ppf(0.975, len(values) - 1) * error:,.0f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--flops", type=int, default=12)
+    parser.add_argument("--hands", type=int, default=120_000)
+    options, ours = (
+        parser.parse_args(),
+        StrategyFile.read(shipped_file("cfr-br", load_game("hulh"))),
+    )
+    keys = {"game": "hulh", "cards": yaml.safe_load(ours.training.recipe)["cards"]}
+    keys |= {"algorithm": "external-sampling", "iterations": 10_000_000, "probabilities": "byte"}
+    with recipe_file(yaml.safe_dump(keys)) as recipe, tempfile.TemporaryDirectory() as folder:
+        plain = train(recipe, Path(folder, "plain.strategy")).file
+        match = run_match(
+            ["cfr-br", str(plain)], game="hulh", hands=options.hands, seed=1, in_process=True,
+            out=Path(folder, "match"),
+        )  # fmt: skip
+        first, second = (leaks(file, options.flops) for file in (ours, StrategyFile.read(plain)))
+    (player,) = (player for player in match.players if player.name == "cfr-br")
+    rows = [
+        ["cfr-br wins from CFR", f"{player.mbb:,.0f} ± {player.ci95:,.0f}"],
+        ["Estimated best response to cfr-br", with_interval(first)],
+        ["Estimated best response to CFR", with_interval(second)],
+        ["The difference", with_interval([a - b for a, b in zip(first, second, strict=True)])],
+    ]
+    show(table(["", "mbb/hand"], rows))
+
+
+if __name__ == "__main__":
+    main()
