@@ -5,7 +5,7 @@ KERNELS := $(shell find $(PACKAGES) -name '*.pyx' -o -name '*.pxd' -o -name '*.h
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: build demo test test-slow lint bench lbr-table cfr-table expert-table cfr-br-plot \
+.PHONY: build demo test test-slow fuzz lint bench lbr-table cfr-table expert-table cfr-br-plot \
 	cfr-br-table shipped pictures clean
 
 build: .venv/built
@@ -42,6 +42,18 @@ test: build .venv/with-test
 
 test-slow: build .venv/with-test
 	"$(BIN)/python" -m pytest -m slow -rP
+
+# FUZZ is how many times the usual number of cases to try.
+FUZZ ?= 20
+fuzz: build .venv/with-test .venv/with-fuzz
+	mkdir -p build/fuzz
+	git ls-files | xargs cp --parents --update --target-directory build/fuzz
+	cd build/fuzz && \
+	    ACPC_BOUNDS_CHECK=1 ACPC_SANITIZE=1 "$(BIN)/python" setup.py --quiet build_ext --inplace && \
+	    ACPC_FUZZ=$(FUZZ) PYTHONPATH=$$PWD PYTHONMALLOC=malloc \
+	    ASAN_OPTIONS=detect_leaks=0:hard_rss_limit_mb=3000 \
+	    LD_PRELOAD="$$(cc -print-file-name=libasan.so) $$(cc -print-file-name=libstdc++.so.6)" \
+	    "$(BIN)/python" -m pytest --capture sys --numprocesses auto tests/fuzz
 
 lint: build .venv/with-lint
 	"$(BIN)/ruff" check .

@@ -1,4 +1,4 @@
-"""The Cython build. ACPC_BOUNDS_CHECK=1 turns on bounds checks for arrays."""
+"""The Cython build. ACPC_BOUNDS_CHECK=1 checks array bounds, and ACPC_SANITIZE=1 all memory."""
 
 import os
 from pathlib import Path
@@ -8,8 +8,10 @@ from setuptools import Extension, setup
 
 PACKAGES = ("evaluator", "acpc", "abstractions", "bots", "dealer", "matches")
 CHECKED = os.environ.get("ACPC_BOUNDS_CHECK") == "1"
+SANITIZED = ["-fsanitize=address"] * (os.environ.get("ACPC_SANITIZE") == "1")
 # No vector is passed to a function, and arrays that are filled as far as they are read are sound.
 QUIET = "-Wno-psabi", "-Wno-maybe-uninitialized"
+LEVEL = ("-O1", "-g1") if SANITIZED else ("-O3", "-g0")
 
 extensions = [
     Extension(
@@ -18,7 +20,8 @@ extensions = [
         include_dirs=["evaluator"],
         depends=[str(header) for header in Path("evaluator").glob("*.h")],
         # Fused multiply-adds would make a bot's choices depend on the processor.
-        extra_compile_args=["-O3", "-g0", "-ffp-contract=off", *QUIET],
+        extra_compile_args=[*LEVEL, "-ffp-contract=off", *QUIET, *SANITIZED],
+        extra_link_args=SANITIZED,
     )
     for package in PACKAGES
     for source in sorted(Path(package).rglob("*.pyx"))

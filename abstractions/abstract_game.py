@@ -104,6 +104,8 @@ class AbstractGame:
         ranges = arrays["ranges"]
         if ranges.shape != (2, len(game.deck.hands)) or ranges.dtype != np.float32:
             raise ValueError("the ranges do not fit the game")
+        if not ((ranges >= 0) & (ranges < np.inf)).all() or not ranges.any(axis=1).all():
+            raise ValueError("the ranges are no weights of hands")
         needed = sum(game.board_cards[: state.round + 1])
         if len(state.board) != needed and (state.board or state.betting):
             raise ValueError("the board does not fit the betting")

@@ -18,8 +18,10 @@ def play(player: Player, host: str, port: int | str, game: Game | str | None = N
     """Play until the dealer ends the match.
 
     The protocol does not name the game, so the client must know it. The default is $ACPC_GAME,
-    which `acpc match` sets, or else `hunl`.
+    which `acpc match` sets, or else `hunl`. A player that has no seed of its own gets $ACPC_SEED.
     """
+    if "seed" not in vars(player) and os.environ.get("ACPC_SEED", "").isdecimal():
+        player.seed = int(os.environ["ACPC_SEED"][:20])
     game = load_game(game or os.environ.get("ACPC_GAME") or "hunl")
     dealer = f"{host}:{port}"
     try:

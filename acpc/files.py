@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import fcntl
 import io
 import os
 from collections.abc import Iterator
@@ -97,3 +98,12 @@ def _wide_encoding(start: bytes) -> str | None:
     if max(even, odd) > len(sample) // 4 and min(even, odd) == 0:
         return "utf-16-le" if odd else "utf-16-be"
     return None
+
+
+def try_lock(file: IO[bytes]) -> bool:
+    """The lock is the kernel's, so it never outlives its holder."""
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True

@@ -122,6 +122,10 @@ class Game:
         return _rebuild, ({item.name: getattr(self, item.name) for item in fields(self)},)
 
 
+def in_mbb(chips: float, game: Game) -> float:
+    return 1000 * chips / game.big_blind
+
+
 def check_heads_up(game: Game, purpose: str) -> None:
     """For whatever keeps a vector over hands for each of two players."""
     if game.num_players != 2 or game.hole_cards > 2:

@@ -66,7 +66,7 @@ def load_game(source: "str | os.PathLike[str] | Game", folder: Path = Path()) ->
     path = folder / expand_user(name)
     if (built_in := built_in_game(name)) and not path.is_file():
         return built_in
-    if not name or not path.exists():
+    if not name or not os.path.exists(path):  # noqa: PTH110  Path.exists raises on a long name.
         raise AcpcError(
             f"{name or quote(name)}: no such game file or built-in game."
             f"{did_you_mean(name, BUILT_IN_GAMES)}\n"

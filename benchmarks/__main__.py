@@ -14,6 +14,7 @@ BENCHMARKS = {
     "equity": cards.flop_equity,
     "lbr": lbr.against_pokerrl,
     "bets": lbr.many_bets,
+    "largest": lbr.largest_run,
     "dealer": dealer.against_the_original,
     "summary": logs.summary,
     "verify": logs.verify,
@@ -38,6 +39,7 @@ def main() -> None:
     parser.add_argument("--c-player", metavar="PATH", type=Path, help="its example_player")
     parser.add_argument("--c-all-in", metavar="PATH", type=Path, help="its all_in_expectation")
     parser.add_argument("--postflop-solver", metavar="PATH", type=Path, help="its turn_subgame")
+    parser.add_argument("--ompeval", metavar="PATH", type=Path, help="peers/ompeval.cpp, built")
     options = parser.parse_args()
     use_cores(1)
     rows = []

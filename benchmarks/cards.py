@@ -1,6 +1,7 @@
-"""The evaluator beside pkrbot and eval7."""
+"""The evaluator beside OMPEval, pkrbot and eval7."""
 
 import itertools
+import subprocess
 from collections.abc import Iterator
 
 import eval7
@@ -14,7 +15,7 @@ HAND = "AsKs"
 FLOPS = ("Td9d6h", "Qs7h2d", "Js8s3s")  # Two suits, three and one: flushes cost time.
 
 
-def ranks(_: Options) -> Iterator[Row]:
+def ranks(options: Options) -> Iterator[Row]:
     decks = np.tile(np.arange(52, dtype=np.uint8), (1_000_000, 1))
     hands = np.ascontiguousarray(np.random.default_rng(0).permuted(decks, axis=1)[:, :7])
     cards = [pkrbot.Card(format_cards([card])) for card in range(52)]
@@ -28,9 +29,14 @@ def ranks(_: Options) -> Iterator[Row]:
     ours = len(hands) / best_seconds(lambda: rank_batch(hands), 20) / 1e6
     peer = len(theirs) / best_seconds(loop, 20) / 1e6
     yield rates("Batch seven-card ranks", "million/s", ours, "pkrbot", peer, 30)
+    omp = None
+    if options.ompeval:
+        seconds = subprocess.check_output([options.ompeval, "ranks"], input=hands.tobytes())
+        omp = len(hands) / float(seconds) / 1e6
+    yield rates("Batch seven-card ranks", "million/s", ours, "OMPEval", omp, 1)
 
 
-def flop_equity(_: Options) -> Iterator[Row]:
+def flop_equity(options: Options) -> Iterator[Row]:
     cards = [eval7.Card(format_cards([card])) for card in range(52)]
     everyone = [((cards[a], cards[b]), 1.0) for a, b in Deck().hands.tolist()]
     hand = [cards[card] for card in parse_cards(HAND)]
@@ -44,3 +50,10 @@ def flop_equity(_: Options) -> Iterator[Row]:
 
     ours = len(FLOPS) / best_seconds(lambda: [equity(HAND, flop) for flop in FLOPS], 50)
     yield rates("Exact flop equity", "flops/s", ours, "eval7", len(FLOPS) / best_seconds(loop), 60)
+    omp = None
+    if options.ompeval:
+        output = subprocess.check_output([options.ompeval, "equity", HAND, *FLOPS])
+        seconds, *equities = map(float, output.split())
+        np.testing.assert_allclose(equities, [equity(HAND, flop) for flop in FLOPS], atol=1e-7)
+        omp = len(FLOPS) / seconds
+    yield rates("Exact flop equity", "flops/s", ours, "OMPEval", omp, 2)

@@ -15,6 +15,7 @@ from abstractions.abstract_game import AbstractGame
 from abstractions.fitting import build_cards
 from acpc import AcpcError
 from acpc.console import show, table
+from acpc.game import in_mbb
 from acpc.processes import usable_cores
 from acpc.workers import run_tasks
 from benchmarks.measuring import recipe_file
@@ -54,7 +55,7 @@ def course(task: tuple[str, str, float], _: object) -> Curves:
             spent, done = spent + time.process_time() - began, done + count
         for own, curve in curves.items():
             chips = passes.exploitability(solver.probabilities(False, own == CURRENT))
-            curve.append((spent, 1000 * chips / recipe.game.big_blind))
+            curve.append((spent, in_mbb(chips, recipe.game)))
     return curves
 
 

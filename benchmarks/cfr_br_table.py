@@ -10,6 +10,7 @@ from scipy.stats import t
 
 from acpc import load_game
 from acpc.console import show, table
+from acpc.game import in_mbb
 from acpc.processes import usable_cores
 from benchmarks.measuring import recipe_file
 from bots import train
@@ -39,7 +40,7 @@ def leaks(file: StrategyFile, flops: int) -> list[float]:
                 values = walk.part(sample[number], len(boards)) / chances[sample[number]]
                 walk.begin("follow", position)
                 chips += walk.finish(values).sum() / game.root.deals / 2
-            found[number] = 1000 * chips / game.game.big_blind
+            found[number] = in_mbb(chips, game.game)
         return found
 
     parts = side_by_side(work, threads)

@@ -17,13 +17,13 @@ def against_the_original(options: Options) -> Iterator[Row]:
     for how, flags in ("with -q", ["-q"]), ("with its transcript", []):
         work = f"Dealer {how}"
         if not (options.c_dealer and options.c_player):
-            yield Row(work, "", "needs --c-dealer and --c-player", "", "1×", None)
+            yield Row(work, "", "needs --c-dealer and --c-player", "", "1.2×", None)
             continue
         ours, theirs = (
             _hands_per_second(dealer, options.c_player.absolute(), flags)
             for dealer in ([*ACPC_COMMAND, "dealer"], [str(options.c_dealer.absolute())])
         )
-        yield rates(work, "hands/s", ours, "C dealer", theirs, 1)
+        yield rates(work, "hands/s", ours, "C dealer", theirs, 1.2)
 
 
 def _hands_per_second(dealer: Sequence[str], player: Path, flags: Sequence[str]) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import bots
-from benchmarks.measuring import Options, Row, acpc, best_seconds, rates
+from benchmarks.measuring import Options, Row, acpc, best_seconds, on_two_cores, rates
 
 _EXAMPLES = Path(bots.__file__).with_name("examples")
 
@@ -16,7 +16,7 @@ def against_pokerrl(options: Options) -> Iterator[Row]:
     if options.pokerrl:
         script = Path(__file__).parent / "peers" / "pokerrl_lbr.py"
         theirs = float(subprocess.check_output([options.pokerrl, script, "400"]).split()[-1])
-    for how, flags, target in ("over TCP", [], 40), ("in process", ["--in-process"], 150):
+    for how, flags, target in ("over TCP", [], 60), ("in process", ["--in-process"], 400):
         ours = _hands_per_second("call", 60_000, *flags)
         yield rates(f"LBR fcpa 3-4, call, {how}", "hands/s", ours, "PokerRL", theirs, target)
     with tempfile.TemporaryDirectory() as folder:
@@ -34,6 +34,15 @@ def many_bets(_: Options) -> Iterator[Row]:
         "LBR 56 bets, tight-aggressive", f"{many:,.0f} hands/s", f"fcpa: {few:,.0f}",
         f"{few / many:.2f}× the time", "at most 4×", few / many <= 4,
     )  # fmt: skip
+
+
+def largest_run(_: Options) -> Iterator[Row]:
+    """The largest of Lisý and Bowling."""
+    command = "lbr", "cfr", "--hands", 100_000, "--bets=56", "--rounds=3-4", "--seed=1"
+    with on_two_cores():
+        seconds = best_seconds(lambda: acpc(*command), 1)
+    work = "LBR 56 bets, cfr, 100,000 hands, TCP, two cores"
+    yield Row(work, f"{seconds:.0f} s", "", "", "300 s", seconds <= 300)
 
 
 def _hands_per_second(bot: str, hands: int, *flags: str) -> float:

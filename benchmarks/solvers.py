@@ -56,7 +56,7 @@ def turn(options: Options) -> Iterator[Row]:
         with recipe_file(f"{_TURN}precision: {precision}") as recipe:
             seconds, megabytes = seconds_and_megabytes("train", recipe, "--out=out")
         work = f"Turn subgame to 0.5%, {precision}"
-        yield times(work, seconds, "postflop-solver", peer and peer[0], 1)
+        yield times(work, seconds, "postflop-solver", peer and peer[0], 1.5)
         if peer:
             ratio = megabytes / peer[1]
             yield Row(

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from acpc import AcpcError, Action, Game, State, Strategy
+from acpc import AcpcError, Action, State, Strategy
 from acpc._policy import query
-from acpc._state import after_betting
 from bots.files.strategy_file import FileStrategy
 from evaluator.cards import RANKS
 
@@ -23,24 +22,6 @@ class Chart:
     overall: list[float]
     classes: dict[str, list[float] | None]  # None for one that never gets here
     untrained: list[str]  # The classes with a hand for which a strategy file was never trained.
-
-
-def public_state(game: Game, betting: str, board: str, name: str = "--board") -> State:
-    """The state after some betting, whose last "/" may be left out. `name` is the board's."""
-    try:
-        cards = game.deck.parse(board.replace("/", ""))
-    except ValueError as error:
-        raise AcpcError(f"{name}: {error}") from None
-    state = after_betting(game, betting.strip())
-    needed = sum(game.board_cards[: state.round + 1])
-    if state.finished:
-        raise AcpcError(f"The hand is over after {betting!r}, so nobody acts.")
-    if len(cards) != needed:
-        raise AcpcError(
-            f"After {betting!r} it is round {state.round + 1}, so {name} needs {needed} cards, "
-            f"not {len(cards)}."
-        )
-    return state.with_cards(board=cards)
 
 
 def make_chart(strategy: Strategy, state: State) -> Chart:

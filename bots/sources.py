@@ -190,7 +190,10 @@ def _locate(program: str, folder: Path, search_path: str | None) -> list[str]:
             return [str(file)]
         if file.suffix == ".py":
             return [sys.executable, str(file)]
-        raise AcpcError(f"{program} is not executable. Try: chmod +x {shlex.quote(str(file))}")
+        raise AcpcError(
+            f"{program} is not executable, and holds no strategy in a known format. If it is a "
+            f"program, try: chmod +x {shlex.quote(str(file))}"
+        )
     if "/" in program:
         raise AcpcError(f"{program}: {'a folder, not a bot' if file.is_dir() else 'no such file'}.")
     raise AcpcError(

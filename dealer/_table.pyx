@@ -80,7 +80,7 @@ cdef class Table:
         self.seats, self.names = [], []
         for index in range(len(players)):
             seat = Seat()
-            seat.index, seat.first_correction = index, ""
+            seat.index, seat.first_correction = index, None
             self.seats.append(seat)
             self.names.append(os.fsencode(f":{'|'.join(players[index:] + players[:index])}\n"))
         self.batches = deals(self.game, settings.seed)

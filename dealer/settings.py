@@ -52,7 +52,7 @@ class Conduct:
     slowest_seconds: float = 0
     corrected: int = 0  # actions that the dealer had to change
     ignored: int = 0  # lines that were unreadable or answered another state
-    first_correction: str = ""
+    first_correction: str | None = None
     failed_exits: int = 0  # blocks after whose last hand it exited with an error
 
     def __add__(self, other: "Conduct") -> "Conduct":

@@ -236,13 +236,18 @@ cdef class Showdowns:
         with nogil:
             memset(scores, 0, sizeof(scores))
             while True:
-                self.rank_hands(run.board, size, ranks)
-                add_scores(
-                    scores, ranks, rank_cards(run.board, size + self.hole_cards), self.num_hands
-                )
+                if run.needed and self.hole_cards == 2 and size + 2 <= LOOKUP_CARDS:
+                    score_last_cards(self, &run, scores)
+                else:
+                    self.rank_hands(run.board, size, ranks)
+                    add_scores(
+                        scores, ranks, rank_cards(run.board, size + self.hole_cards), self.num_hands
+                    )
                 if not next_runout(&run):
                     break
-            for i in range(size, size + self.hole_cards):
+            for i in range(size + self.hole_cards):
+                if run.shown <= i < size:
+                    continue
                 place = self.place[run.board[i]]
                 for other in range(self.num_cards):
                     if other == place or self.hole_cards == 2:
@@ -308,6 +313,41 @@ cdef class Showdowns:
                         out[hand, other] += wins[other]
                 start += BATCH
         return result
+
+
+cdef void score_last_cards(Showdowns deck, Runouts* run, uint32_t* scores) noexcept nogil:
+    """Add the runouts that differ from this one in a later last card, and stop at the final one.
+
+    Cards of one rank whose suits can make no flush share their ranks. So that those can be used
+    again, hands that hold the last card are scored too, and their scores taken back.
+    """
+    cdef int16_t ranks[2][RANKS_ROOM]
+    cdef const uint16_t* holders
+    cdef uint64_t key = 0, mask = 0
+    cdef int i, other, card, own, is_plain, plain_rank = -1, last = deck.board_cards - 1
+    for i in range(last):
+        key += deck.tables.key[run.board[i]]
+        mask |= deck.tables.mask[run.board[i]]
+    while True:
+        card = run.board[last]
+        is_plain = (key >> (32 + 4 * (card % 4))) & 15 < 2
+        if not is_plain or plain_rank != card // 4:
+            plain_rank = card // 4 if is_plain else plain_rank
+            deck.rank_by_rank_pairs(
+                key + deck.tables.key[card], mask | deck.tables.mask[card], ranks[is_plain]
+            )
+            for i in range(run.shown, last):
+                holders = deck.holders[deck.place[run.board[i]]]
+                for other in range(deck.num_cards):
+                    ranks[is_plain][holders[other]] = BLOCKED
+        own, holders = rank_cards(run.board, last + 3), deck.holders[deck.place[card]]
+        add_scores(scores, ranks[is_plain], own, deck.num_hands)
+        for other in range(deck.num_cards):
+            i = ranks[is_plain][holders[other]]
+            scores[holders[other]] -= ((own > i) + (own >= i)) * (other != deck.place[card])
+        if run.picks[run.needed - 1] + 1 == run.num_unseen:
+            return
+        next_runout(run)
 
 
 def vector_path():

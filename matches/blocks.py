@@ -18,8 +18,8 @@ from dealer.programs import describe_output
 from dealer.settings import SeatError, TableSettings
 from evaluator import strengths
 from matches import fingerprints
-from matches.claims import file_stems
 from matches.entrants import Bot
+from matches.file_names import file_stems
 from matches.manifest import write_json
 from matches.occupants import allows_in_process, as_player, as_program, output_files
 from matches.plan import Block

@@ -1,15 +1,14 @@
-"""One runner to a folder. The lock is the kernel's, so it never outlives its holder."""
+"""One runner to a folder."""
 
 import contextlib
-import fcntl
 import itertools
-import re
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO
 
 from acpc import AcpcError
+from acpc.files import try_lock
+from matches.file_names import folder_name
 
 _LOCK = ".lock"
 _HANDOVER_SECONDS = 3  # The workers of a killed runner hold the lock until they have gone too.
@@ -24,7 +23,7 @@ def new_folder(out: str | Path | None, names: Sequence[str]) -> Iterator[Path]:
         if _is_free(path):
             path.mkdir(parents=True, exist_ok=True)
             with (path / _LOCK).open("ab") as lock:
-                if _try_lock(lock) and _is_free(path):
+                if try_lock(lock) and _is_free(path):
                     yield path
                     return
     raise AcpcError(
@@ -37,24 +36,11 @@ def new_folder(out: str | Path | None, names: Sequence[str]) -> Iterator[Path]:
 def held(path: Path) -> Iterator[None]:
     deadline = time.monotonic() + _HANDOVER_SECONDS
     with (path / _LOCK).open("ab") as lock:
-        while not _try_lock(lock):
+        while not try_lock(lock):
             if time.monotonic() > deadline:
                 raise AcpcError(f"Another runner is at work in {path}. Nothing was changed.")
             time.sleep(0.05)
         yield
-
-
-def folder_name(names: Sequence[str]) -> str:
-    return "-vs-".join(file_stems(names)).encode()[:150].decode(errors="ignore")
-
-
-def file_stems(names: Sequence[str]) -> list[str]:
-    """A safe, distinct file name for each bot."""
-    safe = (re.sub(r"^\W|[^\w.+-]", "_", name) for name in names)
-    stems = [name.encode()[:80].decode(errors="ignore") for name in safe]
-    if len({stem.casefold() for stem in stems}) < len(stems):
-        return [f"{stem}.{number}" for number, stem in enumerate(stems, 1)]
-    return stems
 
 
 def _is_free(path: Path) -> bool:
@@ -62,11 +48,3 @@ def _is_free(path: Path) -> bool:
     if not path.is_dir():
         return not path.exists() and not path.is_symlink()
     return all(e.name == _LOCK or e.match(".manifest.json.*.part") for e in path.iterdir())
-
-
-def _try_lock(lock: IO[bytes]) -> bool:
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True

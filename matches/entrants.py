@@ -40,7 +40,10 @@ class LbrSettings(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknow
         check_heads_up(game, "LBR")
         options.parse_bets_by_round(bets, game)
         before = options.check_early(early)
-        plain = options.format_rounds(options.plain_rounds(rounds, game, lookahead, before))
+        chosen = options.plain_rounds(rounds, game, lookahead, before)
+        plain = options.format_rounds(chosen)
+        if len(chosen) == options.lookahead_round(lookahead, game):  # No round is left to mirror.
+            before = "call" if lookahead is None else before
         return cls(bets, plain, lookahead, before, options.check_samples(samples))
 
 

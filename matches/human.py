@@ -9,6 +9,7 @@ from rich.text import Text
 from acpc import CALL, FOLD, AcpcError, Action, Player, State
 from acpc.console import cards, plain, show, signed
 from acpc.errors import quote
+from acpc.game import in_mbb
 from matches.narration import describe_action, round_heading, showdown_lines
 
 _SHORTCUTS = {"m": 0.0, "h": 0.5, "p": 1.0, "a": float("inf")}
@@ -49,7 +50,7 @@ class Human(Player):
         won = state.payoffs()[state.position or 0]
         self.chips += won
         hands = state.hand_number + 1
-        rate = signed(1000 * self.chips / state.game.big_blind / hands, 0)
+        rate = signed(in_mbb(self.chips, state.game) / hands, 0)
         show(
             Text.assemble(
                 "This hand: ", signed(won, 0), f". After {hands:,}: ", signed(self.chips, 0),

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from acpc.game import in_mbb
 from matches import _leaks
 from matches.logs._habits import SIZE_NAMES
 from matches.logs._replay import Lines
@@ -33,7 +34,7 @@ class Leak:
 
 @dataclass(frozen=True)
 class LineLeak(Leak):
-    line: str  # The last round's actions. Capitals are LBR's.
+    betting: str  # The last round's actions. Capitals are LBR's.
     log: Path  # With `hand`, where this line won the most.
     hand: int
 
@@ -44,9 +45,9 @@ class BetLeak(Leak):
 
     size: str
     bets: int
-    folds: float  # The share of them that the bot folded to,
-    folds_ci95: float
-    allowed: float  # and the share at which a bet with no chance to win would break even.
+    fold_rate: float  # The share of them that the bot folded to,
+    fold_rate_ci95: float
+    break_even: float  # and the share at which a bet with no chance to win would break even.
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def find_leaks(run: RunFolder, values_of: Callable[[Block], NDArray[np.float64]]
     def leak(round_: int, sums: NDArray[np.float64]) -> tuple[int, int, float, float | None]:
         hands, total, squares = sums.tolist()
         tally = Tally.from_sums(deals, 2 * deals, 4 * deals, total, squares, 2 * total)
-        mbb = tally.estimate().scaled(1000 / run.plan.game.big_blind)
+        mbb = tally.estimate().scaled(in_mbb(1, run.plan.game))
         return round_ + 1, int(hands), mbb.mean, mbb.ci95
 
     lines = sorted(kinds[1], key=lambda line: -kinds[1][line][1])[:_LINES_KEPT]

@@ -1,6 +1,7 @@
 """YAML files that state a match or a tournament. docs/tournaments.md lists the keys."""
 
 import hashlib
+import os
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
@@ -89,14 +90,14 @@ def _game(name: str, folder: Path) -> Game | str:
 def _bot(entry: _BotEntry, base: Path) -> Bot:
     command = entry["command"]
     folder = base / expand_user(entry.get("folder", ""))
-    if not folder.is_dir():
+    if not os.path.isdir(folder):  # noqa: PTH112  Path's tests raise on a name that is too long.
         raise AcpcError(f"the folder {folder} does not exist")
     environment = entry.get("environment", {})
     for name, value in environment.items():
         if not name or "=" in name or "\0" in name + value:
             raise AcpcError(f"{quote(name)} cannot be set in an environment")
     for name in entry.get("files", []):
-        if not (folder / name).exists():
+        if not os.path.exists(folder / name):  # noqa: PTH110
             raise AcpcError(f"the file {folder / name} does not exist")
     source = command if isinstance(command, str) else shlex.join(command)
     return Bot(

@@ -60,7 +60,7 @@ def as_player(bot: Bot, game: Game, seed: int, folder: Path, files: contextlib.E
     values = files.enter_context((folder / IMAGINARY).open("w"))
     told, lbr = make_opponent(bot.resolve(), game, bot.lbr.samples, seed), bot.lbr
     player = LocalBestResponse(
-        game, told, lbr.bets, lbr.rounds, values, lookahead=lbr.lookahead, early=lbr.early
+        game, told, lbr.bets, lbr.rounds, lookahead=lbr.lookahead, early=lbr.early, _values=values
     )
     player.seed = seed
     return player

@@ -12,7 +12,7 @@ from matches.exploits import ExploitResult
 from matches.formatting import chips, count, interval
 from matches.lbr_reports import lbr_report, suite_report
 from matches.rankings import Place, TournamentResult
-from matches.results import AIVAT_NAME, LbrResult, MatchResult
+from matches.results import LbrResult, MatchResult
 from matches.run_folder import FAILED
 from matches.suites import SuiteResult
 
@@ -58,7 +58,7 @@ def _show_match(result: MatchResult) -> None:
         (player.name, chips(player.chips), signed(player.mbb), interval(player.ci95))
         for player in sorted(result.players, key=lambda player: -player.chips)
     ]
-    header = "95% interval, any time" if result.sequential else "95% interval"
+    header = "95% interval, any time" if result.until_significant else "95% interval"
     show(
         plain(
             f"{result.game}: {count(result.hands, 'hand')} ({dealt}), seed {result.seed}", "bold"
@@ -80,7 +80,9 @@ def _show_match(result: MatchResult) -> None:
         show(table(["Player", "Strategy", "AIVAT, mbb/hand", header], rows, labels=2), "")
     for player in (player for player in result.players if player.dishonesty):
         show(plain(f"{player.name} DOES NOT PLAY ITS STRATEGY: {player.dishonesty}.", "bold red"))
-    show(plain("By AIVAT: " * (result.estimator == AIVAT_NAME) + result.verdict, "bold"))
+    show(plain("By AIVAT: " * (result.estimator == "aivat") + result.verdict, "bold"))
+    if result.assumes_strategy:
+        show("That takes each known bot to play exactly its strategy. Raw chips assume nothing.")
 
 
 def _show_tournament(result: TournamentResult) -> None:
@@ -171,5 +173,5 @@ def _warn_of_faults(
                 "The dealer corrected %s of %s. The first was %s.",
                 count(record.corrected, "action"),
                 name,
-                record.first_correction,
+                record.first_correction or "",
             )

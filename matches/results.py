@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from acpc.game import in_mbb
 from dealer.settings import Conduct
 from matches.honesty import warn_of_dishonesty
 from matches.leaks import Leaks, find_leaks
 from matches.manifest import read_json
+from matches.occupants import allows_in_process
 from matches.plan import Block
 from matches.run_folder import CONDUCT, IMAGINARY, RunFolder, read_hand_values
 from matches.standing import Standing
 from matches.statistics import Estimate, Tally
 
-RAW = "raw chips"
-IMAGINED = "imaginary observations"
-AIVAT_NAME = "AIVAT"
+Estimator = Literal["raw", "imaginary", "aivat"]
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,9 @@ class MatchResult:
     folder: Path
     hands: int
     deals: int
-    estimator: str  # that the verdict goes by
-    sequential: bool  # whether the intervals allow for stopping early
+    estimator: Estimator  # that the verdict goes by
+    assumes_strategy: bool  # whether that is right only if a bot plays what was given for it
+    until_significant: bool  # whether the intervals allow for stopping early
     players: list[PlayerResult]  # in the order given
     winner: str | None  # only if the lead is significant
     verdict: str
@@ -76,7 +78,9 @@ class LbrResult:
     hands: int
     mbb: float
     ci95: float | None
-    estimator: str
+    estimator: Estimator
+    bound: float | None  # In mbb: the lower end of that interval.
+    assumes_strategy: bool  # whether that is right only if the bot plays what LBR was told
     raw: Rate
     imaginary: Rate | None  # These two need the bot to play the strategy that LBR was told.
     aivat: Rate | None
@@ -108,8 +112,8 @@ def match_result(run: RunFolder) -> MatchResult:
         )  # fmt: skip
     return MatchResult(
         plan.game_name, plan.seed, run.path, tally.hands, tally.samples,
-        AIVAT_NAME if best is aivat else RAW, plan.until_significant, players, *best.verdict(),
-        run.failed_attempts(),
+        "aivat" if best is aivat else "raw", best is aivat and _trusts(run),
+        plan.until_significant, players, *best.verdict(), run.failed_attempts(),
     )  # fmt: skip
 
 
@@ -132,18 +136,27 @@ def lbr_result(run: RunFolder) -> LbrResult:
     # Samples only come near the strategy, so imaginary observations would be biased.
     imaginary = None if dishonesty or settings.samples else _rate(tally.estimate(), run)
     raw, aivat = Rate(lbr.mbb, lbr.ci95), None if dishonesty else lbr.aivat
-    rates = {AIVAT_NAME: aivat, IMAGINED: imaginary, RAW: raw}
+    rates: dict[Estimator, Rate | None] = {"aivat": aivat, "imaginary": imaginary, "raw": raw}
     estimator, best = min(
         ((name, rate) for name, rate in rates.items() if rate), key=lambda pair: pair[1].ci95 or 0
     )
     return LbrResult(
         bot.name, match.game, match.seed, run.path, settings.bets, settings.rounds,
         settings.lookahead, settings.early, settings.samples, match.hands, best.mbb,
-        best.ci95, estimator, raw, imaginary, aivat, dishonesty,
+        best.ci95, estimator, None if best.ci95 is None else best.mbb - best.ci95,
+        estimator != "raw" and _trusts(run), raw, imaginary, aivat, dishonesty,
         find_leaks(run, imagined if imaginary else None), bot.conduct, match.failed_attempts,
     )  # fmt: skip
 
 
+def _trusts(run: RunFolder) -> bool:
+    """Whether any strategy is another's than our own code playing it."""
+    return any(
+        bot.strategy and not (bot.strategy == bot.source and allows_in_process(bot))
+        for bot in run.plan.bots
+    )
+
+
 def _rate(chips: Estimate, run: RunFolder) -> Rate:
-    mbb = chips.scaled(1000 / run.plan.game.big_blind)
+    mbb = chips.scaled(in_mbb(1, run.plan.game))
     return Rate(mbb.mean, mbb.ci95)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from acpc import AcpcError
 from acpc.files import read_text, write_atomically
-from matches.claims import folder_name
+from matches.file_names import folder_name
 from matches.logs.reader import read_values
 from matches.manifest import MANIFEST, Manifest, Origin, manifest_for, read_json, write_json
 from matches.plan import Block, Plan

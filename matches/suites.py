@@ -7,7 +7,7 @@ from acpc import Game
 from bots.lbr.options import ON_TREE
 from matches.entrants import LbrSettings
 from matches.manifest import Manifest
-from matches.results import LbrResult, Rate, lbr_result
+from matches.results import Estimator, LbrResult, Rate, lbr_result
 from matches.run_folder import runs_in
 from matches.statistics import student_factor
 
@@ -23,12 +23,12 @@ class SuiteResult:
     game: str
     seed: int
     folder: Path
-    hands: int  # In each setting.
+    hands: int  # Of all settings.
     bound: float | None  # In mbb. It holds with 97.5% confidence, whichever setting was best.
-    best: int
+    best_index: int  # In `settings`.
     mbb: float
     ci95: float | None
-    estimator: str
+    estimator: Estimator
     raw: Rate
     settings: list[LbrResult]
 
@@ -67,6 +67,7 @@ def suite_result(path: Path, manifest: Manifest) -> SuiteResult:
     number = bounds.index(max(bounds))
     best = results[number]
     return SuiteResult(
-        best.bot, best.game, best.seed, path, best.hands, bounds[number] if deals > 1 else None,
-        number, best.mbb, best.ci95, best.estimator, best.raw, results,
+        best.bot, best.game, best.seed, path, best.hands * len(results),
+        bounds[number] if deals > 1 else None, number, best.mbb, best.ci95,
+        best.estimator, best.raw, results,
     )  # fmt: skip

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acpc import State
-from bots.rules.strength import standings
+from bots.rules.strength import pot_odds, standings
 
 BANDS = 6  # Of strength, of equal size.
 KINDS = "fcr"
@@ -55,8 +55,8 @@ class Habits:
 
 
 def _keys(state: State) -> tuple[tuple[int, ...], ...]:
-    cost = max(state.to_call, 0)
-    situation = min(state.raises, _MOST_RAISES), cost > 0, cost > _LARGE_BET * (state.pot + cost)
+    odds = pot_odds(state)
+    situation = min(state.raises, _MOST_RAISES), odds > 0, odds > _LARGE_BET
     return situation, (*situation, state.round)
 
 

@@ -13,6 +13,7 @@ from functools import cached_property
 import msgspec
 
 from acpc.console import duration, progress_bar
+from acpc.game import in_mbb
 from bots.cfr.budget import can_measure
 from bots.cfr.passes import Passes, board_seconds, pass_seconds
 from bots.cfr.solvers import Sampled, Solver
@@ -34,7 +35,7 @@ class Measurement(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     seconds: float
     exploitability: float | None = None
     regret: float | None = None
-    current: float | None = None  # The exploitability of the current strategy, in CFR-BR.
+    current_exploitability: float | None = None  # Of the current strategy, in CFR-BR.
 
 
 class Progress(msgspec.Struct, forbid_unknown_fields=True):
@@ -118,8 +119,8 @@ class Course:
         """Look again when it would be met if the exploitability fell as fast as it ever does."""
         assert self._stop.chips and measured.exploitability is not None
         self._checked = measured.exploitability
-        if self._recipe.writes_current and measured.current is not None:
-            self._checked = measured.current
+        if self._recipe.writes_current and measured.current_exploitability is not None:
+            self._checked = measured.current_exploitability
         growth = min(max(math.sqrt(self._checked / self._stop.chips), 1.02), 2)
         if self._checked > self._stop.chips:
             self._progress.next_check = max(
@@ -143,7 +144,7 @@ class Course:
             current = None
             if self._recipe.algorithm == "cfr-br":
                 current = self.passes.exploitability(solver.probabilities(False, current=True))
-            measured = Measurement(progress.iterations, progress.seconds, chips, current=current)
+            measured = Measurement(progress.iterations, progress.seconds, chips, None, current)
         else:
             assert isinstance(solver, Sampled)
             regret = solver.mean_regret(progress.iterations)
@@ -156,13 +157,11 @@ class Course:
         name, chips = "exploitability", measured.exploitability
         if chips is None:
             name, chips = "mean regret", measured.regret or 0
-        mbb = 1000 * chips / self._recipe.game.big_blind
+        mbb = in_mbb(chips, self._recipe.game)
         when = f"Iteration {measured.iterations:,}, after {duration(measured.seconds)}"
-        also = ""
-        if measured.current is not None:
-            also = (
-                f", current strategy {1000 * measured.current / self._recipe.game.big_blind:,.3f}"
-            )
+        also, current = "", measured.current_exploitability
+        if current is not None:
+            also = f", current strategy {in_mbb(current, self._recipe.game):,.3f}"
         _log.info("%s: %s %s mbb/hand%s", when, name, f"{mbb:,.3f}", also)
 
     def _percent(self) -> int:

@@ -2,21 +2,15 @@
 
 from typing import Annotated
 
-import typer
-
 from acpc import State, load_game
 from acpc.cli import option
 from bots.files.opening import open_file
 from bots.sources import FileSource, Source, parse_source
 
-Bot = Annotated[
-    str, typer.Argument(metavar="BOT", help="Any that reveals its strategy, or a source.")
-]
 GameName = Annotated[
     str | None,
     option("--game", "GAME", "A name or a file.  [default: a strategy file's own, or hunl]"),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
 def bot_and_start(source: str, game_name: str | None) -> tuple[Source, State]:

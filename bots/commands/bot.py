@@ -67,9 +67,7 @@ def _parser() -> argparse.ArgumentParser:
     lbr.add_argument("--lookahead", metavar="ROUND", type=int, help=LOOKAHEAD_HELP)
     lbr.add_argument("--early", metavar="HOW", help=EARLY_HELP)
     lbr.add_argument("--samples", metavar="N", type=int, help=SAMPLES_HELP)
-    lbr.add_argument(
-        "--values", metavar="FILE", type=Path, help="Where to write imaginary-observation values."
-    )
+    lbr.add_argument("--values", type=Path, help=argparse.SUPPRESS)  # For `acpc lbr` alone.
     return parser
 
 
@@ -85,8 +83,8 @@ def _player(options: argparse.Namespace, game: Game, files: contextlib.ExitStack
     strategy = make_opponent(parse_source(options.opponent), game, samples, options.seed)
     values = files.enter_context(options.values.open("w")) if options.values else None
     player = LocalBestResponse(
-        game, strategy, ";".join(options.bets or ["fcpa"]), options.rounds, values,
-        lookahead=options.lookahead, early=options.early or "call",
+        game, strategy, ";".join(options.bets or ["fcpa"]), options.rounds,
+        lookahead=options.lookahead, early=options.early or "call", _values=values,
     )  # fmt: skip
     player.seed = options.seed
     return player

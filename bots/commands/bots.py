@@ -1,17 +1,12 @@
 """`acpc bots`."""
 
-from typing import Annotated
-
-import typer
-
+from acpc.arguments import Json
 from acpc.cli import run_command
 from acpc.console import show, show_json, table
 from bots.catalog import BUILT_IN
 
 
-def bots(
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-) -> None:
+def bots(as_json: Json = False) -> None:
     """List the built-in bots. All but adaptive reveal their strategies to LBR."""
     rows = [(name, bot.summary) for name, bot in BUILT_IN.items()]
     if as_json:

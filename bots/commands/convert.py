@@ -10,12 +10,14 @@ from typing import Annotated, cast, get_args
 import typer
 
 from acpc import AcpcError, load_game
+from acpc.arguments import Json, RevealingBot
 from acpc.cli import option
 from acpc.console import show, show_json
 from acpc.files import atomic_file
 from bots.cfr.passes import Passes, is_quick_to_measure
-from bots.commands.arguments import Bot, GameName, Json, bot_and_start
-from bots.files.facts import facts_of, render
+from bots.commands.arguments import GameName, bot_and_start
+from bots.files.facts import facts_of
+from bots.files.reports import render
 from bots.formats import Format, sniff
 from bots.formats.exporting import export_strategy
 from bots.formats.importing import import_strategy
@@ -60,11 +62,11 @@ def import_(
 
 
 def export(
-    source: Bot,
+    source: RevealingBot,
     out: Annotated[Path | None, option("--out", "FILE", "[default: standard output]")] = None,
     kind: Annotated[Writable, typer.Option("--format", case_sensitive=False)] = Writable.text,
     game: GameName = None,
-    rounds: Annotated[int | None, option("--rounds", "N", "Only the first N.", min=1)] = None,
+    rounds: Annotated[int | None, option("--last-round", "N", "Stop there.", min=1)] = None,
     force: Force = False,
 ) -> None:
     """Write a strategy of a small game as readable text, or as a table for OpenSpiel."""

@@ -5,8 +5,9 @@ import sys
 from typing import Annotated
 
 from acpc import AcpcError
+from acpc.arguments import RevealingBot
 from acpc.cli import option
-from bots.commands.arguments import Bot, GameName, bot_and_start
+from bots.commands.arguments import GameName, bot_and_start
 from bots.files.strategy_file import FileStrategy
 from bots.loading import make_strategy
 from bots.queries import server
@@ -14,7 +15,7 @@ from bots.sources import CommandSource, QuerySource, TcpSource
 
 
 def serve(
-    source: Bot,
+    source: RevealingBot,
     game: GameName = None,
     port: Annotated[
         int | None, option("--port", "N", "Listen here; 0 takes a free one.", min=0, max=65535)

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from acpc.arguments import Json
 from acpc.cli import option, run_command
 from acpc.console import show, show_json
-from bots.commands.arguments import Json
-from bots.files.facts import render
+from bots.files.reports import render
 from bots.training import api
 
 

@@ -89,7 +89,7 @@ class StrategyFile:
             ours, theirs = next(pair for pair in lines if pair[0] != pair[1])
             raise AcpcError(
                 f"{self.path} is a strategy for {own.name}, not for {game.name}: "
-                f"its game has '{ours}' where this one has '{theirs}'."
+                f"its game has '{ours}' where this one has '{theirs}'. Pass its --game."
             )
 
     def check_whole(self) -> None:

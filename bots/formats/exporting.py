@@ -41,8 +41,8 @@ def export_strategy(
     )
     if count > MAX_ROWS:
         raise AcpcError(
-            f"That would be {count:,} rows, and the limit is {MAX_ROWS:,}. --rounds 1 writes only "
-            "the first round, and `acpc strategy show` draws any one state."
+            f"That would be {count:,} rows, and the limit is {MAX_ROWS:,}. --last-round 1 "
+            "writes only the first round, and `acpc strategy show` draws any one state."
         )
     policies = _policies(strategy, root.state, tree, last)
     return open_spiel.write(_entries(policies)) if as_open_spiel else text.write(game, policies)

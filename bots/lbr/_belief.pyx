@@ -8,11 +8,15 @@ from acpc._hand cimport Move, play
 from acpc._policy cimport Policy, query
 from acpc._rules cimport FOLDS, RAISES, card_set, is_showdown
 from acpc._state cimport Action, State, make_action
+from bots._ranges cimport dot
 from evaluator._showdown cimport MAX_HANDS
 
 import numpy as np
 
 from evaluator import matchups
+
+cdef double ones[MAX_HANDS]
+np.asarray(<double[:MAX_HANDS]>ones)[:] = 1
 
 
 @cython.final
@@ -48,7 +52,7 @@ cdef class Belief:
             raise ValueError(f"{state} is not the view of the position to act")
         self.follow(state, state.hand.board_known)
         cdef double equity = self.equity(state, state.hand.board_known)
-        cdef double total = weighted_sum(self.weights, NULL, self.count)
+        cdef double total = total_of(self.weights, self.count)
         cdef double ours = state.hand.betting.spent[self.position]
         cdef double theirs = state.hand.betting.spent[1 - self.position]
         cdef int their_stack = state.rules.stacks[1 - self.position]
@@ -74,8 +78,8 @@ cdef class Belief:
                     folds, folded_equity = self.scratch[0], self.scratch[0] * equity
                 else:
                     weigh(self.scratch, self.weights, self.scratch, self.count)
-                    folds = weighted_sum(self.scratch, NULL, self.count) / total
-                    folded_equity = weighted_sum(self.scratch, &self.equities[0], self.count)
+                    folds = total_of(self.scratch, self.count) / total
+                    folded_equity = dot(self.scratch, &self.equities[0], self.count)
                     folded_equity /= total
             # A showdown wins the stake times (2 * equity - 1), here summed over hands that stay.
             values.append(
@@ -102,8 +106,8 @@ cdef class Belief:
             self.equities = matchups(state.hole, state.hand.board[:board], state.game.deck)
             self.equities_for = board
         return (
-            weighted_sum(self.weights, &self.equities[0], self.count)
-            / weighted_sum(self.weights, NULL, self.count)
+            dot(self.weights, &self.equities[0], self.count)
+            / total_of(self.weights, self.count)
         )
 
     cdef int follow(self, State state, int board) except -1:
@@ -156,9 +160,10 @@ cdef class Belief:
     cdef void forget(self) noexcept:
         """Make every hand that is still possible equally likely."""
         cdef const uint64_t* masks = &self.seen.book.hand_masks[0]
+        cdef uint64_t dead = self.dead
         cdef int i
         for i in range(self.count):
-            self.weights[i] = masks[i] & self.dead == 0
+            self.weights[i] = is_clear(masks[i] & dead)
 
     cdef int reveal(self, State state, int board) except -1:
         cdef const uint64_t* masks = &state.book.hand_masks[0]
@@ -171,8 +176,9 @@ cdef class Belief:
             self.seen.hand.board[i] = state.hand.board[i]
         self.seen.hand.board_known = board
         self.dead |= card_set(state.hand.board, board)
+        cdef uint64_t dead = self.dead
         for i in range(self.count):
-            self.weights[i] *= masks[i] & self.dead == 0
+            self.weights[i] *= is_clear(masks[i] & dead)
         self.rescale()
         return 0
 
@@ -184,7 +190,7 @@ cdef class Belief:
             self.contradicted |= self.scratch[0] == 0
             return 0
         weigh(self.scratch, self.weights, self.scratch, self.count)
-        if weighted_sum(self.scratch, NULL, self.count) == 0:  # Then the action tells nothing.
+        if total_of(self.scratch, self.count) == 0:  # Then the action tells nothing.
             self.contradicted = True
             return 0
         memcpy(self.weights, self.scratch, self.count * sizeof(double))
@@ -193,7 +199,7 @@ cdef class Belief:
 
     cdef void rescale(self) noexcept:
         """Keep long hands from underflowing, and start afresh if no hand is left."""
-        cdef double total = weighted_sum(self.weights, NULL, self.count)
+        cdef double total = total_of(self.weights, self.count)
         cdef int i
         if total == 0:
             self.contradicted = True
@@ -203,24 +209,23 @@ cdef class Belief:
                 self.weights[i] /= total
 
 
+cdef union Bits:
+    uint64_t word
+    double value
+
+
+cdef inline double is_clear(uint64_t cards) noexcept:
+    """1.0 for no cards, else 0.0. Without a comparison, it vectorises on any processor."""
+    cdef Bits result
+    result.word = -((cards - 1) >> 63) & 0x3FF0000000000000ULL
+    return result.value
+
+
 cdef inline void weigh(double* out, const double* weights, const double* odds, int count) noexcept:
     cdef int i
     for i in range(count):  # A blocked hand's odds may be anything, even NaN.
         out[i] = weights[i] * odds[i] if weights[i] else 0
 
 
-cdef inline double weighted_sum(const double* weights, const double* values, int count) noexcept:
-    """Sum of weights times values, or of weights alone. Eight running sums let it vectorise."""
-    cdef double parts[8]
-    cdef double total = 0
-    cdef int i, lane, whole = count // 8
-    for lane in range(8):
-        parts[lane] = 0
-    for i in range(whole):
-        for lane in range(8):
-            parts[lane] += weights[8 * i + lane] * (values[8 * i + lane] if values else 1)
-    for i in range(8 * whole, count):
-        total += weights[i] * (values[i] if values else 1)
-    for lane in range(8):
-        total += parts[lane]
-    return total
+cdef inline double total_of(const double* weights, int count) noexcept:
+    return dot(weights, ones, count)

@@ -21,7 +21,7 @@ class LocalBestResponse(Player):
     From round `lookahead` on, it plays a best response to the end of the hand. In any other round
     it calls or, if `early` is "mirror", plays as its opponent would.
 
-    If `values` is given, each hand adds a line to it: the hand's number and its value with
+    If `_values` is given, each hand adds a line to it: the hand's number and its value with
     imaginary observations, or `nan` if the opponent did something that its strategy rules out.
     """
 
@@ -31,10 +31,10 @@ class LocalBestResponse(Player):
         opponent: Strategy,
         bets: str = "fcpa",
         rounds: str | None = None,
-        values: IO[str] | None = None,
         *,
         lookahead: int | None = None,
         early: Early = "call",
+        _values: IO[str] | None = None,
     ) -> None:
         check_heads_up(game, "LBR")
         self._opponent, self._belief = opponent, Belief(opponent)
@@ -52,9 +52,9 @@ class LocalBestResponse(Player):
             self._tree_raises = opponent.tree_raises
         self._search: Search | None = None
         self._searched_for: object = None
-        self._values = values
-        if values:
-            values.write(VALUES_HEADER)
+        self._values = _values
+        if _values:
+            _values.write(VALUES_HEADER)
 
     def act(self, state: State) -> Action:
         round_ = state.round

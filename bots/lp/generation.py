@@ -31,6 +31,8 @@ _NEAR = 0.03, 0.01  # Big blinds that an action may lose and be allowed: at firs
 _SHARE_OF_GAIN = 1e-4  # Of a best response's. A set that accounts for less is left alone.
 _SHARE_OF_GAP = 1e-3  # Likewise, for the choices that a game's owner gets.
 _SETTLED = 0.2  # Of the target: a gain below which a restricted game needs no more responses.
+_LEAST_GAP = 2e-8  # Big blinds. An interior point is no more precise.
+_REPORT_SECONDS = 10
 
 _log = logging.getLogger(__name__)
 
@@ -46,9 +48,9 @@ class Solution:
     programs: int
 
 
-def solve_model(model: Model, target: float, seconds: float = math.inf) -> Solution:
+def solve_model(model: Model, target: float, seconds: float = math.inf, name: str = "") -> Solution:
     """`target` is for the gap."""
-    search = _Search(model, target, seconds)
+    search = _Search(model, target, seconds, name)
     try:
         return search.run()
     except OutOfTimeError:
@@ -57,10 +59,11 @@ def solve_model(model: Model, target: float, seconds: float = math.inf) -> Solut
 
 
 class _Search:
-    def __init__(self, model: Model, target: float, seconds: float) -> None:
+    def __init__(self, model: Model, target: float, seconds: float, name: str) -> None:
         self._deadline, self._target = time.monotonic() + seconds, target
         self._form, self._big_blind = SequenceForm(model), model.start.game.big_blind
         self._is_whole, self._programs = self._form.entries <= WHOLE_ENTRIES, 0
+        self._name, self._reported = name, time.monotonic()
         self._best: list[Numbers] = [np.empty(0), np.empty(0)]
         self._leaks = [math.inf, math.inf]  # What a best response wins from each of those.
 
@@ -69,6 +72,8 @@ class _Search:
         return sum(self._leaks)
 
     def run(self) -> Solution:
+        if not self._is_whole and self._target < (least := _LEAST_GAP * self._big_blind):
+            raise AcpcError(f"it is too large for a 'target' below {least / 2:.2g} chips")
         self._guide, self._habits = self._run_guide()
         games = [[self._restrict(p, p == owner) for p in (0, 1)] for owner in (0, 1)]
         replies: list[list[Numbers]] = [[], []]
@@ -109,9 +114,15 @@ class _Search:
             if iteration % 100 == 0:
                 average = [sets[p].odds(plans[p]) for p in (0, 1)]
                 gap = sum(self._respond(p, average)[0] for p in (0, 1))
+                self._report("CFR+", gap)
                 if self._is_whole or gap <= _GUIDE_GAPS * self._target:
                     break
         return average, [sets[p].odds(habits[p]) for p in (0, 1)]
+
+    def _report(self, step: str, gap: float) -> None:
+        if time.monotonic() > self._reported + _REPORT_SECONDS:
+            self._reported = time.monotonic()
+            _log.info("The model '%s' has a gap of %.2g chips, by %s.", self._name, gap, step)
 
     def _respond(self, position: int, odds: list[Numbers]) -> tuple[float, Numbers]:
         """What a best response wins, and what each action loses to it."""
@@ -144,7 +155,7 @@ class _Search:
             if leaks[position] < self._leaks[position]:
                 self._leaks[position], self._best[position] = leaks[position], odds[position]
         gain = leaks[owner] + (-value if owner else value)
-        _log.debug("Program %d for %d: %r, gain %.2g", self._programs, owner, value, gain)
+        self._report(f"program {self._programs}", self.gap)
         return gain * self._widen(game[1 - owner], 1 - owner, odds, gain), odds
 
     def _add_choices(

@@ -67,16 +67,15 @@ class Design:
         return tree_with(flop, raises)
 
     def _ranges(self, flop: State, preflop: Numbers, pairs: Numbers) -> Numbers:
-        """[position, bucket]. An action that a position never takes leaves its range as it was."""
+        """[position, bucket]. An action that is never taken leaves the ranges as they were."""
         ranges = np.ones((2, len(pairs)))
         for state, action in flop.history():
             assert state.actor is not None
             slot, actions = self._actions[state.betting]
-            kinds, before = [own.kind for own in actions], ranges[state.actor]
-            after = before * preflop[slot + kinds.index(action.kind)]
-            masses = pairs.sum(axis=1 - state.actor)
-            if after @ masses > _RARE * (before @ masses):
-                ranges[state.actor] = after
+            kinds, after = [own.kind for own in actions], ranges.copy()
+            after[state.actor] *= preflop[slot + kinds.index(action.kind)]
+            if after[0] @ pairs @ after[1] > _RARE * (ranges[0] @ pairs @ ranges[1]):
+                ranges = after
         return ranges
 
     def probabilities(self, solved: Mapping[str, Sheets]) -> Sheets:

@@ -25,7 +25,7 @@ from bots.lp.exact import exact_model
 from bots.lp.generation import solve_model
 from bots.lp.models import Model, Sheets
 from bots.lp.network import Network
-from bots.lp.psopti import Design, fill_gaps
+from bots.lp.psopti import PREFLOP, Design, fill_gaps
 from bots.lp.responses import confirmed_gap
 from bots.training.checkpoints import Checkpoint, read_checkpoint, write_checkpoint
 from bots.training.recipes import Recipe
@@ -88,6 +88,7 @@ class _Work:
         self.game = AbstractGame(recipe.root, recipe.tree, cards)
         self.facts: dict[str, SolvedModel] = {}
         self.solved: dict[str, Sheets] = {}
+        self._kept: dict[str, tuple[SolvedModel, Sheets]] = {}  # Also those short of the target.
         self._tables: dict[str, Any] = {}
         self.design: Design | _WholeGame = _WholeGame(self.game)
         if recipe.algorithm != "lp":
@@ -104,24 +105,25 @@ class _Work:
             self._restore(saved)
 
     def _restore(self, saved: Checkpoint[_Progress]) -> None:
-        good = {own.name: own for own in saved.progress.models if own.gap <= self._gap}
+        stored = {own.name: own for own in saved.progress.models}
         for name in self.design.names:  # A preflop model comes first, as others may rest on it.
-            if name in good and self.design.can_build(name, self.solved):
-                shapes = self.design.model(name, self.solved).shapes
-                self.facts[name], self.solved[name] = good[name], []
-                for round_, shape in enumerate(shapes):
-                    self.solved[name].append(np.zeros(shape, np.float32))
-                    saved.restore(f"{name}.{round_}", self.solved[name][-1])
+            earlier = {name: sheets for name, (_, sheets) in self._kept.items()}
+            if name in stored and self.design.can_build(name, earlier):
+                sheets = [np.zeros(s, np.float32) for s in self.design.model(name, earlier).shapes]
+                for round_, sheet in enumerate(sheets):
+                    saved.restore(f"{name}.{round_}", sheet)
+                self._kept[name] = stored[name], sheets
+                if stored[name].gap <= self._gap and self.design.can_build(name, self.solved):
+                    self.facts[name], self.solved[name] = self._kept[name]
         _log.info("Going on from %s, with %s solved.", self._path, self._count())
 
     def _count(self) -> str:
         return f"{len(self.solved)} of {len(self.design.names)} models"
 
     def _save(self) -> None:
-        sheets = {
-            f"{n}.{r}": own for n, model in self.solved.items() for r, own in enumerate(model)
-        }
-        progress = _Progress(list(self.facts.values()))
+        kept = self._kept.values()
+        sheets = {f"{own.name}.{n}": sheet for own, model in kept for n, sheet in enumerate(model)}
+        progress = _Progress([own for own, _ in kept])
         write_checkpoint(self._path, self._recipe, self.game, progress, self._tables | sheets)
 
     def finish(self, jobs: int) -> None:
@@ -134,7 +136,10 @@ class _Work:
                         if isinstance(result, AcpcError | OSError):
                             failures[name] = _cause(result)
                             continue
-                        self.facts[name], self.solved[name] = facts, _ = result
+                        if name == PREFLOP:  # What rested on the old one no longer fits.
+                            stale = [n for n in self._kept if not self.design.can_build(n, {})]
+                            self._kept = {n: own for n, own in self._kept.items() if n not in stale}
+                        self.facts[name], self.solved[name] = self._kept[name] = facts, _ = result
                         self._save()
                         advance(1)
                         _log.info(
@@ -155,7 +160,7 @@ class _Work:
         began = time.process_time()
         try:
             model = self.design.model(name, self.solved)
-            solution = solve_model(model, self._gap, self._seconds)
+            solution = solve_model(model, self._gap, self._seconds, name)
         except MemoryError:
             raise AcpcError("the memory ran out. Use fewer --jobs or fewer buckets") from None
         sheets = [sheet.astype(np.float32) for sheet in solution.sheets]

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acpc import CALL, FOLD, AcpcError, Action, Policy, State
 from acpc._state import options
@@ -58,13 +59,12 @@ def read_table(text: bytes, state: State) -> Policy:
 
 
 def write_table(policy: Policy, state: State) -> Iterator[str]:
-    table, deck = policy.probabilities, state.game.deck
-    used = [i for i, action in enumerate(policy.actions) if state.is_legal(action)]
-    yield " ".join(["ACTIONS", *(write_action(policy.actions[i], state) for i in used)])
+    (words, table), deck = _distinct(policy, state), state.game.deck
+    yield " ".join(["ACTIONS", *words])
     live = np.flatnonzero(deck.live(state.board)).tolist() if len(table) > 1 else [0]
     names = hand_names(deck) if len(table) > 1 else ["*"]
     texts: dict[tuple[float, ...], str] = {}  # Hands often share a row.
-    for hand, row in zip(live, map(tuple, table[live][:, used].tolist()), strict=True):
+    for hand, row in zip(live, map(tuple, table[live].tolist()), strict=True):
         if row not in texts:
             texts[row] = " ".join(f"{value:.9g}" for value in row)
         yield f"{names[hand]} {texts[row]}"
@@ -90,11 +90,19 @@ def read_choices(line: bytes, state: State) -> dict[Action, float]:
 
 
 def write_choices(policy: Policy, view: State) -> str:
-    row = policy.probabilities[view.game.deck.index(view.hole) % len(policy.probabilities)]
-    pairs = zip(policy.actions, row.tolist(), strict=True)
-    return " ".join(
-        f"{write_action(action, view)} {chance:.9g}" for action, chance in pairs if chance
-    )
+    words, table = _distinct(policy, view)
+    pairs = zip(words, table[view.game.deck.index(view.hole) % len(table)].tolist(), strict=True)
+    return " ".join(f"{word} {chance:.9g}" for word, chance in pairs if chance)
+
+
+def _distinct(policy: Policy, state: State) -> tuple[list[str], NDArray[np.float64]]:
+    """Each legal action once, with its column."""
+    columns: dict[str, NDArray[np.float64]] = {}
+    for action, column in zip(policy.actions, policy.probabilities.T, strict=True):
+        if state.is_legal(action):
+            word = write_action(action, state)
+            columns[word] = columns[word] + column if word in columns else column
+    return list(columns), np.column_stack(list(columns.values()))
 
 
 def views(state: State, hands: Sequence[int], numbers: Sequence[int]) -> list[bytes]:

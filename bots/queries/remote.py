@@ -129,7 +129,7 @@ def _wrong_answer() -> Iterator[None]:
 
 
 def _unless_error(answer: bytes) -> bytes:
-    if answer[:5] == b"ERROR":
+    if answer[:5].upper() == b"ERROR":
         raise AcpcError(f"refused: {quote(answer[5:].lstrip(b':').strip())}")
     return answer
 

@@ -57,7 +57,8 @@ def _answer(strategy: Strategy, game: Game, text: str) -> str:
         words = [lines.GREETING, lines.ALL_HANDS, lines.ONE_HAND]
         words += [lines.BY_HAND_NUMBER] * (not isinstance(strategy, FileStrategy))
         return " ".join(words + [lines.IGNORES_SUIT_NAMES] * strategy.ignores_suit_names)
-    state = State.parse(text, game)
+    keyword, colon, rest = text.partition(":")
+    state = State.parse(keyword.upper() + colon + rest, game)
     if state.finished or state.position not in (None, state.actor):
         raise AcpcError(f"it is not the turn of the one who is asked, at {state}")
     if len(state.board) < sum(game.board_cards[: state.round + 1]):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acpc import CALL, FOLD, Policy, State, Strategy
-from bots.rules.strength import potentials, standings, winning_chances
+from bots.rules.strength import pot_odds, potentials, stake, standings, winning_chances
 
 _DOUBT = 0.45  # The chance that the opponent holds just any hand, whatever it has bet.
 _OPEN_AT, _BET_AT, _RAISE_AT = 0.25, 0.42, 0.68  # Winning chances, if it is called.
@@ -24,8 +24,7 @@ class Expert(Strategy):
     def policy(self, state: State) -> Policy:
         deck, cost, is_last = state.game.deck, max(state.to_call, 0), _acts_last(state)
         draws, edge = potentials(state.board, deck) >= _DRAW, _FOR_POSITION * is_last
-        odds = cost / (state.pot + cost or 1)
-        calls = _chances(state) + edge + _FOR_A_DRAW * draws >= odds + _MARGIN
+        calls = _chances(state) + edge + _FOR_A_DRAW * draws >= pot_odds(state) + _MARGIN
         raised, raises = state.pot_raise(_SIZE), np.zeros(len(calls))
         if raised.kind == "r":
             if state.board and not state.raises and state.folded.count(False) == 2:
@@ -41,7 +40,8 @@ class Expert(Strategy):
 def _chances(state: State) -> NDArray[np.float32]:
     """Each hand's chance to win, if the others match the bet. Four times the bet halves a range."""
     board, deck = state.board, state.game.deck
-    share = min(state.game.big_blind / max(*state.spent, 1), 1) ** 0.5 or 1
+    bets = [stake(state, p) for p, has_folded in enumerate(state.folded) if not has_folded]
+    share = min(state.game.big_blind / max(sorted(bets)[-2], 1), 1) ** 0.5 or 1
     against_best = np.maximum(1 - (1 - standings(board, deck)) / share, 0)
     against_one = _DOUBT * winning_chances(board, deck) + (1 - _DOUBT) * against_best
     return np.asarray(against_one ** (state.folded.count(False) - 1))

@@ -1,4 +1,4 @@
-"""How the rule bots judge all hands on a board, each on a scale from 0 to 1."""
+"""How the rule bots judge all hands on a board, and the price of a call, each from 0 to 1."""
 
 from functools import lru_cache
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from acpc import State
 from evaluator import Deck, rank_batch, strengths
 
 
@@ -36,6 +37,17 @@ def nuts(board: tuple[int, ...], deck: Deck) -> NDArray[np.float32]:
     """1 for the best hands that the board so far allows, and 0 for the rest."""
     ranks = _made_hands(board, deck)
     return np.asarray(ranks == ranks.max(), np.float32)
+
+
+def pot_odds(state: State) -> float:
+    """The price of a call, as a share of all that the actor can then win."""
+    cost, total = max(state.to_call, 0), stake(state, state.actor or 0)
+    return cost / (cost + sum(min(spent, total) for spent in state.spent) or 1)
+
+
+def stake(state: State, position: int) -> int:
+    """The largest bet, as far as this position can match it."""
+    return min(max(state.spent), state.game.stacks[position])
 
 
 def _percentiles(values: NDArray[Any], board: tuple[int, ...], deck: Deck) -> NDArray[np.float32]:

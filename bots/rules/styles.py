@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from acpc import CALL, FOLD, Policy, State, Strategy
 from bots.rules._bands import spread
-from bots.rules.strength import nuts, winning_chances
+from bots.rules.strength import nuts, pot_odds, winning_chances
 from evaluator import Deck
 
 HANDS_PER_STYLE = 50
@@ -124,8 +124,7 @@ class StyleBot(Strategy):
             return Policy(actions, bands[-1])
         pressure = _PRESSURE_PER_EXTRA_OPPONENT * (state.folded.count(False) - 2)
         if raises:
-            cost = max(state.to_call, 0)
-            pressure += style.caution * (cost / (state.pot + cost or 1) - _USUAL_ODDS)
+            pressure += style.caution * (pot_odds(state) - _USUAL_ODDS)
             pressure += _PRESSURE_PER_RERAISE * (raises - 1)
         strengths = style.strength(state.board, state.game.deck)
         return Policy(

@@ -1,7 +1,6 @@
 """From a recipe to a strategy file."""
 
 import contextlib
-import fcntl
 import glob
 import logging
 import os
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from acpc import AcpcError
 from acpc.console import format_bytes
+from acpc.files import try_lock
 from acpc.processes import usable_cores
 from bots.cfr.budget import check_budget
 from bots.cfr.course import Measurement
@@ -73,6 +73,7 @@ def train(
         for number in rounds_without_raises(read):
             _log.warning("Round %d has no raise, so the bot will call any bet there.", number + 1)
         _log.info("This needs about %s of memory.", format_bytes(needed))
+        old = checkpoint.stat().st_ino if checkpoint.exists() and restart else None
         try:
             if read.is_linear_program:
                 from bots.lp.training import solve_models  # Others start without HiGHS.
@@ -86,7 +87,7 @@ def train(
                 history = progress.history
             file.write()
         except KeyboardInterrupt:
-            if checkpoint.exists():
+            if checkpoint.exists() and checkpoint.stat().st_ino != old:
                 with contextlib.suppress(OSError):  # The terminal may be gone.
                     _log.info("Interrupted. Run it again, without --restart, to go on.")
             raise
@@ -108,7 +109,9 @@ def _stop(recipe: Recipe, iterations: int | None, time: str | None, target: str 
         raise AcpcError(
             f"--iterations is not for {recipe.algorithm}. It takes --time and --target."
         )
-    if given == recipe.stop == Stop() and not recipe.is_linear_program:
+    if recipe.is_linear_program:  # These two are no alternatives.
+        return Stop(None, given.seconds or recipe.stop.seconds, given.chips or recipe.stop.chips)
+    if given == recipe.stop == Stop():
         raise AcpcError(
             f"{recipe.path} does not say when to stop. Give 'iterations', 'time' or 'target' "
             "there, or as options."
@@ -126,12 +129,8 @@ def _held(out: Path) -> Iterator[None]:
     except OSError as error:
         raise AcpcError(f"{out}: cannot write it: {error.strerror}") from None
     with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            if not os.path.samestat(os.fstat(lock.fileno()), path.stat()):
-                raise BlockingIOError
-        except (BlockingIOError, FileNotFoundError):
-            raise AcpcError(f"Another run is training {out}. Nothing was changed.") from None
+        if not try_lock(lock) or not os.fstat(lock.fileno()).st_nlink:  # Its holder removes it.
+            raise AcpcError(f"Another run is training {out}. Nothing was changed.")
         try:
             for name in out.name, f"{out.name}.checkpoint":
                 for partial in out.parent.glob(f".{glob.escape(name)}.[0-9]*.part"):

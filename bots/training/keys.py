@@ -15,7 +15,7 @@ _ITERATIVE = (*get_args(FullWidth), *get_args(Sampling), "cfr-br")
 
 # Any other key suits every algorithm.
 TAKEN_BY = {
-    **dict.fromkeys(["trunk", "trunk_cards", "strategy"], ("cfr-br",)),
+    **dict.fromkeys(["trunk", "trunk_cards", "write"], ("cfr-br",)),
     **dict.fromkeys(["subgame", "cards", "recall"], (*_ITERATIVE, "lp")),
     **dict.fromkeys(["iterations", "precision"], _ITERATIVE),
     "buckets": PSOPTI,
@@ -51,7 +51,7 @@ class RecipeKeys(TypedDict, total=False):
     algorithm: Algorithm
     trunk: int
     trunk_cards: Method | CardKeys | list[Method | CardKeys]
-    strategy: Literal["average", "current"]
+    write: Literal["average", "current"]
     buckets: int | list[int]
     precision: Literal["single", "half"]
     seed: int

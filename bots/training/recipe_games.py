@@ -15,8 +15,8 @@ from abstractions.sizes import ALL_IN, parse_fraction
 from acpc import AcpcError, Game
 from acpc.errors import quote
 from acpc.game import NO_CAP
+from acpc.spots import public_state
 from acpc.yaml_files import Document, Place
-from bots.charts import public_state
 from bots.training.keys import BettingKeys, CardKeys, RecipeKeys
 from evaluator.ranges import parse_range
 

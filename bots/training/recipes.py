@@ -76,7 +76,7 @@ def read_recipe(path: Path) -> Recipe:
         else recipe_games.read_cards(document, root),
         algorithm,
         _trunk(document, game) if algorithm == "cfr-br" else CardSpec(()),
-        content.get("strategy") == "current",
+        content.get("write") == "current",
         content.get("precision") == "half",
         content.get("seed", 0) % 2**64,
         _stop(document, root),
@@ -89,6 +89,8 @@ def read_recipe(path: Path) -> Recipe:
             raise AcpcError("half precision is for cfr, cfr+ and dcfr with lossless cards")
     with document.at("cards"):
         if algorithm == "lp" and not _has_perfect_recall(recipe):
+            if root.is_subgame:
+                raise AcpcError("a linear program of a subgame needs lossless cards")
             raise AcpcError(
                 "a linear program needs perfect recall: lossless cards up to some round, and "
                 "after it buckets with 'recall: perfect'"
@@ -121,6 +123,9 @@ def _trunk(document: Document[RecipeKeys], game: Game) -> CardSpec:
     with document.at("trunk"):
         if not 0 <= rounds <= game.num_rounds:
             raise AcpcError(f"the trunk of {game.name} has 0 to {game.num_rounds} rounds")
+    with document.at("trunk_cards"):
+        if not rounds and "trunk_cards" in document.content:
+            raise AcpcError("'trunk_cards' needs a trunk of at least one round")
     return recipe_games.read_trunk_cards(document, rounds)
 
 

@@ -176,7 +176,7 @@ cdef class Values:
     cdef int find_lead(self, State state, Range range_) except -1:
         cdef bytes board = state.hand.board[:state.hand.board_known]
         cdef const double[::1] shares
-        cdef int hand, wanted = SAMPLED + (self.is_exact or range_.only >= 0)
+        cdef int hand, wanted = EXACT if self.is_exact or range_.only >= 0 else SAMPLED
         if range_.has_lead == wanted or (range_.has_lead and len(board) == self.deck.board_cards):
             return 0
         range_.has_lead = wanted

@@ -6,19 +6,20 @@ from typing import Annotated
 import typer
 
 from acpc import load_game
+from acpc.arguments import Json
 from acpc.cli import run_command
 from acpc.console import plain, progress_bar, show, show_json, table
 from acpc.processes import leaving_no_children
 from matches.blocks import build_tables
 from matches.checking.session import CheckResult, check_bot, planned_hands
-from matches.commands.options import BOT_HELP, Game, Json
+from matches.commands.options import BOT_HELP, GameName
 from matches.entrants import from_argument, with_names
 from matches.formatting import count
 
 
 def check(
     bot: Annotated[str, typer.Argument(metavar="BOT", help=BOT_HELP)],
-    game: Game = "hunl",
+    game: GameName = "hunl",
     hands: Annotated[int, typer.Option(metavar="N", min=1, help="At least this many.")] = 300,
     seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1)] = 0,
     t_response: Annotated[

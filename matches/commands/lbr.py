@@ -5,10 +5,11 @@ from typing import Annotated, Unpack
 import typer
 
 from acpc import AcpcError
+from acpc.arguments import Json
 from acpc.cli import option, run_command
 from bots.lbr.options import BETS_HELP, EARLY_HELP, LOOKAHEAD_HELP, ROUNDS_HELP, SAMPLES_HELP
 from matches.api import run_lbr, run_lbr_suite
-from matches.commands.options import BOT_HELP, FIXED_LENGTH, Json, shared
+from matches.commands.options import BOT_HELP, FIXED_LENGTH, shared
 from matches.options import Options
 from matches.reports import show_result
 

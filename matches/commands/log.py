@@ -7,19 +7,20 @@ import sys
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
 from acpc import AcpcError, load_game
+from acpc.arguments import Json
 from acpc.cli import option, run_command
 from acpc.console import show, show_json, width
 from acpc.errors import printable, quote
 from acpc.files import atomic_file
-from matches.commands.options import Json, Strategies, strategies_by_name, with_parameters
+from matches.commands.options import Strategies, strategies_by_name, with_parameters
 from matches.formatting import count
 from matches.logs import export as formats
-from matches.logs import plots, tables
+from matches.logs import plots, search, tables
 from matches.logs.habits import count_habits
 from matches.logs.hand_views import explain_line, hand_list, hand_story, is_pasted_line
 from matches.logs.inference import with_blinds, with_stack
@@ -51,7 +52,7 @@ Paths = Annotated[
     ),
 ]
 AllIn = Annotated[bool, typer.Option("--all-in", help="Count early all-ins at their mean value.")]
-Order = StrEnum("Order", ["pot", "won", "lost"])
+Order = StrEnum("Order", get_args(search.Order))  # type: ignore[misc]
 Format = StrEnum("Format", ["csv", "jsonl", "parquet", "phh"])
 
 
@@ -139,6 +140,8 @@ def hands(
 ) -> None:
     """Find hands, and show a single one round by round. Or explain a pasted MATCHSTATE line."""
     if is_pasted_line(" ".join(paths)) and not Path(paths[0][:200]).exists():
+        if as_json:
+            raise AcpcError("A pasted line is explained in words, so leave --json out.")
         _explain(" ".join(paths), options)
         return
     order: Any = sort and sort.value

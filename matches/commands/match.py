@@ -5,9 +5,10 @@ from typing import Annotated, Unpack
 
 import typer
 
+from acpc.arguments import Json
 from acpc.cli import run_command
 from matches.api import run_match
-from matches.commands.options import BOT_HELP, MATCH, Json, Strategies, shared, strategies_by_name
+from matches.commands.options import BOT_HELP, MATCH, Strategies, shared, strategies_by_name
 from matches.match_files import SUFFIXES
 from matches.options import Options
 from matches.reports import show_result

@@ -24,12 +24,11 @@ BOT_HELP = (
 )
 GAME_HELP = "A game file, or hunl, hulh, kuhn, leduc or holdem24."
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Strategies = Annotated[
     list[str] | None,
     typer.Option("--strategy", metavar="NAME=SOURCE", help="For AIVAT: what a player plays."),
 ]
-Game = Annotated[str, typer.Option("--game", metavar="GAME", help=GAME_HELP)]
+GameName = Annotated[str, typer.Option("--game", metavar="GAME", help=GAME_HELP)]
 
 # name: (type, metavar, help, the default as shown)
 _SHARED: dict[str, tuple[Any, str | None, str, object]] = {
@@ -43,10 +42,10 @@ _SHARED: dict[str, tuple[Any, str | None, str, object]] = {
     ),
     "aivat": (bool, None, "Also estimate with AIVAT, which takes out much of the luck.", None),
     "out": (Path, "DIR", "A new run folder.", "under runs/"),
-    "jobs": (int, "N", "Blocks to play at once.", "one per core"),
+    "jobs": (int, "N", "Processes to work in at once.", "one per core"),
     "in_process": (bool, None, "Skip the sockets for built-in bots and strategy files.", None),
-    "retries": (int, "N", "Play a failed block again, up to N times.", 0),
-    "cluster": (str, "ADDRESS", "Play the blocks on this Dask scheduler's workers.", None),
+    "retries": (int, "N", "Try a failed block or part again, up to N times.", 0),
+    "cluster": (str, "ADDRESS", "Share the work among this Dask scheduler's workers.", None),
     "block_size": (int, "N", "Hands before the bots start afresh.", DEFAULT_BLOCK_SIZE),
     "t_response": (int, "MS", "Longest time for one answer.", Clocks.t_response),
     "t_hand": (int, "MS", "Most time for a bot in one hand.", Clocks.t_hand),

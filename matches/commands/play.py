@@ -22,9 +22,10 @@ from dealer.hosting import Occupant, host_table
 from dealer.programs import describe_output
 from dealer.settings import MAX_HANDS, MAX_SEED, Clocks, SeatError, TableSettings
 from matches.blocks import build_tables
-from matches.claims import file_stems, new_folder
-from matches.commands.options import BOT_HELP, Game
+from matches.claims import new_folder
+from matches.commands.options import BOT_HELP, GameName
 from matches.entrants import Bot, from_argument, with_names
+from matches.file_names import file_stems
 from matches.formatting import count
 from matches.human import Human
 from matches.occupants import as_program, open_door, output_files
@@ -37,7 +38,7 @@ _YEAR_MS = 365 * 24 * 3600 * 1000  # One clock serves all seats, and a person ma
 
 def play(
     bots: Annotated[list[str], typer.Argument(metavar="BOT...", help=BOT_HELP)],
-    game: Game = "hunl",
+    game: GameName = "hunl",
     hands: Annotated[
         int, typer.Option(metavar="N", min=1, max=MAX_HANDS, help="Stop after this many.")
     ] = 1000,

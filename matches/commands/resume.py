@@ -5,9 +5,10 @@ from typing import Annotated, Unpack
 
 import typer
 
+from acpc.arguments import Json
 from acpc.cli import run_command
 from matches import api
-from matches.commands.options import RUN, Json, shared
+from matches.commands.options import RUN, shared
 from matches.options import RunOptions
 from matches.reports import show_result
 

@@ -5,9 +5,10 @@ from typing import Annotated, Unpack
 
 import typer
 
+from acpc.arguments import Json
 from acpc.cli import run_command
 from matches.api import run_tournament
-from matches.commands.options import TOURNAMENT, Json, shared
+from matches.commands.options import TOURNAMENT, shared
 from matches.options import Options
 from matches.reports import show_result
 

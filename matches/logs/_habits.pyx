@@ -22,7 +22,7 @@ NAMES = (
     "went_to_showdown", "won_at_showdown",
 )
 FIRST_ROUND, FIRST_SIZE, PLAYED, COUNT = AGGRESSION, BET_SIZE, HANDS, HANDS + 1
-SIZE_NAMES = ("<0.4", "<0.6", "<0.85", "<1.25", "more", "all-in")
+SIZE_NAMES = ("0-0.4", "0.4-0.6", "0.6-0.85", "0.85-1.25", "1.25+", "all-in")
 cdef double[4] SIZE_EDGES = [0.4, 0.6, 0.85, 1.25]
 
 

@@ -54,7 +54,7 @@ def write_json_lines(book: Logbook, file: IO[bytes]) -> None:
 
 
 def as_record(hand: Hand) -> dict[str, object]:
-    return vars(hand) | {"source": printable(hand.source), "game": hand.game and hand.game.name}
+    return vars(hand) | {"log": printable(hand.log), "game": hand.game and hand.game.name}
 
 
 def write_parquet(book: Logbook, file: IO[bytes]) -> None:
@@ -66,7 +66,7 @@ def write_parquet(book: Logbook, file: IO[bytes]) -> None:
     writer = None
     for batch in book.batches():
         columns = columns_of(batch, book.names)
-        columns["source"] = [printable(batch.section.source)] * len(columns["source"])
+        columns["log"] = [printable(batch.section.source)] * len(columns["log"])
         table = pa.table({name: pa.array(v, from_pandas=True) for name, v in columns.items()})
         writer = writer or pq.ParquetWriter(file, table.schema)
         writer.write_table(table)

@@ -25,8 +25,8 @@ def hand_list(hands: Sequence[Hand], player: str | None) -> list[RenderableType]
     parts: list[RenderableType] = []
     source = None
     for hand in hands:
-        if hand.source != source:
-            source = hand.source
+        if hand.log != source:
+            source = hand.log
             parts += ["", plain(source, "bold")] if parts else [plain(source, "bold")]
         seat = hand.players.index(player) if player else hand.chips.index(max(hand.chips))
         pot = "" if hand.pot is None else f" in a pot of {hand.pot:,}"
@@ -34,7 +34,7 @@ def hand_list(hands: Sequence[Hand], player: str | None) -> list[RenderableType]
         board = Text.assemble(" on ", _cards(hand.board)) if hand.board else ""
         parts += [
             Text.assemble(
-                f"  line {hand.line}, hand {hand.number}: ", plain(hand.players[seat]), " ",
+                f"  line {hand.line}, hand {hand.hand}: ", plain(hand.players[seat]), " ",
                 chips(hand.chips[seat]), pot,
             ),
             Text.assemble("    ", holes, board),
@@ -52,7 +52,7 @@ def hand_story(hand: Hand) -> list[RenderableType]:
         if won
     )
     return [
-        plain(f"Hand {hand.number} of {hand.source}, line {hand.line}", "bold"),
+        plain(f"Hand {hand.hand} of {hand.log}, line {hand.line}", "bold"),
         *_story(state, names),
         "",
         Text.assemble(("Result", "bold"), f"  pot {state.pot:,}: ", results or "all even"),

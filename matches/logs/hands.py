@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acpc import AcpcError, Game, State
+from acpc.game import in_mbb
 from matches.logs import _scan
 from matches.logs._replay import Lines
 from matches.logs.logbook import Logbook, LogOptions, Paths
@@ -20,9 +21,9 @@ Columns = dict[str, Any]
 class Hand:
     """One line of a log, in the standard dialect. Tuples are by position."""
 
-    source: str
+    log: str
     line: int
-    number: int
+    hand: int  # its number
     players: tuple[str, ...]
     chips: tuple[float, ...]
     betting: str
@@ -34,12 +35,12 @@ class Hand:
     def state(self) -> State:
         """The hand's last state, whose `history()` has each action."""
         if self.game is None:
-            raise AcpcError(f"{self.source}: the game is unknown; pass it as `game`.")
+            raise AcpcError(f"{self.log}: the game is unknown; pass it as `game`.")
         cards = "|".join(self.holes) + f"/{self.board}" * bool(self.board or "/" in self.betting)
         try:
-            return State.parse(f"STATE:{self.number}:{self.betting}:{cards}", self.game)
+            return State.parse(f"STATE:{self.hand}:{self.betting}:{cards}", self.game)
         except AcpcError as error:
-            raise AcpcError(f"{self.source}, line {self.line}: {error}") from None
+            raise AcpcError(f"{self.log}, line {self.line}: {error}") from None
 
 
 def read_hands(paths: Paths, **options: Unpack[LogOptions]) -> Iterator[Hand]:
@@ -88,13 +89,13 @@ def columns_of(batch: Batch, names: Sequence[str]) -> Columns:
     cards = [text.partition("/") for _, text in fields]
     pots, chips = pots_of(batch), batch.values.ravel()
     return {
-        "source": [batch.section.source] * len(chips),
+        "log": [batch.section.source] * len(chips),
         "line": np.repeat(batch.table[:, _scan.LINE], width),
         "hand": np.repeat(batch.table[:, _scan.NUMBER], width),
         "position": np.tile(np.arange(width), len(batch)),
         "player": [names[player] for player in batch.players.ravel().tolist()],
         "chips": chips + 0.0,
-        "mbb": chips * (1000 / game.big_blind if game else np.nan) + 0.0,
+        "mbb": chips * (in_mbb(1, game) if game else np.nan) + 0.0,
         "hole": [hole for holes, _, _ in cards for hole in holes.split("|")],
         "board": [board for _, _, board in cards for _ in range(width)],
         "betting": [betting for betting, _ in fields for _ in range(width)],

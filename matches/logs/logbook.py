@@ -39,7 +39,7 @@ class LogOptions(TypedDict, total=False):
 @dataclass(frozen=True)
 class GameUsed:
     name: str
-    source: str  # "--game", "the manifest", "the header" or "the hands"
+    source: str  # "option", "manifest", "header" or "hands"
     hands: int
 
 
@@ -123,12 +123,12 @@ class Logbook:
                 section = batch.section
                 section.game, source = self._stated_game(file, section.game_file)
                 if section.game is None:
-                    source, inferred = "the hands", self._infer(batch, inferred)
+                    source, inferred = "hands", self._infer(batch, inferred)
                     section.game = inferred and with_stack(inferred, self._stack)
                 self._note_start(batch)
             if game := batch.section.game:
                 self._used[game, game.name, source] += len(batch)
-                if source != "the manifest":
+                if source != "manifest":
                     self._check_fit(
                         sample(batch) if is_new else sample(batch, _SPOT_CHECKS), source
                     )
@@ -139,8 +139,8 @@ class Logbook:
             self.reader.skipped.add(f"{file.name}: {held}")
 
     def _stated_game(self, file: LogFile, game_file: str | None) -> tuple[Game | None, str]:
-        choices = (self._game, "--game"), (file.game, "the manifest")
-        game, source = next((choice for choice in choices if choice[0]), (None, "the header"))
+        choices = (self._game, "option"), (file.game, "manifest")
+        game, source = next((choice for choice in choices if choice[0]), (None, "header"))
         if game is None and game_file:
             game = self._header_game(game_file, Path(file.name).parent)
         return game and with_stack(with_blinds(game, self._blinds), self._stack), source

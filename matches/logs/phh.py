@@ -45,7 +45,7 @@ def to_phh(hand: Hand, state: State) -> str:
             *bets,
             f"starting_stacks = [{stacks}]",
             f"actions = {json.dumps(_actions(state, point))}",
-            f"hand = {hand.number}",
+            f"hand = {hand.hand}",
             f"players = [{', '.join(map(_toml_string, hand.players))}]",
             f"finishing_stacks = {finals if point else list(map(round, finals))}",
             "",

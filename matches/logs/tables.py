@@ -108,11 +108,11 @@ def verification_report(result: Verification) -> Iterator[RenderableType]:
 
 def _heading(hands: int, games: Sequence[GameUsed]) -> Iterator[RenderableType]:
     if len(games) == 1 and games[0].hands == hands:
-        yield plain(f"{count(hands, 'hand')} of {games[0].name}, from {games[0].source}", "bold")
+        yield plain(f"{count(hands, 'hand')} of {games[0].name}, from {_source(games[0])}", "bold")
         return
     yield plain(count(hands, "hand"), "bold")
     for game in games:
-        yield f"  {game.hands:,} of {game.name}, from {game.source}"
+        yield f"  {game.hands:,} of {game.name}, from {_source(game)}"
 
 
 def _shares(
@@ -151,3 +151,7 @@ def _titled(
 ) -> Iterator[RenderableType]:
     for number, part in enumerate(wide_table(headers, rows)):
         yield from ("", part) if number else ("", plain(title, "bold"), part)
+
+
+def _source(game: GameUsed) -> str:
+    return "--game" if game.source == "option" else f"the {game.source}"

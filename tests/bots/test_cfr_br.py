@@ -124,11 +124,11 @@ def test_learning_from_a_part_of_the_last_boards_is_unbiased():
 
 def test_the_current_strategy_is_measured_and_can_be_written():
     keys = {"algorithm": "cfr-br", "trunk": 0, "target": "0.1 chips"}
-    average, current = trained("leduc", **keys), trained("leduc", strategy="current", **keys)
+    average, current = trained("leduc", **keys), trained("leduc", write="current", **keys)
     assert average.chips == pytest.approx(average.history[-1].exploitability, abs=1e-5)
-    assert current.chips == pytest.approx(current.history[-1].current, abs=1e-5)
+    assert current.chips == pytest.approx(current.history[-1].current_exploitability, abs=1e-5)
     assert current.chips <= 0.1
-    assert current.history[-1].current != current.history[-1].exploitability
+    assert current.history[-1].current_exploitability != current.history[-1].exploitability
 
 
 @pytest.mark.parametrize("trunk_cards", ["lossless", {"method": "ehs", "buckets": 3}])

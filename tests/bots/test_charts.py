@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from acpc import CALL, load_game
+from acpc.spots import public_state
 from bots import load_bot
-from bots.charts import make_chart, public_state
+from bots.charts import make_chart
 from tests.bots.test_lbr import Erratic
 from tests.support.commands import acpc, acpc_json, refusal
 

@@ -162,5 +162,5 @@ def test_the_commands():
     assert acpc_json("strategy", "import", "k.txt", *options)["untrained"] == 1
     assert "already exists" in refusal("strategy", "export", "k", "--out=k.txt")
     assert "\nSTATE:0:r:|\nACTIONS f c\nQs 0 1\n" in acpc("strategy", "export", "k").stdout
-    with pytest.raises(AcpcError, match="--rounds 1 writes only"):
+    with pytest.raises(AcpcError, match="--last-round 1 writes only"):
         export_strategy(load_bot("cfr"), load_game("hunl"), False, None)

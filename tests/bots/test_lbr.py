@@ -138,7 +138,7 @@ def test_it_only_calls_outside_its_rounds():
 
 def test_it_plays_on_and_marks_the_hand_when_the_opponent_does_the_impossible():
     values = io.StringIO()
-    lbr = LocalBestResponse(HUNL, load_bot("timid"), rounds="1-4", values=values)
+    lbr = LocalBestResponse(HUNL, load_bot("timid"), rounds="1-4", _values=values)
     assert lbr.act(State.parse("MATCHSTATE:0:5:r20000:AsAd|", HUNL)) == CALL
     lbr.hand_over(State.parse("MATCHSTATE:0:5:r20000c///:AsAd|7c2d/3c4h9s/Jd/Qd", HUNL))
     lbr.hand_over(State.parse("MATCHSTATE:0:6:f:AsAd|", HUNL))

@@ -174,3 +174,26 @@ def test_the_shipped_files_hold_solutions_of_their_models(name):
             stored = file.probabilities[point.state.round][slots[point.state.betting] :]
             sheets[point.round][point.slot :][: len(point.children)] = stored[: len(point.children)]
         assert confirmed_gap(model, sheets) == pytest.approx(solved.confirmed_gap, abs=1e-9)
+
+
+def test_ranges_that_cannot_meet_are_no_obstacle():
+    game = replace(load_game("leduc"), suits=1, blinds=(2, 1), first_players=(1, 0))
+    result = train(write_recipe(game, algorithm="psopti2", buckets=3), "out")
+    assert max(model.confirmed_gap for model in result.models) < 1e-5
+
+
+def test_a_tighter_target_that_fails_loses_no_model(monkeypatch):
+    recipe = write_recipe(SMALL, algorithm="psopti1", buckets=1, target="1 chips")
+    solve = training.solve_model
+    monkeypatch.setattr(training, "solve_model", lambda *args: replace(solve(*args), gap=1e-6))
+    first = train(recipe, "out")
+
+    def only_preflop(model, *rest):
+        if model.start.round:
+            raise MemoryError
+        return solve(model, *rest)
+
+    monkeypatch.setattr(training, "solve_model", only_preflop)
+    with pytest.raises(AcpcError, match="keeps 1 of 5 models"):
+        train(recipe, "out", target="1e-7 chips")
+    assert train(recipe, "out", time="1m").models[1:] == first.models[1:]

@@ -274,5 +274,11 @@ def test_lbr_with_samples_reports_raw_chips_only():
     )
     result = acpc_json("lbr", "b.py:B", "--samples=3", "--game=leduc", "--hands=200", "--seed=1")
     exact = run_lbr("raise", game="leduc", hands=200, seed=1, in_process=True)
-    assert (result["estimator"], result["imaginary"], result["samples"]) == ("raw chips", None, 3)
+    assert (result["estimator"], result["imaginary"], result["samples"]) == ("raw", None, 3)
     assert result["mbb"] == exact.raw.mbb
+
+
+def test_a_server_takes_any_letter_case_and_lists_each_action_once():
+    questions = "state:0:rc/:|/Ks\nmatchstate:0:0:rc/:As|/Ks\n"
+    lines = acpc("strategy", "serve", "candid", "--game=leduc", input=questions).stdout.splitlines()
+    assert (lines[0], lines[-1]) == ("ACTIONS c r", "r 1")

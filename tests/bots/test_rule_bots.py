@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -149,3 +151,11 @@ def test_adaptive_has_no_strategy_to_reveal():
     )
     (ours,) = (player for player in result["players"] if player["name"] == "adaptive")
     assert ours["aivat"]["mbb"] > ours["aivat"]["ci95"]
+
+
+@pytest.mark.parametrize("bot", ["expert", "tight-aggressive"])
+def test_chips_that_a_short_stack_cannot_win_do_not_tempt_it(bot):
+    game = replace(HUNL, stacks=(1000, 20000))
+    exact, huge = (chances(bot, f"STATE:0:r{total}:|", game=game) for total in (1000, 20000))
+    assert exact == huge
+    assert exact["f"] > 0.5

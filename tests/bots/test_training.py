@@ -190,3 +190,8 @@ def test_the_recipe_comes_back_from_the_file_as_text():
     recipe.write_text(recipe.read_text() + "\n# [bold]é\n")
     train(recipe, "s")
     assert acpc("strategy", "info", "s", "--recipe").stdout == recipe.read_text()
+
+
+def test_a_name_too_long_for_a_file_is_named_with_its_line():
+    with pytest.raises(AcpcError, match=r"line 2: x+: no such game file"):
+        trained("x" * 300, iterations=1)

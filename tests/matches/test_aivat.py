@@ -151,7 +151,7 @@ def test_a_match_its_resumption_and_its_logs_agree():
     )
     first, second = result.players
     assert (result.estimator, first.strategy, first.aivat.mbb) == (
-        "AIVAT",
+        "aivat",
         "candid",
         -second.aivat.mbb,
     )
@@ -191,7 +191,7 @@ def test_it_stops_a_match_sooner():
         run_match([str(file), str(worse)], aivat=on, **options) for on in (False, True)
     )
     assert raw.winner == adjusted.winner == file.stem
-    assert adjusted.estimator == "AIVAT"
+    assert adjusted.estimator == "aivat"
     assert adjusted.hands < raw.hands / 2
 
 

@@ -75,7 +75,7 @@ def test_lbr_then_says_so_and_reports_raw_chips_only():
     assert "imaginary" not in done.stdout
     assert "AIVAT" not in done.stdout
     result = run_lbr("b.py:Honest", game="leduc", hands=2000, seed=1, aivat=True)
-    assert (result.dishonesty, result.estimator) == (None, "AIVAT")
+    assert (result.dishonesty, result.estimator) == (None, "aivat")
 
 
 def test_so_do_a_match_and_a_summary():
@@ -84,9 +84,18 @@ def test_so_do_a_match_and_a_summary():
         ["call-raise", "raise"], game="leduc", hands=400, seed=1, in_process=True, aivat=True,
         strategies=told, out="r",
     )  # fmt: skip
-    assert result.estimator == "raw chips"
+    assert result.estimator == "raw"
     for players in result.players, summarize("r", aivat=True, strategies=told).players:
         assert {p.name: (bool(p.dishonesty), p.aivat) for p in players} == {
             "call-raise": (True, None),
             "raise": (False, None),
         }
+
+
+@pytest.mark.parametrize(("told", "assumes"), [("candid", False), ("copy.txt", True)])
+def test_a_headline_says_when_it_takes_a_strategy_on_trust(told, assumes):
+    acpc("strategy", "export", "candid", "--game=kuhn", "--out=copy.txt")
+    options = {"game": "kuhn", "hands": 200, "seed": 1, "aivat": True, "in_process": True}
+    result = run_lbr("candid", strategy=told, **options)
+    assert (result.estimator, result.assumes_strategy) == ("aivat", assumes)
+    assert ("Raw chips alone bound it at" in acpc("resume", result.folder).stdout) == assumes

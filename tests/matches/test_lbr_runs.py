@@ -16,7 +16,7 @@ def test_all_cells_agree_with_the_independent_computation(hands):
 
 def test_fold_loses_exactly_750_over_tcp():
     result = acpc_json("lbr", "fold", "--hands=400")
-    assert (result["hands"], result["estimator"]) == (400, "imaginary observations")
+    assert (result["hands"], result["estimator"]) == (400, "imaginary")
     assert result["raw"] == {"mbb": 750, "ci95": 0} == {key: result[key] for key in ("mbb", "ci95")}
 
 
@@ -26,7 +26,7 @@ def test_the_estimators_agree_and_the_narrower_one_leads(game):
     result = run_lbr(bot, game=game, hands=2000, seed=1, in_process=True)
     raw, imaginary = result.raw, result.imaginary
     assert abs(imaginary.mbb - raw.mbb) < imaginary.ci95 + raw.ci95
-    name, best = ("imaginary observations", imaginary) if game == "hunl" else ("raw chips", raw)
+    name, best = ("imaginary", imaginary) if game == "hunl" else ("raw", raw)
     assert (result.estimator, result.mbb) == (name, best.mbb)
     assert result.ci95 == min(raw.ci95, imaginary.ci95)
 

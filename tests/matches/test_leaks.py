@@ -25,13 +25,13 @@ def test_the_leaks_are_those_that_a_plain_count_of_the_log_gives():
         line = "".join(
             a.kind.upper() if s.actor == ours else a.kind for s, a in moves if s.round == last
         )
-        by_line[last + 1, line][number // 200 * 100 + hand.number] += hand.chips[ours] * 500
+        by_line[last + 1, line][number // 200 * 100 + hand.hand] += hand.chips[ours] * 500
         for (state, action), (_, answer) in itertools.pairwise(moves):
             if state.actor == ours and action.kind == "r":
                 risk = action.size - state.spent[ours]
                 bets[state.round + 1].append((answer.kind == "f", risk / (risk + state.pot)))
     for leak in result.leaks.lines:
-        deals = by_line[leak.round, leak.line]
+        deals = by_line[leak.round, leak.betting]
         assert (leak.mbb, leak.ci95) == pytest.approx(
             (deals.mean(), stats.sem(deals) * stats.t.ppf(0.975, 299))
         )
@@ -51,8 +51,8 @@ def test_the_leaks_are_those_that_a_plain_count_of_the_log_gives():
 def test_the_report_shows_a_bot_that_folds_too_much_and_hands_to_look_at():
     output = acpc("lbr", "fold", "--hands=100", "--seed=1", "--in-process").stdout
     assert max(map(len, output.splitlines())) <= 80
-    (row,) = (line.split() for line in output.splitlines() if "<1.25" in line)
-    assert row[:8] == ["3", "<1.25", "50", "100%", "±", "7", "50%", "+500.0"]
+    (row,) = (line.split() for line in output.splitlines() if "0.85-1.25" in line)
+    assert row[:8] == ["3", "0.85-1.25", "50", "100%", "±", "7", "50%", "+500.0"]
     command = output.partition("Hands to look at:\n")[2].splitlines()[0]
     assert "folds" in acpc(*shlex.split(command)[1:]).stdout
 

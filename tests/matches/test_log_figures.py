@@ -42,8 +42,8 @@ def test_positions_and_showdowns_over_duplicate_sets_of_three():
         position, folded = hand.players.index("random"), hand.state().folded
         at_showdown = not folded[position] and folded.count(False) > 1
         shown += at_showdown
-        sets[position][hand.number] += hand.chips[position] * 100 / 2
-        sets["shown" if at_showdown else "unshown"][hand.number] += hand.chips[position] * 100 / 6
+        sets[position][hand.hand] += hand.chips[position] * 100 / 2
+        sets["shown" if at_showdown else "unshown"][hand.hand] += hand.chips[position] * 100 / 6
     player = next(player for player in summarize("r").players if player.name == "random")
     shares = {
         **dict(enumerate(player.by_position)),

@@ -53,7 +53,7 @@ def log(scratch_folder):
     ],
 )
 def test_filters_and_orders(query, numbers):
-    assert [hand.number for hand in find_hands(Logbook("m.log", {}), Query(**query))[0]] == numbers
+    assert [hand.hand for hand in find_hands(Logbook("m.log", {}), Query(**query))[0]] == numbers
 
 
 def test_one_hand_is_told_round_by_round():
@@ -153,7 +153,7 @@ def replayed(path, **options):
 
 
 def logged(path, **options):
-    return [(hand.number, hand.players, list(hand.chips)) for hand in read_hands(path, **options)]
+    return [(hand.hand, hand.players, list(hand.chips)) for hand in read_hands(path, **options)]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -38,7 +38,7 @@ def test_a_plain_log():
     expected = {"name": "Zoë", "hands": 3, "chips": 450, "mbb": 1500, "ci95": 3286.2}
     assert {key: result["players"][0][key] for key in expected} == pytest.approx(expected, abs=0.05)
     assert result["games"] == [
-        {"name": "holdem.nolimit.2p.reverse_blinds.game", "source": "the header", "hands": 3}
+        {"name": "holdem.nolimit.2p.reverse_blinds.game", "source": "header", "hands": 3}
     ]
 
 
@@ -112,15 +112,15 @@ ODD_GAMES = [
 def test_the_game_is_worked_out_from_the_hands(game):
     write_log("m.log", game, 400, header=False)
     result = acpc_json("log", "verify", "m.log")
-    assert (result["fault_count"], result["games"][0]["source"]) == (0, "the hands")
+    assert (result["fault_count"], result["games"][0]["source"]) == (0, "hands")
     assert next(read_hands("m.log")).game.blinds == game.blinds
 
 
 def test_the_option_comes_before_the_manifest_and_that_before_the_header():
     run_match(["call", "raise"], game="leduc", hands=4, in_process=True, out="r")
-    assert summarize("r", game="leduc").games[0].source == "--game"
-    assert summarize("r").games[0].source == "the manifest"
-    assert summarize("r/block-000").games[0].source == "the header"
+    assert summarize("r", game="leduc").games[0].source == "option"
+    assert summarize("r").games[0].source == "manifest"
+    assert summarize("r/block-000").games[0].source == "header"
 
 
 @pytest.mark.parametrize(
@@ -264,7 +264,7 @@ def test_the_lbr_papers_dialect():
         "2:B,A:0cc/r200f:2s7d,QsQd|/AcKcJd:100,-100(100.000000)\n"
         "RESULTS\n1)A: 19900\n2)B: -19900\n"
     )
-    assert [(h.number, h.line, h.betting) for h in read_hands("m.out")] == [
+    assert [(h.hand, h.line, h.betting) for h in read_hands("m.out")] == [
         (0, 3, "r230c/cr20000c//"),
         (1, 4, "cc/r300f"),
     ]

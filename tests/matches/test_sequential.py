@@ -90,7 +90,7 @@ def test_a_match_stops_at_the_same_deal_however_it_is_run():
     }
     first = run_match(["candid", "random"], jobs=1, out="a", **terms)
     run_match(["candid", "random"], jobs=5, out="b", **terms)
-    assert (first.winner, first.sequential) == ("candid", True)
+    assert (first.winner, first.until_significant) == ("candid", True)
     assert 100 < first.hands < 10_000
     assert len(hands_in("a")) == first.hands
     assert hands_in("a") == hands_in("b")

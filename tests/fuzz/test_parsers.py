@@ -1,0 +1,240 @@
+"""No input may crash, hang or raise anything but our own error. `make fuzz` checks memory too."""
+
+import bz2
+import gzip
+import io
+import json
+import random
+import socket
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from acpc import AcpcError, State, load_game
+from acpc._policy import query
+from acpc.game_files import BUILT_IN_GAMES, format_game
+from bots import load_bot
+from bots.cfr.budget import memory_needed
+from bots.cfr.passes import Passes
+from bots.files import container
+from bots.files.facts import facts_of
+from bots.files.strategy_file import StrategyFile
+from bots.formats.exporting import export_strategy
+from bots.formats.importing import import_strategy
+from bots.queries import lines
+from bots.queries.server import serve
+from bots.training.recipes import read_recipe
+from dealer._records import Records
+from dealer._table import Table
+from dealer.settings import TableSettings
+from dealer.transactions import replay
+from matches import read_hands, summarize
+from matches.logs import export
+from matches.logs.habits import count_habits
+from matches.logs.logbook import Logbook
+from matches.logs.verification import verify
+from matches.match_files import read_match_file
+from tests.fuzz.mutation import SCALE, case, fuzz, mutate
+from tests.support.games import random_hand
+from tests.support.logs import write_log
+from tests.support.training import playing
+from tests.test_stored import STORED
+
+LEDUC, KUHN = load_game("leduc"), load_game("kuhn")
+THREE = replace(
+    load_game("hunl"), blinds=(1, 2, 0), stacks=(30, 90, 200), suits=2, ranks=7, name="three"
+)
+GAMES = [load_game("hunl"), load_game("hulh"), LEDUC, THREE]
+
+
+def saved(data, name="file"):
+    Path(name).write_bytes(data)
+    return Path(name)
+
+
+def use(state):
+    assert State.parse(str(state), state.game) == state
+    state.history(), state.holes, state.board, state.raise_range, state.to_call, hash(state)
+    if not state.finished:
+        state.apply(state.pot_raise(0.5))
+
+
+def test_game_files():
+    def read(data):
+        for state in random_hand(load_game(saved(data)), 0):
+            use(state.view(0))
+        state.payoffs()
+
+    fuzz(read, [format_game(game).encode() for game in [*BUILT_IN_GAMES.values(), THREE]], 400)
+
+
+@pytest.mark.parametrize("game", GAMES, ids=lambda game: game.name)
+def test_protocol_lines(game):
+    states = [state for seed in range(8) for state in random_hand(game, seed)]
+    samples = [str(view).encode() for state in states for view in (state, state.view(0))]
+    fuzz(lambda data: use(State.parse(data, game)), samples, 3000)
+
+
+def test_a_bots_answers_to_the_dealer():
+    settings, rng = TableSettings("m", THREE, "g", 3, 0, ("a", "b", "c")), random.Random(0)
+
+    def play(data):
+        with socket.create_server(("127.0.0.1", 0)) as listener:
+            theirs, (ours, _) = socket.create_connection(listener.getsockname()), listener.accept()
+        with ours, theirs, Path("out").open("wb") as out:
+            theirs.sendall(data[:30_000])
+            theirs.shutdown(socket.SHUT_WR)
+            records = Records(out, out, out, transcribe=True)
+            Table(settings, records).run([ours, *[load_bot("call")] * 2], lambda _: None)
+
+    class Recorded(type(load_bot("call"))):
+        def act(self, state):
+            answers.append(f"{state}:{(action := state.pot_raise(rng.random()))}\r\n")
+            return action
+
+    answers = ["VERSION:2.0.0\r\n"]
+    Table(settings, Records()).run([Recorded(), *[load_bot("call")] * 2], lambda _: None)
+    fuzz(play, ["".join(answers).encode()], 500)
+
+
+def test_transaction_logs():
+    settings = TableSettings("m", LEDUC, "g", 20, 1, ("a", "b"))
+
+    def read(data):
+        with saved(data).open("r+b") as file:
+            replay(Table(settings, Records()), settings, file, 0)
+
+    fuzz(read, [(STORED / "dealer.tlog").read_bytes()], 400)
+
+
+@pytest.mark.parametrize("game", [LEDUC, THREE, None], ids=["leduc", "three", "unknown"])
+def test_logs(game):
+    write_log("m.log", game or replace(THREE, blinds=(2, 1), stacks=(50, 50)), 6)
+    samples = [text := Path("m.log").read_bytes(), gzip.compress(text, mtime=0), bz2.compress(text)]
+    samples += [text] * 6
+    if not game:
+        samples += [
+            b"1:A,B:0r130c/cr19770c/cc/cc:AsAd,KsKd|/2c3c7d/9h/Jh:20000,-20000(100.5)\n"
+            b"2:B,A:0cc/r200f:2s7d,QsQd|/AcKcJd:100,-100(100.0)\n"
+            b"RESULTS\n1)A: 19900\n2)B: -19900\n",
+            b"# name/game/hands/seed m hunl 1 0\nTO 1 at 1.0 MATCHSTATE:0:0:f:AsKs|\n"
+            b"TO 2 at 1.0 MATCHSTATE:1:0:f:|2c7d\nSCORE:50|-50:a|b\n",
+        ] * 3
+    options = {"game": game} if game else {}
+    readers = [
+        lambda path: summarize(path, all_in=True, **options),
+        lambda path: [hand.state() for hand in read_hands(path, **options)],
+        lambda path: count_habits(Logbook(path, options)),
+        lambda path: export.write_all_in(Logbook(path, options), io.BytesIO()),
+        lambda path: export.write_csv(Logbook(path, options), io.BytesIO()),
+    ]
+
+    def read(data):
+        verify(Logbook(saved(data, "m.log"), options, quiet=True))
+        readers[len(data) % len(readers)]("m.log")
+
+    fuzz(read, samples, 150)
+
+
+@pytest.mark.parametrize("game", [LEDUC, replace(THREE, blinds=(2, 1), stacks=(50, 50), ranks=5)])
+def test_query_replies_and_queries(game):
+    state = random_hand(game, 0)[0].view(State(game).actor)
+    bots = load_bot("candid"), load_bot("random")
+    policies = [query(bot, state.public()) for bot in bots]
+    tables = ["\n".join(list(lines.write_table(own, state))[:-1]).encode() for own in policies]
+    fuzz(lambda data: lines.read_table(data, state.public()), tables, 1500)
+    choices = [lines.write_choices(own, state).encode() for own in policies]
+    fuzz(lambda data: lines.read_choices(data, state), choices, 500)
+
+    def ask(data):
+        serve(bots[0], game, io.BytesIO(data), answers := io.BytesIO())
+        assert b"the strategy raised" not in answers.getvalue()
+        if b"ERROR" in answers.getvalue():
+            raise AcpcError
+
+    fuzz(ask, [f"QUERIES:1\n{state}\n{state.public()}\n".encode()], 300)
+
+
+def play_from(path):
+    file = StrategyFile.read(path)
+    facts_of(file)
+    game, bot = file.abstraction, playing(file)
+    query(bot, game.root.state)
+    for state in [] if game.root.is_subgame else random_hand(game.game, 1)[:-1]:
+        query(bot, state.public())
+        bot.act(state.view(state.actor))
+    if len(game.game.deck.hands) < 30:
+        Passes(game, 1).exploitability(file.probabilities)
+
+
+def test_strategy_files():
+    samples = [path.read_bytes() for path in sorted(STORED.glob("*.strategy"))]
+    fuzz(lambda data: play_from(saved(data)), samples, 300)
+
+
+def test_strategy_files_whose_checksums_are_right():
+    rng, refused = random.Random(0), 0
+    files = [
+        container.read_container(p, "strategy", dict) for p in sorted(STORED.glob("*.strategy"))
+    ]
+    for _ in range(300 * SCALE):
+        content, arrays = rng.choice(files)
+        name = rng.choice([*sorted(arrays), None, None, None])
+        if name:
+            array, how = arrays[name].copy(), rng.randrange(4)
+            if how < 2 and array.size:
+                odd = rng.choice([0, 1, 2, -1, -2, 255, 2**31 - 1, np.nan, np.inf])
+                with np.errstate(invalid="ignore"):
+                    array.reshape(-1)[rng.randrange(array.size) :][:3] = np.array(odd).astype(
+                        array.dtype
+                    )
+            elif how == 2:
+                array = rng.choice([array[1:], array[..., 1:], array.T, array[None], array[:0]])
+            else:
+                array = array.view(np.uint8).astype(rng.choice(["u1", "u2", "i4", "f4", "f8"]))
+            arrays = {**arrays, name: array}
+        else:
+            text = mutate(json.dumps(content["abstraction"]).encode(), rng)
+            try:
+                content = {**content, "abstraction": json.loads(text)}
+                container.write_container(Path("file"), "strategy", content, {})
+            except (ValueError, UnicodeError):
+                continue
+        container.write_container(Path("file"), "strategy", content, arrays)
+        with case((content, name, arrays.get(name))):
+            refused += 1
+            play_from(Path("file"))
+            refused -= 1
+    assert 0 < refused < 300 * SCALE
+
+
+IMPORTS = {
+    "poker-cfr": "\n".join(
+        f"{card}:{betting} 0 1 0" for card in (43, 47, 51) for betting in ("", "c", "r", "cr")
+    ),
+    "open-pure-cfr": "=== PLAYER 1 ===\n"
+    + "".join(
+        f"STATE:0:{betting}\n" + "".join(f"  Bucket {n}: 100%c\n" for n in range(3))
+        for betting in ("", "c", "r", "cr")
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", [*IMPORTS, "text", "openspiel"])
+def test_imports(kind):
+    games = [KUHN] if kind in IMPORTS else [KUHN, replace(KUHN, raise_sizes=(), stacks=(3, 3))]
+    for game in games:
+        own = export_strategy(load_bot("candid"), game, kind == "openspiel", None)
+        text = IMPORTS.get(kind) or "\n".join(own)
+        fuzz(lambda data, game=game: import_strategy(saved(data), kind, game), [text.encode()], 200)
+
+
+def test_yaml_files():
+    for game in STORED.glob("*.game"):
+        saved(game.read_bytes(), game.name)
+    recipes = [path.read_bytes() for path in sorted(STORED.glob("*.recipe.yaml"))]
+    fuzz(lambda data: memory_needed(read_recipe(saved(data)), 1), recipes, 200)
+    matches = [path.read_bytes() for path in sorted(STORED.glob("*.match.yaml"))]
+    fuzz(lambda data: read_match_file(saved(data)), matches, 100)

@@ -1,0 +1,4 @@
+version: 1
+game: leduc
+precision: half
+iterations: 20

@@ -1,0 +1,77 @@
+"""Samples of every stored format, as the first release wrote them. Each must open for ever."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from acpc import load_game
+from bots import train
+from bots.catalog import REVISION
+from dealer._records import Records
+from dealer._table import Table
+from dealer.settings import TableSettings
+from dealer.transactions import replay
+from matches import resume, run_exploit, run_match, run_tournament, summarize
+from tests.support.commands import acpc_json, hands_in
+
+STORED = Path(__file__).with_name("stored") / "version-1"
+EXPECTED = json.loads((STORED / "expected.json").read_text())  # What that release printed.
+
+
+@pytest.fixture(autouse=True)
+def copies(scratch_folder):
+    shutil.copytree(STORED, ".", dirs_exist_ok=True)
+
+
+def assert_holds(result, expected):
+    """Later versions may add keys."""
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_holds(result[key], value)
+    elif isinstance(expected, list):
+        for own, value in zip(result, expected, strict=True):
+            assert_holds(own, value)
+    else:
+        assert result == (pytest.approx(expected) if isinstance(expected, float) else expected)
+
+
+@pytest.mark.parametrize("folder", EXPECTED["runs"])
+def test_run_folders(folder):
+    assert_holds(acpc_json("resume", folder), EXPECTED["runs"][folder])
+
+
+def test_an_unfinished_run():
+    whole = hands_in("match")
+    shutil.rmtree("match/block-001")
+    if REVISION == 1:  # Other built-in bots would rightly be refused.
+        resume("match")
+        assert hands_in("match") == whole
+    assert summarize("lbr").hands == 20
+
+
+@pytest.mark.parametrize("name", EXPECTED["strategies"])
+def test_strategies(name):
+    game, chips = EXPECTED["strategies"][name]
+    assert run_exploit(name, game=game).chips == pytest.approx(chips, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", EXPECTED["recipes"])
+def test_recipes_go_on_from_their_checkpoints(name, caplog):
+    caplog.set_level("INFO")
+    result = train(f"{name}.recipe.yaml", f"{name}.strategy", jobs=1)
+    assert "Going on from" in caplog.text
+    assert result.chips == pytest.approx(EXPECTED["recipes"][name], abs=1e-6)
+
+
+def test_match_files():
+    assert run_match("one.match.yaml").players[0].aivat.ci95 > 0
+    assert run_tournament("many.match.yaml").hands == 8
+
+
+def test_a_transaction_log():
+    settings = TableSettings("m", load_game("leduc"), "g", 20, 1, ("a", "b"))
+    with Path("dealer.tlog").open("r+b") as file:
+        replay(table := Table(settings, Records()), settings, file, 0)
+    assert table.totals == EXPECTED["totals"]
