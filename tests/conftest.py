@@ -25,6 +25,7 @@ def environment(tmp_path_factory):
         patch.setenv("ACPC_CACHE", str((base.parent if is_one_of_several else base) / "cache"))
         patch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
         patch.setenv("COLUMNS", "80")
+        patch.setenv("OPENBLAS_NUM_THREADS", "1")  # Its unused threads slow every start.
         for name in "ACPC_GAME", "ACPC_SEED", "FORCE_COLOR":
             patch.delenv(name, raising=False)
         yield

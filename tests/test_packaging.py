@@ -25,5 +25,9 @@ def test_an_installed_copy_runs_a_match_and_lbr_from_another_folder(route):
     run("env/bin/pip", "install", "--quiet", source)
     Path("dealer.py").write_text("raise SystemExit('the wrong module')")
     match = json.loads(run("env/bin/acpc", "match", "candid", "maniac", "--hands=200", "--json"))
+    for bot, game in ("cfr", "hunl"), ("psopti1", "hulh"), ("cfr-br", "hulh"):
+        assert json.loads(run("env/bin/acpc", "strategy", "info", bot, "--json"))["game"] == game
+    Path("exact.yaml").write_text("game: kuhn\nalgorithm: lp")
+    assert b"-0.0555556" in run("env/bin/acpc", "train", "exact.yaml", "--out=exact")
     lbr = json.loads(run("env/bin/acpc", "lbr", "fold", "--hands=200", "--json"))
     assert (match["hands"], lbr["mbb"]) == (200, 750)

@@ -6,5 +6,5 @@ algorithm: cfr-br
 trunk: 2
 # A flop with lossless cards must come up many times, which takes days. See docs/cfr-br.md.
 trunk_cards: [lossless, {method: nested, buckets: [12, 6]}]
-iterations: 2,400
+iterations: 2,000
 probabilities: byte

@@ -43,6 +43,10 @@ class GameUsed:
     hands: int
 
 
+def describe_source(source: str) -> str:
+    return "--game" if source == "option" else f"the {source}"
+
+
 class Logbook:
     """With `quiet`, unreadable lines and misfits are left for the caller to report."""
 
@@ -157,6 +161,7 @@ class Logbook:
     def _check_fit(self, batch: Batch, source: str) -> None:
         game = batch.section.game
         if game and len(self._advice) < _WARNINGS_SHOWN and (found := contradiction(batch, game)):
+            source = describe_source(source)
             source += " and your options" * bool(self._stack or self._blinds)
             self._advice.setdefault(found[1], f"{found[0]} contradicts {game.name} ({source})")
 

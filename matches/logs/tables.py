@@ -8,7 +8,7 @@ from rich.text import Text
 from acpc.console import plain, signed, table, wide_table
 from matches.formatting import chips, count, interval
 from matches.logs.habits import Frequency, Habits, Stats
-from matches.logs.logbook import GameUsed
+from matches.logs.logbook import GameUsed, describe_source
 from matches.logs.summary import PlayerSummary, Share, Summary
 from matches.logs.verification import Verification
 
@@ -108,11 +108,14 @@ def verification_report(result: Verification) -> Iterator[RenderableType]:
 
 def _heading(hands: int, games: Sequence[GameUsed]) -> Iterator[RenderableType]:
     if len(games) == 1 and games[0].hands == hands:
-        yield plain(f"{count(hands, 'hand')} of {games[0].name}, from {_source(games[0])}", "bold")
+        yield plain(
+            f"{count(hands, 'hand')} of {games[0].name}, from {describe_source(games[0].source)}",
+            "bold",
+        )
         return
     yield plain(count(hands, "hand"), "bold")
     for game in games:
-        yield f"  {game.hands:,} of {game.name}, from {_source(game)}"
+        yield f"  {game.hands:,} of {game.name}, from {describe_source(game.source)}"
 
 
 def _shares(
@@ -151,7 +154,3 @@ def _titled(
 ) -> Iterator[RenderableType]:
     for number, part in enumerate(wide_table(headers, rows)):
         yield from ("", part) if number else ("", plain(title, "bold"), part)
-
-
-def _source(game: GameUsed) -> str:
-    return "--game" if game.source == "option" else f"the {game.source}"

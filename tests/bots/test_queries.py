@@ -215,7 +215,7 @@ def test_what_a_served_strategy_prints_or_raises_does_not_end_the_service():
     done = acpc("strategy", "serve", "b.py:B", input="STATE:0::|\nnonsense\nSTATE:0:c:|\n")
     assert [line[:9] for line in done.stdout.splitlines()] == [
         "ERROR the",
-        "ERROR 'no",
+        "ERROR 'NO",
         "ACTIONS c",
         "* 1",
         "END",

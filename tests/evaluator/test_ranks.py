@@ -57,7 +57,10 @@ def test_all_seven_card_hands_have_the_textbook_counts(fives):
     }
 
 
-@pytest.mark.parametrize(("size", "count"), [(7, 1_000_000), (6, 50_000), (5, 50_000)])
+@pytest.mark.parametrize(
+    ("size", "count"),
+    [(7, 100_000), (6, 50_000), (5, 50_000), pytest.param(7, 1_000_000, marks=pytest.mark.slow)],
+)
 def test_order_agrees_with_phevaluator(size, count):
     hands = random_hands(count, size)
     theirs = np.array([-evaluate_cards(*hand) for hand in hands.tolist()])

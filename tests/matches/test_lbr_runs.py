@@ -7,7 +7,7 @@ from matches import run_lbr
 from tests.support.commands import acpc, acpc_json, mock, refusal
 
 
-@pytest.mark.parametrize("hands", [6000, pytest.param(300_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("hands", [3000, pytest.param(300_000, marks=pytest.mark.slow)])
 def test_all_cells_agree_with_the_independent_computation(hands):
     cells = list(lbr_table.measure(hands))
     assert len(cells) == 14

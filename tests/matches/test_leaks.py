@@ -43,7 +43,8 @@ def test_the_leaks_are_those_that_a_plain_count_of_the_log_gives():
     for round_, made in bets.items():
         own = [bet for bet in result.leaks.bets if bet.round == round_]
         totals = [
-            sum(bet.bets * getattr(bet, name) for bet in own) for name in ("folds", "allowed")
+            sum(bet.bets * getattr(bet, name) for bet in own)
+            for name in ("fold_rate", "break_even")
         ]
         assert totals == pytest.approx(np.sum(made, axis=0))
 

@@ -178,7 +178,7 @@ def test_a_transcript_gives_the_hands_of_its_log(game):
     ]
     acpc("play-match", "m", game, 40, 3, *bots)
     logged, heard = (
-        [replace(h, source="", line=0) for h in read_hands(f)] for f in ("m.log", "m.err")
+        [replace(h, log="", line=0) for h in read_hands(f)] for f in ("m.log", "m.err")
     )
     assert (len(logged), logged) == (40, heard)
     assert summarize(".").hands == 40

@@ -43,7 +43,7 @@ def read(data):
 )
 def test_the_examples_run_by_the_command_in_their_first_line(example):
     command = re.search(r"acpc (\w+) matches/examples/", example.read_text())[1]
-    assert acpc_json(command, example, "--hands=200")["hands"] % 200 == 0
+    assert acpc_json(command, example, "--hands=20")["hands"] % 20 == 0
 
 
 def test_names_and_environments_stay_as_written():

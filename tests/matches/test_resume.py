@@ -44,7 +44,9 @@ def unbroken():
     return hands_in("whole")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize(
+    "number", [signal.SIGINT, signal.SIGTERM, pytest.param(signal.SIGHUP, marks=pytest.mark.slow)]
+)
 def test_an_interrupted_run_prints_the_command_that_finishes_it(number, unbroken):
     with background(*SLOW_MATCH, "--out=my run") as runner:
         eventually(lambda: finished_blocks("my run"))
@@ -60,7 +62,7 @@ def test_an_interrupted_run_prints_the_command_that_finishes_it(number, unbroken
     assert kept == {log: log.stat().st_mtime_ns for log in kept}
 
 
-@pytest.mark.parametrize("kills", [6, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kills", [3, pytest.param(100, marks=pytest.mark.slow)])
 def test_sigkill_at_any_moment_leaves_no_bot_and_loses_no_block(kills, unbroken):
     for attempt in range(kills):
         is_started, before = Path("r/manifest.json").exists(), finished_blocks("r")

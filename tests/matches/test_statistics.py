@@ -9,7 +9,7 @@ from acpc import load_game
 from bots import LocalBestResponse, load_bot
 from matches import run_lbr
 from matches.manifest import read_manifest
-from matches.run_folder import read_imaginary, runs_in
+from matches.run_folder import IMAGINARY, read_hand_values, runs_in
 from matches.statistics import Estimate, Tally, hands_to_tell, student_factor
 from tests.support.games import exact_value
 
@@ -80,7 +80,9 @@ def test_intervals_over_parts_of_one_long_run_cover_the_exact_value(exact):
     )
     (run,) = runs_in(Path("r"), read_manifest(Path("r")))
     (group,) = run.finished_groups()
-    imaginary = sum(read_imaginary(run.block_path(block), block.hands) for block in group)
+    imaginary = sum(
+        read_hand_values(run.block_path(block) / IMAGINARY, block.hands) for block in group
+    )
     for totals in run.totals(group)[:, 0], imaginary:
         covered = 0
         for part in np.split(1000 * totals, 300):

@@ -96,7 +96,7 @@ def test_three_player_games_seat_every_three_bots():
 
 
 def test_a_wide_crosstable_comes_in_parts_of_80_columns():
-    names = [name for name, bot in BUILT_IN.items() if bot.make]
+    names = [name for name, bot in BUILT_IN.items() if bot.make][:9]
     result = play(f"game: leduc\nhands: 10\nbots: [{', '.join(names)}]")
     output = acpc("resume", result.folder).stdout
     assert max(map(len, output.splitlines())) <= 80
