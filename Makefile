@@ -51,7 +51,7 @@ fuzz: build .venv/with-test .venv/with-fuzz
 	cd build/fuzz && \
 	    ACPC_BOUNDS_CHECK=1 ACPC_SANITIZE=1 "$(BIN)/python" setup.py --quiet build_ext --inplace && \
 	    ACPC_FUZZ=$(FUZZ) PYTHONPATH=$$PWD PYTHONMALLOC=malloc \
-	    ASAN_OPTIONS=detect_leaks=0:hard_rss_limit_mb=3000 \
+	    ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0:hard_rss_limit_mb=3000 \
 	    LD_PRELOAD="$$(cc -print-file-name=libasan.so) $$(cc -print-file-name=libstdc++.so.6)" \
 	    "$(BIN)/python" -m pytest --capture sys --numprocesses auto tests/fuzz
 

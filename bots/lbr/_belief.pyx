@@ -14,7 +14,9 @@ from evaluator._showdown cimport MAX_HANDS
 import numpy as np
 
 from evaluator import matchups
+from evaluator.tables import showdowns
 
+cdef double TIE = 1e-9  # Values closer than this share of the pot differ only by rounding.
 cdef double ones[MAX_HANDS]
 np.asarray(<double[:MAX_HANDS]>ones)[:] = 1
 
@@ -23,7 +25,7 @@ np.asarray(<double[:MAX_HANDS]>ones)[:] = 1
 cdef class Belief:
     """The range of `opponent` in a two-player game, following the states that it is shown."""
 
-    cdef object opponent
+    cdef object opponent, kernels
     cdef State seen  # The public state that the range has reached.
     cdef uint64_t hole, dead
     cdef int count, position
@@ -42,6 +44,15 @@ cdef class Belief:
         self.follow(state, state.hand.board_known)
         weights = np.array(<double[:self.count]>self.weights)
         return weights / weights.sum()
+
+    def best_action(self, State state not None, list actions not None):
+        """The first of those with the greatest value."""
+        cdef list values = self.action_values(state, actions)
+        cdef double pot = <double>state.hand.betting.spent[0] + state.hand.betting.spent[1]
+        cdef double value, enough = <double>max(values) - TIE * pot
+        for action, value in zip(actions, values):
+            if value >= enough:
+                return action
 
     def action_values(self, State state not None, list actions not None):
         """The chips that each action gains over folding, if the hand is then checked down.
@@ -103,7 +114,11 @@ cdef class Belief:
 
     cdef double equity(self, State state, int board) except -1:
         if self.equities_for != board:
-            self.equities = matchups(state.hole, state.hand.board[:board], state.game.deck)
+            if board:  # The cards of a state need no more checks.
+                hole = state.hand.hole[self.position][:state.rules.hole_cards]
+                self.equities = self.kernels.matchups(hole, state.hand.board[:board])
+            else:
+                self.equities = matchups(state.hole, (), state.game.deck)
             self.equities_for = board
         return (
             dot(self.weights, &self.equities[0], self.count)
@@ -150,6 +165,8 @@ cdef class Belief:
         return True
 
     cdef int start(self, State state) except -1:
+        if self.seen is None or self.seen.book is not state.book:
+            self.kernels = showdowns(state.game.deck)
         self.seen = State.__new__(State, state.game, state.hand.number)
         self.position, self.count = state.hand.viewer, state.book.num_hands
         self.hole = self.dead = card_set(state.hand.hole[self.position], state.rules.hole_cards)

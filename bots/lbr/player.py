@@ -12,8 +12,6 @@ from bots.lbr.options import Early, check_early, lookahead_round, parse_bets_by_
 
 VALUES_HEADER = "# acpc-poker imaginary observations, version 1\n"
 
-_TIE = 1e-9  # Values closer than this share of the pot differ only by rounding.
-
 
 class LocalBestResponse(Player):
     """In `rounds`, takes the action that is best if the hand is then checked down.
@@ -65,13 +63,7 @@ class LocalBestResponse(Player):
                 return CALL
             return sample_from(query(self._opponent, state.public()), state, self.seed % 2**64)
         actions = self._options(state)
-        if len(actions) == 1:
-            return CALL
-        values = self._belief.action_values(state, actions)
-        enough = max(values) - _TIE * state.pot
-        return next(
-            action for action, value in zip(actions, values, strict=True) if value >= enough
-        )
+        return CALL if len(actions) == 1 else self._belief.best_action(state, actions)
 
     def hand_over(self, state: State) -> None:
         if self._values:

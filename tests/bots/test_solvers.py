@@ -228,8 +228,10 @@ def test_a_subgames_symmetries_follow_its_ranges():
     assert results[0].value == pytest.approx(results[1].value, abs=4e-4)
 
 
-def test_the_portable_kernels_give_the_same_file():
-    recipe = write_recipe(SUITED, cards={"method": "potential-aware", "buckets": 4}, iterations=3)
+@pytest.mark.parametrize("algorithm", ["dcfr", "cfr-br"])
+def test_the_portable_kernels_give_the_same_file(algorithm):
+    cards = {"method": "potential-aware", "buckets": 4}
+    recipe = write_recipe(SUITED, cards=cards, algorithm=algorithm, iterations=3)
     for name, portable in ("a", "0"), ("b", "1"):
         acpc(
             "train", recipe, "--out", name, "--jobs=1", env=os.environ | {"ACPC_PORTABLE": portable}
