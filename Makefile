@@ -73,7 +73,7 @@ cfr-table: build
 	"$(BIN)/python" -m benchmarks.cfr_table
 
 expert-table: build
-	"$(BIN)/python" -m benchmarks.cfr_table --bot expert --hands 24000
+	"$(BIN)/python" -m benchmarks.cfr_table --bot expert --hands 16000
 
 cfr-br-plot: build .venv/with-plot
 	"$(BIN)/python" -m benchmarks.cfr_br_plot

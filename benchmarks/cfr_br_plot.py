@@ -34,7 +34,7 @@ SOLVERS = {
     "CFR-BR": "algorithm: cfr-br\ntrunk: 1",
 }
 CURRENT = "CFR-BR, current strategy"
-_POINTS = 20
+_POINTS = 16
 _SLOWER = 8  # The check gets this many times as long: it must see each flop many times.
 
 Curves = dict[str, list[tuple[float, float]]]  # CPU seconds, and mbb.
@@ -85,7 +85,7 @@ def rows(results: dict[str, Curves]) -> Iterator[list[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=50, help="for each run of CFR and CFR-BR")
+    parser.add_argument("--seconds", type=float, default=40, help="for each run of CFR and CFR-BR")
     parser.add_argument("--out", type=Path, default=Path("docs/pictures/cfr-br.png"))
     options = parser.parse_args()
     results: dict[str, Curves] = {title: {} for title in ABSTRACTIONS}

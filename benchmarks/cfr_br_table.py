@@ -54,7 +54,7 @@ def with_interval(values: list[float]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--flops", type=int, default=12)
+    parser.add_argument("--flops", type=int, default=10)
     parser.add_argument("--hands", type=int, default=120_000)
     options, ours = (
         parser.parse_args(),

@@ -27,9 +27,10 @@ def against_rule_bots(bot: str, game: str, hands: int) -> Iterator[tuple[str, fl
     for name in (name for name, own in BUILT_IN.items() if own.make and own.reveals):
         if name == bot:
             continue
+        count = hands if bot == "cfr" or BUILT_IN[name].uses_equities else hands // 4
         with tempfile.TemporaryDirectory() as out:
             result = run_match(
-                [bot, name], game=game, hands=hands, seed=1, in_process=True, out=out
+                [bot, name], game=game, hands=count, seed=1, in_process=True, out=out
             )
         (ours,) = (player for player in result.players if player.name == bot)
         assert ours.ci95 is not None
