@@ -60,9 +60,9 @@ class PublicTree:
         samples = []
         for board in boards[len(boards) // (2 * _PROBES) :: max(len(boards) // _PROBES, 1)]:
             exits = self._exits(lines, board)  # This also fills the strategy's caches.
-            start = time.perf_counter()
+            start = time.process_time()
             self._walk(lines, board, exits, self._zeros(exits), 1, self._zeros(lines))
-            own = time.perf_counter() - start
+            own = time.process_time() - start
             samples.append(2 * own + self._probe(exits, board.successors()) if board.due else own)
         return len(boards) * sum(samples) / max(len(samples), 1)
 

@@ -62,11 +62,11 @@ class TabulatedTree:
         return 2 * self._last_boards * seconds / boards if boards else 0
 
     def _probe(self, most: int) -> tuple[float, int]:
-        began, boards = time.perf_counter(), 0
+        began, boards = time.process_time(), 0
         for player in 0, 1:
             self._walk.begin("respond", player)
             boards += self._walk.probe(self.boards // 2, most)
-        return time.perf_counter() - began, boards
+        return time.process_time() - began, boards
 
 
 def tabulated_tree(strategy: Strategy, game: Game) -> TabulatedTree | None:
