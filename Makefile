@@ -15,7 +15,7 @@ build: .venv/built
 	@touch $@
 
 .venv/built: .venv/created pyproject.toml setup.py $(KERNELS)
-	@echo "Installing into .venv and compiling the kernels, which takes a minute or two..."
+	@echo "Installing into .venv and compiling the kernels, which takes a few minutes..."
 	@$(PIP) --editable .
 	@"$(BIN)/python" -m compileall -q $(PACKAGES)
 	@touch $@

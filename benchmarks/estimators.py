@@ -18,7 +18,8 @@ def lookahead(_: Options) -> Iterator[Row]:
     command = "lbr", "cfr", "--hands", _LBR_HANDS, "--in-process"
     acpc("lbr", "call", "--hands", 2)  # Builds the tables, if this is a first run.
     plain, plain_seconds = _timed(*command)
-    for flags in ["--lookahead=4"], ["--lookahead=4", "--early=mirror", "--rounds=3"]:
+    for more in [], ["--early=mirror", "--rounds=3"], ["--bets=fcpa;4=0.25,0.5,1,2,all-in"]:
+        flags = ["--lookahead=4", *more]
         result, seconds = _timed(*command, *flags)
         gain, cost = result["mbb"] / plain["mbb"], seconds / plain_seconds
         yield Row(

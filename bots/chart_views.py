@@ -20,7 +20,9 @@ def draw(name: str, chart: Chart, state: State) -> Iterator[Text | str]:
     when = f"after {state.betting}" if state.betting else "to open"
     title = plain(f"{name} in position {chart.position}, {when}", "bold")
     yield Text("  ").join(filter(None, [title, cards(state.board)]))
-    yield from ("", *_grid(chart, state), "", *_legend(chart))
+    for part in _grid(chart, state), _legend(chart):
+        yield ""
+        yield from part
     yield "Each letter is a fifth of a class's play. A dash never gets here."
     if chart.untrained:
         yield "A ? marks hands that were never trained here. They check or call."

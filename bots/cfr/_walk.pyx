@@ -124,7 +124,10 @@ cdef class Walk:
         self.job.rule, self.job.averages = Rule(rule[0], rule[1], 1, rule[2]), task == "learn"
         if task == "respond" and not self.has_tried_ending:
             shapes, self.has_tried_ending = Shapes(self.tree), True
-            if self.stages[self.bottom].streets >= 5 * shapes.groups:
+            # It keeps tables by row, which many lossless hands would make large and slow.
+            if self.stages[self.bottom].streets >= 5 * shapes.groups and not (
+                (<Buckets>self.buckets[self.bottom]).is_lossless and self.job.hands > 100
+            ):
                 self.ending = Ending(self.tree, shapes, False)
 
     def whole(self):

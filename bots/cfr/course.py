@@ -94,6 +94,7 @@ class Course:
                     save_at = self._now() + max(save_seconds, _OVERHEAD * (self._now() - began))
                 advance(self._percent() - shown)
                 shown = self._percent()
+            vars(self).pop("passes", None)  # Its memory is free for saving.
             if saved != progress.iterations:
                 save()
         if interrupts:

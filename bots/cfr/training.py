@@ -7,7 +7,9 @@ from pathlib import Path
 from abstractions.abstract_game import AbstractGame
 from abstractions.fitting import build_cards, with_tables
 from bots.cfr.against_best import AgainstBestResponse, AgainstHybrid
+from bots.cfr.budget import can_measure
 from bots.cfr.course import Course, Progress
+from bots.cfr.passes import Passes
 from bots.cfr.solvers import ExternalSampling, FullWidth, PublicSampling, Solver
 from bots.files.strategy_file import StrategyFile, Training
 from bots.training.checkpoints import read_checkpoint, write_checkpoint
@@ -46,14 +48,16 @@ def minimize_regret(
         progress, saved = saved.progress, None
         _log.info("Going on from iteration %s of %s.", f"{progress.iterations:,}", checkpoint)
 
-    course = Course(recipe, solver, progress, stop, jobs)
-    reason = course.run(
-        lambda: write_checkpoint(checkpoint, recipe, game, progress, solver.tables()), save_seconds
-    )
+    def save(solver: Solver = solver) -> None:
+        write_checkpoint(checkpoint, recipe, game, progress, solver.tables())
+
+    reason = Course(recipe, solver, progress, stop, jobs).run(save, save_seconds)
     probabilities = solver.probabilities(recipe.writes_bytes, recipe.writes_current)
+    with_its_tables = solver.game
+    del solver, save  # Measuring and writing then add nothing to the peak of memory.
     training = Training(
         recipe.text, recipe.algorithm, progress.iterations, progress.seconds, None, None
     )
-    if course.passes:
-        training = course.passes.measured(training, probabilities)
+    if can_measure(recipe):
+        training = Passes(with_its_tables, jobs).measured(training, probabilities)
     return StrategyFile(out, game, probabilities, recipe.translation, training), reason, progress
