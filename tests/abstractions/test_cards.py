@@ -34,6 +34,7 @@ def test_lossless_sizes_are_the_known_numbers_of_hands():
     assert sizes(Start.of(HOLDEM), spec) == [169, 1_286_792, 55_190_538, 2_428_287_420]
 
 
+@pytest.mark.slow
 def test_lossless_rows_of_holdem_are_its_classes_on_every_round():
     cards, rng = CardAbstraction(Start.of(HOLDEM), CardSpec((LOSSLESS,) * 4), {}), random.Random(0)
     boards = [rng.sample(range(52), 5) for _ in range(10)] + [parse_cards("AsAhAd2s2h")]

@@ -52,6 +52,7 @@ def cluster(tmp_path_factory):
             yield address, root
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_no_hand(cluster):
     address, root = cluster
     terms = "random", "--hands=160", "--block-size=20", "--seed=3"
@@ -96,6 +97,7 @@ def test_a_killed_runner_leaves_no_bot_on_the_workers(cluster):
     eventually(lambda: not processes_here())
 
 
+@pytest.mark.slow
 def test_an_address_without_a_scheduler():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))

@@ -79,7 +79,7 @@ def test_sigkill_at_any_moment_leaves_no_bot_and_loses_no_block(kills, unbroken)
     assert hands_in("r") == unbroken
 
 
-@pytest.mark.parametrize("flags", [[], ["--in-process"]])
+@pytest.mark.parametrize("flags", [pytest.param([], marks=pytest.mark.slow), ["--in-process"]])
 def test_a_full_disk_stops_the_run_and_it_can_go_on(flags):
     """A limit on file size fails writes as a full disk does."""
     command = "lbr", "random", "--game=leduc", "--hands=2000", "--seed=1", *flags

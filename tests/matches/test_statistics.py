@@ -68,6 +68,7 @@ def exact():
     return 1000 * exact_value(game, LocalBestResponse(game, bot), bot)
 
 
+@pytest.mark.slow
 def test_intervals_over_parts_of_one_long_run_cover_the_exact_value(exact):
     run_lbr(
         "loose-aggressive",
