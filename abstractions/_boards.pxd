@@ -46,11 +46,3 @@ cdef class BoardList:
 
 
 cdef bint next_deal(Deals* deals, Board* out) noexcept nogil
-
-
-cdef inline double choose(int n, int k) noexcept nogil:
-    cdef double ways = 1
-    cdef int i
-    for i in range(k):
-        ways = ways * (n - i) / (i + 1)
-    return ways

@@ -4,9 +4,8 @@ cimport cython
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport abs
 
-from abstractions._boards cimport choose
 from abstractions._features cimport SLICES, Features, Moments
-from evaluator._bits cimport lowest_bit
+from evaluator._bits cimport choose, lowest_bit
 from evaluator._lineup cimport Lineup, dead_places, is_live, line_up
 
 import numpy as np

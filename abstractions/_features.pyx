@@ -4,9 +4,9 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from abstractions._boards cimport Deals, choose, next_deal
+from abstractions._boards cimport Deals, next_deal
 from abstractions._scores cimport Classes, best_score, classify, score_classes, score_hand
-from evaluator._bits cimport count_bits, lowest_bit
+from evaluator._bits cimport choose, count_bits, lowest_bit
 from evaluator._lineup cimport HANDS_ROOM
 from evaluator._showdown cimport Showdowns
 

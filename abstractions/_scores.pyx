@@ -3,8 +3,7 @@
 from libc.stdint cimport int16_t, uint64_t
 from libc.string cimport memset
 
-from abstractions._boards cimport choose
-from evaluator._bits cimport lowest_bit
+from evaluator._bits cimport choose, lowest_bit
 from evaluator._lineup cimport dead_places
 from evaluator._showdown cimport BLOCKED, RANKS_ROOM
 

@@ -43,6 +43,9 @@ cdef char* write_betting(char* out, const Rules* rules, const Hand* hand) noexce
 # "MATCHSTATE:..." as `viewer` sees the hand, or "STATE:..." with all known cards for NO_VIEWER.
 cdef char* write_state(char* out, const Rules* rules, const Hand* hand, int viewer) noexcept nogil
 
+# The card that two letters of any case name, or -1.
+cdef int read_card(const char* at) noexcept nogil
+
 # An action in any spelling that the dealer takes. A limit raise has size 0.
 cdef bint read_action(Cursor* text, const Rules* rules, int* kind, int64_t* size) noexcept nogil
 
@@ -54,3 +57,7 @@ cdef Fault read_state(Cursor* text, const Rules* rules, Hand* hand, bint lenient
 # What is legal next, and what a reader's fault was, in words.
 cdef str describe_options(const Rules* rules, const Hand* hand)
 cdef str describe_fault(Fault fault, Cursor text, const Rules* rules, const Hand* hand)
+
+
+cdef inline bint is_space(char letter) noexcept nogil:
+    return letter == b" " or letter == b"\t" or letter == b"\r"

@@ -177,11 +177,16 @@ cdef Fault read_betting(Cursor* text, const Rules* rules, Hand* hand, bint lenie
     return NO_FAULT
 
 
+cdef int read_card(const char* at) noexcept nogil:
+    cdef int rank = rank_of[<uint8_t>at[0]], suit = suit_of[<uint8_t>at[1]]
+    return -1 if rank == NONE or suit == NONE else rank * 4 + suit
+
+
 cdef inline int count_cards(const Cursor* text) noexcept nogil:
-    cdef const uint8_t* at = <const uint8_t*>text.at
-    while <const char*>at + 1 < text.end and rank_of[at[0]] != NONE and suit_of[at[1]] != NONE:
+    cdef const char* at = text.at
+    while at + 1 < text.end and read_card(at) >= 0:
         at += 2
-    return min((<const char*>at - text.at) // 2, 64)
+    return min((at - text.at) // 2, 64)
 
 
 cdef inline Fault take_cards(
@@ -189,7 +194,7 @@ cdef inline Fault take_cards(
 ) noexcept nogil:
     cdef int i
     for i in range(count):
-        out[i] = rank_of[<uint8_t>text.at[0]] * 4 + suit_of[<uint8_t>text.at[1]]
+        out[i] = read_card(text.at)
         if not rules.deck >> out[i] & 1:
             return FOREIGN_CARD
         if seen[0] >> out[i] & 1:

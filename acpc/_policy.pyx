@@ -5,7 +5,7 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint64_t
 
 from acpc._lines cimport describe_options
-from acpc._random cimport mix
+from acpc._random cimport as_fraction, mix
 from acpc._rules cimport card_set
 from acpc._state cimport make_action
 
@@ -134,7 +134,7 @@ def sample_from(Policy policy not None, State state not None, uint64_t seed):
     if policy.rows > 1:
         row += state.book.hand_index(state.hand.hole[state.hand.viewer]) * policy.columns
     cdef uint64_t draw = mix(mix(mix(seed) ^ state.hand.number) ^ <uint64_t>state.hand.num_moves)
-    cdef double left = (draw >> 11) / 9007199254740992.0
+    cdef double left = as_fraction(draw)
     for column in range(policy.columns):
         if row[column] > 0:
             chosen = column

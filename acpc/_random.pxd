@@ -18,3 +18,8 @@ cdef inline uint64_t draw(uint64_t* state) noexcept nogil:
 
 cdef inline uint32_t draw_below(uint64_t* state, uint32_t limit) noexcept nogil:
     return (draw(state) >> 32) * limit >> 32
+
+
+cdef inline double as_fraction(uint64_t drawn) noexcept nogil:
+    """From 0 up to 1."""
+    return (drawn >> 11) / 9007199254740992.0

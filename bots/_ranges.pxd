@@ -1,6 +1,6 @@
 # Weights over private hands, as they follow a hand of play.
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport int16_t, uint8_t, uint64_t
 
 from acpc._policy cimport Policy
 from acpc._rules cimport Rulebook
@@ -25,6 +25,9 @@ cdef class Range:
     cdef Range after(self, Policy policy, Action action, double* factor)
 
     cdef const double* masses(self, Showdowns deck) noexcept
+
+    # Work out a lead on a complete board with these ranks. A blocked hand's means nothing.
+    cdef void fill_lead(self, Showdowns deck, const int16_t* ranks, double* out) noexcept
 
 
 cdef Range whole_range(int count)

@@ -18,6 +18,7 @@ cdef int64_t PARTS = 3  # Of a run of sizes.
 @cython.final
 cdef class Range:
     def as_array(self):
+        """For a value function of AIVAT that is written in Python."""
         return np.array([self.weights[hand] for hand in range(self.count)])
 
     cdef Range narrowed(self, const double* odds):
@@ -65,6 +66,15 @@ cdef class Range:
             )
         self.has_mass = True
         return self.mass
+
+    cdef void fill_lead(self, Showdowns deck, const int16_t* ranks, double* out) noexcept:
+        cdef const double* mass = self.masses(deck)
+        cdef double own = deck.hole_cards - 1
+        cdef int hand
+        memset(out, 0, self.count * sizeof(double))
+        deck.add_shares(ranks, self.weights, out)
+        for hand in range(self.count):
+            out[hand] = 2 * out[hand] + own * self.weights[hand] - mass[hand]
 
 
 cdef inline Range like(Range other):

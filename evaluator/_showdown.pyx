@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from evaluator._bits cimport add_scores, add_wins, uses_avx2
+from evaluator._bits cimport add_scores, add_wins, choose, uses_avx2
 from evaluator._ranks cimport (
     LOOKUP_CARDS, get_tables, rank_cards, rank_mask, rank_unsuited
 )
@@ -57,14 +57,6 @@ cdef bint next_runout(Runouts* run) noexcept nogil:
         run.picks[j] = run.picks[j] + 1 if j == i else run.picks[j - 1] + 1
         run.board[run.shown + j] = run.unseen[run.picks[j]]
     return True
-
-
-cdef double choose(int n, int k) noexcept nogil:
-    cdef double ways = 1
-    cdef int i
-    for i in range(k):
-        ways = ways * (n - i) / (i + 1)
-    return ways
 
 
 @cython.final

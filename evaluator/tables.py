@@ -3,13 +3,14 @@
 import itertools
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from evaluator._flops import count_points
 from evaluator._showdown import Showdowns
 from evaluator.cache import cached_table
 from evaluator.deck import Deck
@@ -67,33 +68,34 @@ def _label(deck: Deck) -> str:
     return f"{deck.suits}x{deck.ranks}-{deck.hole_cards}+{deck.board_cards}"
 
 
-def _threads() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1))
-
-
 def _all_boards(deck: Deck, size: int) -> NDArray[np.uint8]:
     indexer = HandIndexer([size], deck)
     return indexer.representatives(np.arange(indexer.size))
 
 
-def _build_preflop(deck: Deck) -> NDArray[np.uint32]:
-    """Count wins on one board of each isomorphism class, then spread them over all suits."""
-    boards = _all_boards(deck, deck.board_cards)
-    renamings = suit_renamings(deck)
+def _sum_over_boards(
+    deck: Deck, rows: int, count: Callable[[NDArray[np.uint8]], NDArray[np.integer]]
+) -> NDArray[np.int64]:
+    """What `count` gives for one complete board of each class, times the boards in that class."""
+    boards, renamings = _all_boards(deck, deck.board_cards), suit_renamings(deck)
     bits = np.uint16(1) << (boards // 4).astype(np.uint16)
     masks = np.stack([(bits * (boards % 4 == suit)).sum(1, np.uint16) for suit in range(4)], 1)
-    # A board that k renamings leave alone would be counted k times in the last step.
     symmetries = sum((masks[:, renaming] == masks).all(axis=1) for renaming in renamings)
-
-    size = len(deck.hands)
-    weighted = np.zeros((size, size), np.int64)
-    with _threads() as threads:
-        for count in np.unique(symmetries):
-            alike = boards[symmetries == count]
+    total = np.zeros((rows, len(deck.hands)), np.int64)
+    with ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1)) as threads:
+        for symmetry in np.unique(symmetries):
+            alike = boards[symmetries == symmetry]
             tasks = np.array_split(alike, math.ceil(len(alike) / _BOARDS_PER_TASK))
-            for counted in threads.map(showdowns(deck).count_wins, tasks):
-                counted *= len(renamings) // count
-                weighted += counted
+            for counted in threads.map(count, tasks):
+                counted *= len(renamings) // int(symmetry)
+                total += counted
+    return total
+
+
+def _build_preflop(deck: Deck) -> NDArray[np.uint32]:
+    """Count wins on one board of each isomorphism class, then spread them over all suits."""
+    renamings = suit_renamings(deck)
+    weighted = _sum_over_boards(deck, len(deck.hands), showdowns(deck).count_wins)
     wins = np.zeros_like(weighted)
     for renaming in renamings:
         order = renamed_hands(deck, renaming)
@@ -107,15 +109,36 @@ def _build_preflop(deck: Deck) -> NDArray[np.uint32]:
 
 @cache
 def _flop_table(deck: Deck) -> tuple[dict[tuple[int, ...], int], NDArray[np.float32]]:
-    flops = [_sort_suits(flop)[0] for flop in _all_boards(deck, 3).tolist()]
+    rows = {_sort_suits(flop)[0]: row for row, flop in enumerate(_all_boards(deck, 3).tolist())}
+    shape = len(rows), len(deck.hands)
+    return rows, cached_table(
+        f"flop-{_label(deck)}", np.float32, shape, lambda: _build_flops(deck, rows)
+    )
 
-    def build() -> NDArray[np.float32]:
-        with _threads() as threads:
-            rows = threads.map(lambda flop: random_hand_equities(deck, flop), flops)
-            return np.array(list(rows), np.float32)
 
-    table = cached_table(f"flop-{_label(deck)}", np.float32, (len(flops), len(deck.hands)), build)
-    return {flop: row for row, flop in enumerate(flops)}, table
+def _build_flops(deck: Deck, rows: dict[tuple[int, ...], int]) -> NDArray[np.float32]:
+    """Count as `_build_preflop` does, for each flop of a board, with the suits of its class."""
+    renamings, places = suit_renamings(deck), np.zeros((52, 52, 52, 2), np.int32)
+    for three in itertools.combinations(deck.cards, 3):
+        canonical, renaming = _sort_suits(three)
+        places[three] = rows[canonical], renamings.index(renaming)
+    sources = np.array([renamed_hands(deck, own).argsort() for own in renamings], np.uint16)
+    first, second, third = zip(*itertools.combinations(range(deck.board_cards), 3), strict=True)
+
+    def count(boards: NDArray[np.uint8]) -> NDArray[np.int32]:
+        cards = np.sort(boards)
+        flops = np.ascontiguousarray(places[cards[:, first], cards[:, second], cards[:, third]])
+        return count_points(showdowns(deck), boards, flops, sources, len(rows))
+
+    weighted, size = _sum_over_boards(deck, len(rows), count), deck.hole_cards
+    unseen = len(deck.cards) - 3 - size
+    runouts, opponents = math.comb(unseen - size, deck.board_cards - 3), math.comb(unseen, size)
+    table = np.empty(weighted.shape, np.float32)
+    for flop, row in rows.items():
+        alike = [own for own in renamings if _renamed(flop, own) == flop]
+        points = sum(weighted[row, renamed_hands(deck, own)] for own in alike) / len(renamings)
+        table[row] = np.where(deck.live(flop), points / 2 / runouts / opponents, np.nan)
+    return table
 
 
 def _sort_suits(cards: Sequence[int]) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -125,7 +148,11 @@ def _sort_suits(cards: Sequence[int]) -> tuple[tuple[int, ...], tuple[int, ...]]
         masks[card % 4] |= 1 << card // 4
     order = sorted(range(4), key=masks.__getitem__)  # Stable: suits outside the deck stay put.
     renaming = tuple(map(order.index, range(4)))
-    return tuple(sorted(card - card % 4 + renaming[card % 4] for card in cards)), renaming
+    return _renamed(cards, renaming), renaming
+
+
+def _renamed(cards: Sequence[int], renaming: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(sorted(card - card % 4 + renaming[card % 4] for card in cards))
 
 
 @cache

@@ -197,16 +197,8 @@ cdef class Walker:
         return 0
 
     cdef const double* lead(self, Range range_) noexcept:
-        cdef const double* mass
-        cdef int hand
         if not range_.has_lead:
-            mass = range_.masses(self.deck)
-            self.deck.add_shares(self.ranks, range_.weights, range_.lead)
-            for hand in range(self.count):
-                range_.lead[hand] = (
-                    2 * range_.lead[hand] + (self.deck.hole_cards - 1) * range_.weights[hand]
-                    - mass[hand]
-                )
+            range_.fill_lead(self.deck, self.ranks, range_.lead)
             range_.has_lead = True
         return range_.lead
 

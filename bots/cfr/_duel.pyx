@@ -9,14 +9,15 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
 
-from abstractions._boards cimport Board, Deals, choose, next_deal
+from abstractions._boards cimport Board, Deals, next_deal
 from acpc._random cimport draw, draw_below, mix
-from bots.cfr._ending cimport Ending, allocate
+from bots.cfr._ending cimport Ending
+from bots.cfr._memory cimport allocate
 from bots.cfr._shapes cimport Shapes
 from bots.cfr._sheets cimport FLOATS, Sheet
 from bots.cfr._streets cimport LEARN, RESPOND, Rule, Stage, find_exits
 from bots.cfr._walk cimport Walk
-from evaluator._bits cimport count_bits
+from evaluator._bits cimport choose, count_bits
 from evaluator._lanes cimport flush_tiny_floats, restore_floats
 
 

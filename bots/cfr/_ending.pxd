@@ -59,6 +59,3 @@ cdef class Ending:
     cdef void enter(self, Stage* responders, Stage* followers, int responder) noexcept nogil
     cdef void visit(self, double factor, float weight, uint32_t noise) noexcept nogil
     cdef void leave(self) noexcept nogil
-
-
-cdef void* allocate(list kept, size_t size) except NULL  # Zeros, which `kept` then holds.

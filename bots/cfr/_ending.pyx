@@ -5,14 +5,14 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from abstractions._tree cimport Tree
+from bots.cfr._memory cimport allocate
 from bots.cfr._shapes cimport Decision, Ends, Layout
 from bots.cfr._sheets cimport Places, Sheet, across, add_fairly, locate
 from bots.cfr._streets cimport stake_at
 from bots.cfr._sweeps cimport sum_bases, value_level
+from evaluator._bits cimport prefetch
 from evaluator._lanes cimport if_above, larger, splat
 from evaluator._lineup cimport Lineup
-
-import numpy as np
 
 
 cdef extern from *:
@@ -21,17 +21,11 @@ cdef extern from *:
     ACPC_BUILD_TWICE(play_groups)
     """
     void run_play_groups(void* job) nogil
-    void prefetch "__builtin_prefetch"(const void* address) nogil
 
 
 cdef enum:
     MOST_WAITING = 64  # Boards that are summed in single precision.
     HASHES = 4096
-
-
-cdef void* allocate(list kept, size_t size) except NULL:
-    kept.append(np.zeros(size + 64, np.uint8))
-    return <void*>((<size_t>kept[len(kept) - 1].ctypes.data + 63) & ~<size_t>63)
 
 
 @cython.final

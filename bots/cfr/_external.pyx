@@ -8,18 +8,15 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from abstractions._boards cimport Suits
 from abstractions._buckets cimport Buckets
 from abstractions._tree cimport DEAL, DECISION, FOLDED, LEVELS, MAX_ACTIONS, Node, Tree
-from acpc._random cimport draw, draw_below, mix
+from acpc._random cimport as_fraction, draw, draw_below, mix
 from acpc._rules cimport card_set
 from bots.cfr._sheets cimport add_fairly
+from evaluator._bits cimport prefetch
 from evaluator._ranks cimport rank_cards
 
 import numpy as np
 
 from abstractions.cards import suits_of
-
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void* address) nogil
 
 
 cdef struct Cell:
@@ -128,7 +125,7 @@ cdef class Sampler:
     cdef inline int draw_hand(self, Deal* deal, int position) noexcept nogil:
         cdef const double* totals = &self.cumulative[position, 0]
         cdef int first = 0, half, count = self.cumulative.shape[1]
-        cdef double mark = (draw(&deal.random) >> 11) / 9007199254740992.0 * totals[count - 1]
+        cdef double mark = as_fraction(draw(&deal.random)) * totals[count - 1]
         while count > 1:
             half = count // 2
             first += half * (totals[first + half - 1] <= mark)

@@ -4,16 +4,16 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libc.string cimport memcmp, memset
 
-from abstractions._boards cimport choose, next_deal
+from abstractions._boards cimport next_deal
 from abstractions._buckets cimport Buckets
 from acpc._random cimport draw, draw_below, mix
-from bots.cfr._ending cimport allocate
+from bots.cfr._memory cimport allocate
 from bots.cfr._shapes cimport Shapes
 from bots.cfr._sheets cimport BYTES, FLOATS, Places
 from bots.cfr._streets cimport (
     FOLLOW, GROUP, LEARN, RESPOND, SPARE_VECTORS, Item, Rule, add_values, find_exits
 )
-from evaluator._bits cimport count_bits
+from evaluator._bits cimport choose, count_bits
 from evaluator._lanes cimport Lanes, flush_tiny_floats, restore_floats
 from evaluator._lineup cimport line_up
 

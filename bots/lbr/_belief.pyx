@@ -13,10 +13,11 @@ from evaluator._showdown cimport MAX_HANDS
 
 import numpy as np
 
+from bots.lbr.options import TIE_SHARE
 from evaluator import matchups
 from evaluator.tables import showdowns
 
-cdef double TIE = 1e-9  # Values closer than this share of the pot differ only by rounding.
+cdef double TIE = TIE_SHARE
 cdef double ones[MAX_HANDS]
 np.asarray(<double[:MAX_HANDS]>ones)[:] = 1
 

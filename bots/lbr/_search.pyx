@@ -5,17 +5,18 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from abstractions._boards cimport choose
 from acpc._policy cimport Policy, query
 from acpc._rules cimport card_set
 from acpc._state cimport Action, State
 from bots._ranges cimport Range, after_action, branches, dot, middle, next_deals, whole_range
+from evaluator._bits cimport choose
 
 import numpy as np
 
+from bots.lbr.options import TIE_SHARE
 from evaluator import matchups
 
-cdef double TIE = 1e-9  # Values closer than this share of the pot differ only by rounding.
+cdef double TIE = TIE_SHARE
 cdef Py_ssize_t MOST_KEPT = 1_000_000  # Choices.
 cdef Py_ssize_t MOST_BOARDS = 3000
 

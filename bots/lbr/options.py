@@ -21,6 +21,7 @@ EARLY_HELP = "In other rounds: call, or mirror the bot's own strategy."
 SAMPLES_HELP = "For a bot that only acts: estimate its strategy from N draws for each hand."
 MAX_RUNOUTS = 3000  # That a lookahead goes through.
 MAX_SAMPLES = 1000
+TIE_SHARE = 1e-9  # Values closer than this share of the pot differ only by rounding.
 
 Early = Literal["call", "mirror"]
 Bets = tuple[float, ...] | None

@@ -4,6 +4,7 @@ from libc.math cimport NAN, fabs, isnan, pow
 from libc.stdint cimport uint8_t
 from libc.string cimport memchr
 
+from acpc._lines cimport is_space, read_card
 from acpc._rules cimport card_set
 from acpc._state cimport State
 
@@ -14,22 +15,12 @@ from evaluator import format_cards
 
 SUM_TOLERANCE = 1e-3  # Passes four decimals. A row is then scaled to sum to one.
 
-cdef int card_parts[256]  # A rank times four, or a suit, plus 1 and 101; 0 for anything else.
-for _number, _letter in enumerate("23456789TJQKA"):
-    card_parts[ord(_letter)] = card_parts[ord(_letter.lower())] = 4 * _number + 1
-for _number, _letter in enumerate("cdhs"):
-    card_parts[ord(_letter)] = card_parts[ord(_letter.upper())] = _number + 101
-
 
 class RowError(AcpcError):
     """The message, and the line among the rows, from 0."""
 
     def __str__(self):
         return self.args[0]
-
-
-cdef inline bint is_space(char letter) noexcept:
-    return letter == b" " or letter == b"\t" or letter == b"\r"
 
 
 cdef inline const char* skip_spaces(const char* at, const char* end) noexcept:
@@ -65,16 +56,15 @@ cdef inline const char* read_number(const char* at, const char* end, double* out
 cdef int read_hand(const char* at, const char* end, State state) noexcept:
     """Its row; the row after the last for "*"; -1 if it is no hand."""
     cdef uint8_t cards[3]
-    cdef int i, rank, suit, size = state.rules.hole_cards
+    cdef int i, card, size = state.rules.hole_cards
     if end - at == 1 and at[0] == b"*":
         return state.book.num_hands
     if end - at != 2 * size:
         return -1
     for i in range(size):
-        rank, suit = card_parts[<uint8_t>at[2 * i]], card_parts[<uint8_t>at[2 * i + 1]]
-        if not 0 < rank < 101 <= suit:
+        cards[i] = card = read_card(at + 2 * i)
+        if card < 0:
             return -1
-        cards[i] = rank + suit - 102
     i = state.book.hand_index(cards)
     return i if state.book.hand_masks[i] == card_set(cards, size) else -1
 

@@ -3,12 +3,12 @@
 from libc.stdint cimport int16_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from abstractions._boards cimport choose
 from acpc._policy cimport query
 from acpc._random cimport draw_below, mix
 from acpc._rules cimport card_set
 from acpc._state cimport Action
 from bots._ranges cimport after_action, branches, dot, middle, next_deals, whole_range
+from evaluator._bits cimport choose
 from evaluator._showdown cimport BLOCKED, RANKS_ROOM
 
 import numpy as np
@@ -205,7 +205,6 @@ cdef class Values:
         cdef int16_t ranks[RANKS_ROOM]
         cdef int hand, card, size = state.hand.board_known
         cdef int due = self.deck.board_cards - size, unseen = self.deck.num_cards - size
-        cdef double own = self.deck.hole_cards - 1
         cdef double scale = choose(unseen, due) / choose(unseen - 2 * self.deck.hole_cards, due)
         cdef uint64_t seen = card_set(state.hand.board, size)
         cdef uint64_t random = mix(seen)
@@ -218,11 +217,8 @@ cdef class Values:
         cdef Range left = range_.without(state.book, seen) if due else range_
         if not left:
             return 0
-        cdef const double* mass = left.masses(self.deck)
         self.deck.rank_hands(board, size, ranks)
-        self.deck.add_shares(ranks, left.weights, range_.lead)
+        left.fill_lead(self.deck, ranks, range_.lead)
         for hand in range(range_.count):
-            range_.lead[hand] = (ranks[hand] != BLOCKED) * scale * (
-                2 * range_.lead[hand] + own * left.weights[hand] - mass[hand]
-            )
+            range_.lead[hand] *= (ranks[hand] != BLOCKED) * scale
         return 0

@@ -7,7 +7,7 @@ from acpc._rules cimport (
     CALLS, FOLDS, MAX_PLAYERS, MAX_ROUNDS, RAISES, Betting, Rules, advance, begin, is_showdown,
     raise_range
 )
-from matches.logs._replay cimport HIDDEN_CARDS, WRONG_VALUES, Lines
+from matches.logs._replay cimport Lines, has_whole_betting
 
 
 cdef enum:  # A habit is counted as (times done, chances to do it).
@@ -96,7 +96,7 @@ def count_habits(Lines lines not None, const int32_t[:, ::1] players, int64_t[:,
     cdef Py_ssize_t row
     cdef int p
     for row in range(lines.count):
-        if lines.read(row, &hand, values) in (0, HIDDEN_CARDS, WRONG_VALUES):
+        if has_whole_betting(lines.read(row, &hand, values)):
             for p in range(lines.rules.players):
                 counts[p] = &totals[players[row, p], 0, 0]
             count_hand(lines.rules, &hand, &lines.values[row, 0], counts)

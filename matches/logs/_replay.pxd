@@ -11,7 +11,7 @@ cdef enum:  # After the faults of acpc._lines.
 
 cdef class Lines:
     # A batch's hands, to be read under one game's rules.
-    cdef object game
+    cdef object game, surveyed
     cdef bytes data
     cdef const int64_t[:, ::1] table
     cdef const double[:, ::1] values
@@ -20,3 +20,7 @@ cdef class Lines:
 
     # Read a row and work out its values. Returns 0, or the fault, with the hand read up to there.
     cdef int read(self, Py_ssize_t row, Hand* hand, double* values) noexcept
+
+
+cdef inline bint has_whole_betting(int fault) noexcept:
+    return fault in (0, HIDDEN_CARDS, WRONG_VALUES)

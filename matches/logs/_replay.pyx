@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport fabs
-from libc.stdint cimport int8_t, int16_t, uint8_t
+from libc.stdint cimport int16_t, uint8_t
 from libc.string cimport memcmp
 
 from acpc._hand cimport payoffs, start_hand
@@ -12,6 +12,8 @@ from acpc._lines cimport (
 from acpc._rules cimport MAX_PLAYERS, Rulebook, is_showdown
 from acpc._state cimport State
 
+from collections import namedtuple
+
 import numpy as np
 
 from acpc._lines import format_value
@@ -20,6 +22,11 @@ from matches.logs import _scan
 
 cdef int NUMBER = _scan.NUMBER, START = _scan.START, VALUES_AT = _scan.VALUES_AT
 cdef double ROUNDING = 1.1e-6  # Logs keep six decimals.
+
+
+# For each hand: whether it has any fault; whether that speaks against the game, which the mean
+# value of an early all-in does not; the positions at its showdown, as bits; and its pot, or -1.
+Survey = namedtuple("Survey", "is_faulty is_misfit showdowns pots")
 
 
 @cython.final
@@ -34,49 +41,33 @@ cdef class Lines:
         return read_row(self, row, hand, values, &text)
 
     def survey(self):
-        """For each hand, its fault or 0, and the positions at its showdown as bits."""
-        faults, shown = np.zeros(self.count, np.int8), np.zeros(self.count, np.int16)
-        cdef int8_t[::1] fault = faults
-        cdef int16_t[::1] showdown = shown
+        """Replay every hand, once."""
+        if self.surveyed is not None:
+            return self.surveyed
+        found = Survey(*[np.zeros(self.count, kind) for kind in (bool, bool, np.int16, np.int64)])
+        cdef uint8_t[::1] is_faulty = found.is_faulty.view(np.uint8)
+        cdef uint8_t[::1] is_misfit = found.is_misfit.view(np.uint8)
+        cdef int16_t[::1] showdowns = found.showdowns
+        cdef int64_t[::1] pots = found.pots
         cdef Hand hand
         cdef double values[MAX_PLAYERS]
         cdef Py_ssize_t row
-        for row in range(self.count):
-            fault[row] = self.read(row, &hand, values)
-            if is_showdown(self.rules, &hand.betting):
-                showdown[row] = ~hand.betting.folded & ((1 << self.rules.players) - 1)
-        return faults, shown
-
-    def misfits(self):
-        """Which hands speak against the game. An early all-in may have its mean value."""
-        result = np.zeros(self.count, np.int8)
-        cdef int8_t[::1] is_misfit = result
-        cdef Hand hand
-        cdef double values[MAX_PLAYERS]
-        cdef Py_ssize_t row
-        cdef int fault
+        cdef int fault, position
         for row in range(self.count):
             fault = self.read(row, &hand, values)
+            is_faulty[row] = fault != 0
             is_misfit[row] = fault != 0 and not (
                 fault == WRONG_VALUES and hand.moves[hand.num_moves - 1].round < hand.betting.round
             )
-        return result.view(bool)
-
-    def pots(self):
-        """Each hand's final pot, or -1 if its betting cannot be replayed."""
-        result = np.empty(self.count, np.int64)
-        cdef int64_t[::1] pot = result
-        cdef Hand hand
-        cdef double values[MAX_PLAYERS]
-        cdef Py_ssize_t row
-        cdef int position
-        for row in range(self.count):
-            pot[row] = -1
-            if self.read(row, &hand, values) in (0, HIDDEN_CARDS, WRONG_VALUES):
-                pot[row] = 0
-                for position in range(self.rules.players):
-                    pot[row] += hand.betting.spent[position]
-        return result
+            if is_showdown(self.rules, &hand.betting):
+                showdowns[row] = ~hand.betting.folded & ((1 << self.rules.players) - 1)
+            if not has_whole_betting(fault):
+                pots[row] = -1
+                continue
+            for position in range(self.rules.players):
+                pots[row] += hand.betting.spent[position]
+        self.surveyed = found
+        return found
 
     def state(self, Py_ssize_t row):
         """A hand's last state, or None if it has a fault."""

@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.stdlib cimport strtod
 from libc.string cimport memchr, memcmp
 
+from acpc._lines cimport is_space
 from acpc._rules cimport MAX_PLAYERS
 
 import numpy as np
@@ -181,10 +182,6 @@ cdef class Scanner:
     cdef int refuse(self, str problem) noexcept:
         self.problem = problem
         return 0
-
-
-cdef inline bint is_space(char letter) noexcept nogil:
-    return letter == b" " or letter == b"\t" or letter == b"\r"
 
 
 cdef inline bint starts_with(const char* at, const char* lower, int length) noexcept nogil:

@@ -81,7 +81,9 @@ def write_phh(book: Logbook, file: IO[bytes]) -> None:
         assert batch.section.game
         phh.check_game(batch.section.game)
         is_risky = phh.may_differ(batch.section.game)
-        for row, hand in enumerate(hands_of(batch, book.names, range(len(batch)), lines.pots())):
+        for row, hand in enumerate(
+            hands_of(batch, book.names, range(len(batch)), lines.survey().pots)
+        ):
             if (state := lines.state(row)) is None:
                 left_out.add(f"{batch.place(row)}: {lines.explain(row)}")
                 continue

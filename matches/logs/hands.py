@@ -64,7 +64,7 @@ def read_columns(paths: Paths, **options: Unpack[LogOptions]) -> Columns:
 
 def pots_of(batch: Batch) -> NDArray[np.int64]:
     game = batch.section.game
-    return Lines(batch, game).pots() if game else np.full(len(batch), -1)
+    return Lines(batch, game).survey().pots if game else np.full(len(batch), -1)
 
 
 def hands_of(

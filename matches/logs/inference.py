@@ -27,7 +27,7 @@ def sample(batch: Batch, size: int = _SAMPLE) -> Batch:
 
 
 def misfits(batch: Batch, game: Game) -> int:
-    return int(np.count_nonzero(Lines(batch, game).misfits()))
+    return int(np.count_nonzero(Lines(batch, game).survey().is_misfit))
 
 
 def infer_game(batch: Batch, blinds: tuple[int, ...] = ()) -> tuple[Game | None, str]:
@@ -52,7 +52,7 @@ def fits(batch: Batch, game: Game) -> bool:
 
 def contradiction(batch: Batch, game: Game) -> tuple[str, str] | None:
     """(the first line at odds with the game, advice)."""
-    rows = np.flatnonzero(Lines(batch, game).misfits())
+    rows = np.flatnonzero(Lines(batch, game).survey().is_misfit)
     if not len(rows):
         return None
     place, stack = batch.place(int(rows[0])), observed_stack(batch)

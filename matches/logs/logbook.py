@@ -98,7 +98,7 @@ class Logbook:
                 raise AcpcError(self.unknown_game)
             lines = Lines(batch, batch.section.game)
             if not self._quiet:
-                self.misfits.add_hands(batch, lines, lines.pots() < 0)
+                self.misfits.add_hands(batch, lines, lines.survey().pots < 0)
             yield batch, lines
 
     def protect(self, out: Path) -> None:

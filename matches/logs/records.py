@@ -55,7 +55,7 @@ class Batch:
         """For each hand, the positions at its showdown, as bits."""
         game, shown = self.section.game, np.int16((1 << self.width) - 1)
         # With more than two players, it takes the rules to tell who folded.
-        bits = Lines(self, game).survey()[1] if game and self.width > 2 else shown
+        bits = Lines(self, game).survey().showdowns if game and self.width > 2 else shown
         return np.where(self.table[:, _scan.FOLDS] < self.width - 1, bits, 0).astype(np.int64)
 
     def states(self, game: Game) -> Iterator[State]:

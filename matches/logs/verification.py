@@ -85,7 +85,7 @@ class _MatchCheck:
 
     def hands(self, batch: Batch, lines: Lines, book: Logbook) -> int:
         """Check a batch, and return how many of its deals could be checked."""
-        self._faults.add_hands(batch, lines, lines.survey()[0] != 0)
+        self._faults.add_hands(batch, lines, lines.survey().is_faulty)
         totals = np.bincount(batch.players.ravel(), batch.values.ravel())
         self._chips.update({book.names[p]: totals[p] for p in np.flatnonzero(totals).tolist()})
         self.count += len(batch)

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -89,6 +91,12 @@ def test_the_flop_table_renames_suits_rightly():
     for _ in range(30):
         flop = rng.choice(52, 3, replace=False)
         np.testing.assert_allclose(strengths(flop), equities(flop), atol=1e-7)
+
+
+@pytest.mark.parametrize("deck", [Deck(4, 4), Deck(3, 4), Deck(2, 5, 1), Deck(1, 11)])
+def test_the_flop_table_of_any_deck_holds_the_equities_of_every_flop(deck):
+    for flop in itertools.combinations(deck.cards, 3):
+        np.testing.assert_allclose(strengths(flop, deck), equities(flop, deck=deck), atol=1e-7)
 
 
 def test_a_range_of_one_blocked_hand_has_no_equity():

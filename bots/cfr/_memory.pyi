@@ -1,0 +1,1 @@
+# This module has only the C-level functions of its .pxd.
