@@ -59,6 +59,15 @@ def read_text(path: Path, limit: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def check_out(out: str | Path, source: Path) -> Path:
+    """The file that --out names, unless that is a folder or the file being read."""
+    path = Path(out)
+    is_source = path.exists() and source.exists() and path.samefile(source)
+    if is_source or path.is_dir() or str(out).endswith("/"):
+        raise AcpcError(f"--out names the file to write, so it cannot be {out}.")
+    return path
+
+
 @contextlib.contextmanager
 def atomic_file(path: Path) -> Iterator[IO[bytes]]:
     """A file that takes its name only once all of it is on disk."""

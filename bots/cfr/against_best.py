@@ -19,13 +19,12 @@ class AgainstHybrid(Sampled):
     """An iteration deals the trunk's boards, and the first after it, once for each position."""
 
     def __init__(self, game: AbstractGame, recipe: Recipe, jobs: int) -> None:
-        super().__init__(game, recipe.seed)
-        self.regrets, self.sums = ([np.zeros(s, np.float32) for s in game.shapes] for _ in range(2))
+        super().__init__(game, recipe.seed, game.root.deals)
+        self.regrets, self.sums = self._zeros(), self._zeros()
         cards = build_cards(game.root.start, recipe.trunk, jobs)
         shapes = zip(game.tree.slots, cards.rounds, strict=False)
         self._trunk = [np.zeros((n, own.size if own else 0), np.float32) for n, own in shapes]
         self._samplers = [_duel(self, self.regrets, cards, self._trunk) for _ in range(jobs)]
-        self._deals = game.root.deals
 
     def tables(self) -> dict[str, NDArray[Any]]:
         return {**super().tables(), **{f"trunk.{n}": own for n, own in enumerate(self._trunk)}}
@@ -36,9 +35,7 @@ class AgainstBestResponse(Solver):
 
     def __init__(self, game: AbstractGame, recipe: Recipe, jobs: int) -> None:
         super().__init__(game)
-        self.regrets, self.sums, self._changes = (
-            [np.zeros(shape, np.float32) for shape in game.shapes] for _ in range(3)
-        )
+        self.regrets, self.sums, self._changes = self._zeros(), self._zeros(), self._zeros()
         self._duels = [_duel(self, self._changes, game.cards, []) for _ in range(min(jobs, 2))]
 
     def iterate(self, first: int, count: int) -> None:

@@ -8,7 +8,6 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from functools import cached_property
 
 import msgspec
 
@@ -53,6 +52,7 @@ class Course:
     ) -> None:
         self._recipe, self._solver, self._progress, self._stop = recipe, solver, progress, stop
         self._jobs, self._can_measure = jobs, can_measure(recipe)
+        self._passes: Passes | None = None  # Made when first needed.
         self._checked = math.inf  # The exploitability when the target was last looked at.
         self._origin = time.monotonic() - progress.seconds
         # With a target, it measures at set iterations, so that the result does not hang on a clock.
@@ -61,10 +61,6 @@ class Course:
         if recipe.algorithm != "external-sampling":
             iteration = sum(board_seconds(recipe.tree)) if recipe.is_sampled else whole
         self._least_gap = math.ceil(3 * whole / iteration)
-
-    @cached_property
-    def passes(self) -> Passes | None:
-        return Passes(self._solver.game, self._jobs) if self._can_measure else None
 
     def run(self, save: Callable[[], None], save_seconds: float) -> str:
         """Returns which rule stopped it. An interrupt lets the iteration end, and saves."""
@@ -94,7 +90,7 @@ class Course:
                     save_at = self._now() + max(save_seconds, _OVERHEAD * (self._now() - began))
                 advance(self._percent() - shown)
                 shown = self._percent()
-            vars(self).pop("passes", None)  # Its memory is free for saving.
+            self._passes = None  # Its memory is free for saving.
             if saved != progress.iterations:
                 save()
         if interrupts:
@@ -140,11 +136,12 @@ class Course:
 
     def _measure(self) -> Measurement:
         progress, solver = self._progress, self._solver
-        if self.passes:
-            chips = self.passes.exploitability(solver.average())
+        if self._can_measure:
+            self._passes = self._passes or Passes(solver.game, self._jobs)
+            chips = self._passes.exploitability(solver.average())
             current = None
             if self._recipe.algorithm == "cfr-br":
-                current = self.passes.exploitability(solver.probabilities(False, current=True))
+                current = self._passes.exploitability(solver.probabilities(False, current=True))
             measured = Measurement(progress.iterations, progress.seconds, chips, None, current)
         else:
             assert isinstance(solver, Sampled)

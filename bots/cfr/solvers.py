@@ -31,6 +31,9 @@ class Solver(ABC):
     def __init__(self, game: AbstractGame) -> None:
         self.game = game
 
+    def _zeros(self, kind: type[np.generic] = np.float32) -> Sheets:
+        return [np.zeros(shape, kind) for shape in self.game.shapes]
+
     @abstractmethod
     def iterate(self, first: int, count: int) -> None:
         """Iterations are counted from 1."""
@@ -64,7 +67,7 @@ class FullWidth(Solver):
     def __init__(self, game: AbstractGame, recipe: Recipe, jobs: int) -> None:
         super().__init__(game)
         kind = np.uint16 if recipe.has_halves else np.float32
-        self.regrets, self.sums = ([np.zeros(s, kind) for s in game.shapes] for _ in range(2))
+        self.regrets, self.sums = self._zeros(kind), self._zeros(kind)
         self._rule, self._passes = RULES[recipe.algorithm], Passes(game, jobs)
         # Boards share the rows of a round with buckets, so its changes wait for the pass to end.
         waits = [bool(buckets and not buckets.is_lossless) for buckets in game.cards.rounds]
@@ -108,11 +111,11 @@ class Sampled(Solver):
 
     _samplers: list[Walk] | list[Sampler] | list[Duel]
     _needs_regrets = True  # The other player's walks add to the sums of states that never learn.
-    _deals = 1.0  # What a value is summed over.
 
-    def __init__(self, game: AbstractGame, seed: int) -> None:
+    def __init__(self, game: AbstractGame, seed: int, deals: float) -> None:
+        """`deals` are the pairs of hands that a value is summed over."""
         super().__init__(game)
-        self._seed = seed
+        self._seed, self._deals = seed, deals
 
     def iterate(self, first: int, count: int) -> None:
         threads = min(count, len(self._samplers))
@@ -136,10 +139,9 @@ class PublicSampling(Sampled):
     """An iteration deals one board, and passes over all hands on it."""
 
     def __init__(self, game: AbstractGame, recipe: Recipe, jobs: int) -> None:
-        super().__init__(game, recipe.seed)
-        self.regrets, self.sums = ([np.zeros(s, np.float32) for s in game.shapes] for _ in range(2))
+        super().__init__(game, recipe.seed, game.root.deals)
+        self.regrets, self.sums = self._zeros(), self._zeros()
         self._samplers = [Walk(game.tree, game.cards, game.root.ranges) for _ in range(jobs)]
-        self._deals = game.root.deals
         for walk in self._samplers:
             walk.play_from(self.regrets)
             walk.learn_into(self.regrets, self.sums, [True] * len(self.sums))
@@ -149,7 +151,7 @@ class ExternalSampling(Sampled):
     """An iteration deals all the cards, and draws the opponent's actions."""
 
     def __init__(self, game: AbstractGame, recipe: Recipe, jobs: int) -> None:
-        super().__init__(game, recipe.seed)
+        super().__init__(game, recipe.seed, 1)
         self._tables = [np.zeros((rows, slots, 2), np.float32) for slots, rows in game.shapes]
         self.regrets, self.sums = ([table[..., i].T for table in self._tables] for i in range(2))
         self._samplers = [Sampler(game.tree, game.cards, game.root.ranges, self._tables)] * jobs

@@ -9,7 +9,7 @@ from abstractions.fitting import build_cards, with_tables
 from bots.cfr.against_best import AgainstBestResponse, AgainstHybrid
 from bots.cfr.budget import can_measure
 from bots.cfr.course import Course, Progress
-from bots.cfr.passes import Passes
+from bots.cfr.passes import Passes, Sheets
 from bots.cfr.solvers import ExternalSampling, FullWidth, PublicSampling, Solver
 from bots.files.strategy_file import StrategyFile, Training
 from bots.training.checkpoints import read_checkpoint, write_checkpoint
@@ -29,32 +29,34 @@ def make_solver(game: AbstractGame, recipe: Recipe, jobs: int) -> Solver:
 
 
 def minimize_regret(
-    recipe: Recipe,
-    out: Path,
-    checkpoint: Path,
-    resumes: bool,
-    stop: Stop,
-    save_seconds: float,
-    jobs: int,
+    recipe: Recipe, out: Path, checkpoint: Path, resumes: bool, stop: Stop, every: float, jobs: int
 ) -> tuple[StrategyFile, str, Progress]:
-    """The strategy, the rule that stopped the training, and its course."""
-    saved = read_checkpoint(checkpoint, recipe, Progress) if resumes else None
-    cards = saved.game.cards if saved else build_cards(recipe.root.start, recipe.cards, jobs)
-    game, progress = AbstractGame(recipe.root, recipe.tree, cards), Progress()
-    solver = make_solver(replace(game, cards=with_tables(cards, jobs)), recipe, jobs)
-    if saved:
+    """The strategy, the rule that stopped the training, and its course. It saves `every` seconds.
+
+    Each step's memory is free before the next: the checkpoint's, the solver's, the measurement's.
+    """
+
+    def start() -> tuple[AbstractGame, Solver, Progress]:
+        saved = read_checkpoint(checkpoint, recipe, Progress) if resumes else None
+        cards = saved.game.cards if saved else build_cards(recipe.root.start, recipe.cards, jobs)
+        game = AbstractGame(recipe.root, recipe.tree, cards)
+        solver = make_solver(replace(game, cards=with_tables(cards, jobs)), recipe, jobs)
+        if not saved:
+            return game, solver, Progress()
         for name, table in solver.tables().items():
             saved.restore(name, table)
-        progress, saved = saved.progress, None
-        _log.info("Going on from iteration %s of %s.", f"{progress.iterations:,}", checkpoint)
+        _log.info("Going on from iteration %s of %s.", f"{saved.progress.iterations:,}", checkpoint)
+        return game, solver, saved.progress
 
-    def save(solver: Solver = solver) -> None:
-        write_checkpoint(checkpoint, recipe, game, progress, solver.tables())
+    def solve() -> tuple[AbstractGame, AbstractGame, Sheets, str, Progress]:
+        game, solver, progress = start()
+        reason = Course(recipe, solver, progress, stop, jobs).run(
+            lambda: write_checkpoint(checkpoint, recipe, game, progress, solver.tables()), every
+        )
+        probabilities = solver.probabilities(recipe.writes_bytes, recipe.writes_current)
+        return game, solver.game, probabilities, reason, progress
 
-    reason = Course(recipe, solver, progress, stop, jobs).run(save, save_seconds)
-    probabilities = solver.probabilities(recipe.writes_bytes, recipe.writes_current)
-    with_its_tables = solver.game
-    del solver, save  # Measuring and writing then add nothing to the peak of memory.
+    game, with_its_tables, probabilities, reason, progress = solve()
     training = Training(
         recipe.text, recipe.algorithm, progress.iterations, progress.seconds, None, None
     )

@@ -41,3 +41,10 @@ def in_bytes(shares: NDArray[Any]) -> NDArray[np.uint8]:
     edges = np.rint(np.cumsum(shares, axis=1) * 255).astype(np.uint8)
     edges[:, 1:] -= edges[:, :-1].copy()
     return np.asarray(edges)
+
+
+def round_in_bytes(tree: Tree, round_: int, probabilities: NDArray[Any]) -> NDArray[np.uint8]:
+    result = np.zeros(probabilities.shape, np.uint8)
+    for index in pieces(tree, round_, probabilities.shape[1]):
+        result[index] = in_bytes(probabilities[index])
+    return result

@@ -1,15 +1,40 @@
 """A small game as one model, with every board counted."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from abstractions.abstract_game import AbstractGame
-from bots.lp.models import Deal, Matrix, Model
+from bots.lp.models import Deal, Matrix, Model, Sheets
 from bots.lp.pairs import edges, meetings
 
 _DENSE = 0.1  # The share of entries from which a matrix is kept whole.
+
+
+@dataclass(frozen=True)
+class WholeGame:
+    """In place of a `Design`: one model, of everything."""
+
+    game: AbstractGame
+    names = ("whole game",)
+
+    def can_build(self, name: str, solved: Mapping[str, Sheets]) -> bool:
+        return True
+
+    def model(self, name: str, solved: Mapping[str, Sheets]) -> Model:
+        return exact_model(self.game, self.game.game.num_rounds)
+
+    def probabilities(self, solved: Mapping[str, Sheets]) -> Sheets:
+        earlier = self.game.shapes[: self.game.root.state.round]
+        return [*(np.zeros(shape, np.float32) for shape in earlier), *solved[self.names[0]]]
+
+    def fill_gaps(self, model: Model, sheets: Sheets) -> None:
+        """Rows that no real hand falls in are marked as untrained."""
+        for own, _, masses in model.choices(sheets):
+            own[:, masses == 0] = 0
 
 
 def exact_model(game: AbstractGame, rounds: int) -> Model:

@@ -14,10 +14,10 @@ import numpy as np
 
 from acpc import AcpcError
 from bots.lp._plans import Sets
-from bots.lp.models import Model, Sheets
+from bots.lp.models import Model, Numbers, Sheets
 from bots.lp.program import OutOfTimeError, solve_program
 from bots.lp.restriction import Restriction
-from bots.lp.sequences import Numbers, SequenceForm
+from bots.lp.sequences import SequenceForm
 
 WHOLE_ENTRIES = 200_000  # A payoff matrix with no more is solved whole.
 

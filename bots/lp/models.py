@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from abstractions._tree import Tree
 from acpc import State
 
+Numbers = NDArray[np.float64]
 Matrix = Any  # Dense or sparse: [position 0's row, position 1's row].
 Sheets = list[NDArray[Any]]  # [slot, row] for each round of a model
 
@@ -64,6 +65,19 @@ class Model:
     def points(self) -> Point:
         root = Point(self.start, 0, 0, [])
         return self._point(self.start, 0, root)
+
+    def choices(self, sheets: Sheets) -> Iterator[tuple[NDArray[Any], Deal, Numbers]]:
+        """For each decision: its part of the sheets, its deal, and the actor's chance by row."""
+        for point in self.points().decisions():
+            deal, slots = (
+                self.deals[point.round],
+                slice(point.slot, point.slot + len(point.children)),
+            )
+            yield (
+                sheets[point.round][slots],
+                deal,
+                deal.chances.sum(axis=1 - (point.state.actor or 0)),
+            )
 
     def _point(self, state: State, number: int, before: Point) -> Point:
         round_ = state.round - self.start.round

@@ -9,8 +9,8 @@ import numpy as np
 
 from abstractions.cards import CardAbstraction
 from abstractions.samples import Board, Round
-from bots.lp.models import Deal
-from bots.lp.pairs import Numbers, edges, meetings
+from bots.lp.models import Deal, Numbers
+from bots.lp.pairs import edges, meetings
 
 BOARDS = 20_000  # Sampled. Every pair of hands is counted on each.
 

@@ -7,10 +7,10 @@ hand, which are zero for blocked hands. It gives [position 0's row, position 1's
 import numpy as np
 from numpy.typing import NDArray
 
+from bots.lp.models import Numbers
 from evaluator import Deck
 from evaluator.tables import preflop_boards, preflop_scores, showdowns
 
-Numbers = NDArray[np.float64]
 Rows = NDArray[np.int64]
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from acpc import AcpcError
+from bots.lp.models import Numbers
 from bots.lp.restriction import Restriction
-from bots.lp.sequences import Numbers, SequenceForm
+from bots.lp.sequences import SequenceForm
 
 _NOISE = 1e-8  # An interior point leaves odds below this in place of zeros.
 

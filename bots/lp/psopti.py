@@ -9,9 +9,8 @@ from abstractions.abstract_game import AbstractGame
 from abstractions.betting import decisions, tree_with
 from acpc import CALL, Action, State
 from bots.lp.exact import exact_model
-from bots.lp.models import Model, Sheets
+from bots.lp.models import Model, Numbers, Sheets
 from bots.lp.network import Network
-from bots.lp.pairs import Numbers
 
 PREFLOP = "preflop"
 
@@ -22,14 +21,13 @@ _RARE = 1e-6  # A line that a range takes less often tells nothing about it.
 class Design:
     def __init__(self, algorithm: str, game: AbstractGame, network: Network) -> None:
         self._algorithm, self._game, self._network = algorithm, game, network
-        self._actions = {state.betting: (slot, own) for state, slot, own in self._decisions()}
-        self._flops = sorted(
-            (state for state, _, _ in self._decisions() if _opens_the_flop(state)),
-            key=lambda state: (state.pot, state.betting),
-        )
-
-    def _decisions(self) -> list[tuple[State, int, list[Action]]]:
-        return list(decisions(self._game.tree, self._game.root.state))
+        self._actions: dict[str, tuple[int, list[Action]]] = {}  # By betting, with the first slot.
+        self._flops: list[State] = []
+        for state, slot, actions in decisions(game.tree, game.root.state):
+            self._actions[state.betting] = slot, actions
+            if state.round == 1 and state.betting.endswith("/"):
+                self._flops.append(state)
+        self._flops.sort(key=lambda state: (state.pot, state.betting))
 
     @property
     def names(self) -> list[str]:
@@ -83,9 +81,10 @@ class Design:
         result = [np.zeros(shape, np.float32) for shape in self._game.shapes]
         if PREFLOP in solved:
             result[0][:] = solved[PREFLOP][0]
-        for state, slot, actions in self._decisions() if PREFLOP not in solved else []:
-            if not state.round:
-                result[0][slot + actions.index(CALL)] = 1
+        else:
+            for betting, (slot, actions) in self._actions.items():
+                if "/" not in betting:
+                    result[0][slot + actions.index(CALL)] = 1
         for flop in self._flops:
             name = self._name(flop)
             first = self._first(name)
@@ -95,19 +94,11 @@ class Design:
                 result[state.round][slot : slot + len(actions)] = rows
         return result
 
-
-def fill_gaps(model: Model, sheets: Sheets) -> None:
-    """Real cards can give a sequence of buckets that has no chance in the model. It then plays as
-    the likeliest sequence that ends in the same bucket."""
-    for point in model.points().decisions():
-        deal, sheet = model.deals[point.round], sheets[point.round]
-        count = len(deal.parents) // (deal.parents.max() + 1)
-        masses = deal.chances.sum(axis=1 - (point.state.actor or 0))
-        likeliest = masses.reshape(-1, count).argmax(axis=0) * count + np.arange(count)
-        (gaps,) = np.nonzero(masses == 0)
-        own = sheet[point.slot : point.slot + len(point.children)]
-        own[:, gaps] = own[:, likeliest[gaps % count]]
-
-
-def _opens_the_flop(state: State) -> bool:
-    return state.round == 1 and state.betting.endswith("/")
+    def fill_gaps(self, model: Model, sheets: Sheets) -> None:
+        """Real cards can give a sequence of buckets that has no chance in the model. It then plays
+        as the likeliest sequence that ends in the same bucket."""
+        for own, deal, masses in model.choices(sheets):
+            count = len(deal.parents) // (deal.parents.max() + 1)
+            likeliest = masses.reshape(-1, count).argmax(axis=0) * count + np.arange(count)
+            (gaps,) = np.nonzero(masses == 0)
+            own[:, gaps] = own[:, likeliest[gaps % count]]

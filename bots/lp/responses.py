@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from bots.lp.models import Model, Point, Sheets
-from bots.lp.pairs import Numbers
+from bots.lp.models import Model, Numbers, Point, Sheets
 
 
 def confirmed_gap(model: Model, sheets: Sheets) -> float:

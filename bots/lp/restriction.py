@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from bots.lp._plans import Sets
-from bots.lp.sequences import Numbers, Places
+from bots.lp.models import Numbers
+from bots.lp.sequences import Places
 
 Marks = NDArray[np.bool_]
 

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from bots.lp._plans import Sets, add_values, gather_ranges
-from bots.lp.models import Matrix, Model, Point, Sheets
+from bots.lp.models import Matrix, Model, Numbers, Point, Sheets
 
-Numbers = NDArray[np.float64]
 Places = NDArray[np.int64]
 
 

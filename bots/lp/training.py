@@ -5,7 +5,6 @@ import logging
 import math
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +18,13 @@ from acpc import AcpcError
 from acpc.console import duration, progress_bar
 from acpc.workers import LostWorkerError, run_tasks
 from bots.cfr.passes import Passes, is_quick_to_measure
-from bots.files.states import in_bytes, pieces
+from bots.files.states import round_in_bytes
 from bots.files.strategy_file import SolvedModel, StrategyFile, Training
-from bots.lp.exact import exact_model
+from bots.lp.exact import WholeGame
 from bots.lp.generation import solve_model
-from bots.lp.models import Model, Sheets
+from bots.lp.models import Sheets
 from bots.lp.network import Network
-from bots.lp.psopti import PREFLOP, Design, fill_gaps
+from bots.lp.psopti import PREFLOP, Design
 from bots.lp.responses import confirmed_gap
 from bots.training.checkpoints import Checkpoint, read_checkpoint, write_checkpoint
 from bots.training.recipes import Recipe
@@ -42,24 +41,6 @@ class _Progress(msgspec.Struct, forbid_unknown_fields=True):
     models: list[SolvedModel]
 
 
-@dataclass(frozen=True)
-class _WholeGame:
-    """A design with one model."""
-
-    game: AbstractGame
-    names = ("whole game",)
-
-    def can_build(self, name: str, solved: Mapping[str, Sheets]) -> bool:
-        return True
-
-    def model(self, name: str, solved: Mapping[str, Sheets]) -> Model:
-        return exact_model(self.game, self.game.game.num_rounds)
-
-    def probabilities(self, solved: Mapping[str, Sheets]) -> Sheets:
-        earlier = self.game.shapes[: self.game.root.state.round]
-        return [*(np.zeros(shape, np.float32) for shape in earlier), *solved[self.names[0]]]
-
-
 def solve_models(
     recipe: Recipe, out: Path, checkpoint: Path, resumes: bool, stop: Stop, jobs: int
 ) -> StrategyFile:
@@ -67,10 +48,10 @@ def solve_models(
     with threadpool_limits(1):  # The matrices are small, and each process has one core.
         work = _Work(recipe, checkpoint, saved, stop, jobs)
         work.finish(jobs)
-    game, models = work.game, [work.facts[name] for name in work.design.names]
+    game, models = work.game, work.facts()
     probabilities = work.design.probabilities(work.solved)
     if recipe.writes_bytes:
-        probabilities = [_as_bytes(game, n, sheet) for n, sheet in enumerate(probabilities)]
+        probabilities = [round_in_bytes(game.tree, n, own) for n, own in enumerate(probabilities)]
     programs, seconds = sum(m.programs for m in models), sum(m.seconds for m in models)
     training = Training(recipe.text, recipe.algorithm, programs, seconds, None, None, models)
     if is_quick_to_measure(game.tree, game.root.start):
@@ -86,11 +67,10 @@ class _Work:
         self._gap = 2 * (stop.chips or DEFAULT_TARGET * recipe.game.big_blind)
         cards = saved.game.cards if saved else build_cards(recipe.root.start, recipe.cards, jobs)
         self.game = AbstractGame(recipe.root, recipe.tree, cards)
-        self.facts: dict[str, SolvedModel] = {}
         self.solved: dict[str, Sheets] = {}
         self._kept: dict[str, tuple[SolvedModel, Sheets]] = {}  # Also those short of the target.
         self._tables: dict[str, Any] = {}
-        self.design: Design | _WholeGame = _WholeGame(self.game)
+        self.design: Design | WholeGame = WholeGame(self.game)
         if recipe.algorithm != "lp":
             network = Network.empty(cards, recipe.algorithm == "psopti2")
             self._tables = network.tables()
@@ -114,8 +94,11 @@ class _Work:
                     saved.restore(f"{name}.{round_}", sheet)
                 self._kept[name] = stored[name], sheets
                 if stored[name].gap <= self._gap and self.design.can_build(name, self.solved):
-                    self.facts[name], self.solved[name] = self._kept[name]
+                    self.solved[name] = sheets
         _log.info("Going on from %s, with %s solved.", self._path, self._count())
+
+    def facts(self) -> list[SolvedModel]:
+        return [self._kept[name][0] for name in self.design.names]
 
     def _count(self) -> str:
         return f"{len(self.solved)} of {len(self.design.names)} models"
@@ -139,7 +122,7 @@ class _Work:
                         if name == PREFLOP:  # What rested on the old one no longer fits.
                             stale = [n for n in self._kept if not self.design.can_build(n, {})]
                             self._kept = {n: own for n, own in self._kept.items() if n not in stale}
-                        self.facts[name], self.solved[name] = self._kept[name] = facts, _ = result
+                        facts, self.solved[name] = self._kept[name] = result
                         self._save()
                         advance(1)
                         _log.info(
@@ -164,10 +147,7 @@ class _Work:
         except MemoryError:
             raise AcpcError("the memory ran out. Use fewer --jobs or fewer buckets") from None
         sheets = [sheet.astype(np.float32) for sheet in solution.sheets]
-        if isinstance(self.design, Design):
-            fill_gaps(model, sheets)
-        else:
-            _blank_impossible_rows(model, sheets)
+        self.design.fill_gaps(model, sheets)
         confirmed = confirmed_gap(model, sheets)
         if abs(confirmed - solution.gap) > _ROUNDING * model.points().largest_stake():
             raise AcpcError(
@@ -185,16 +165,3 @@ def _cause(error: AcpcError | OSError) -> str:
     if isinstance(error, LostWorkerError):
         return f"its process {error.args[0]}. If the memory ran out, use fewer --jobs or buckets"
     return str(error).rstrip(".")
-
-
-def _blank_impossible_rows(model: Model, sheets: Sheets) -> None:
-    for point in model.points().decisions():
-        masses = model.deals[point.round].chances.sum(axis=1 - (point.state.actor or 0))
-        sheets[point.round][point.slot : point.slot + len(point.children), masses == 0] = 0
-
-
-def _as_bytes(game: AbstractGame, round_: int, sheet: Any) -> Any:
-    result = np.zeros(sheet.shape, np.uint8)
-    for index in pieces(game.tree, round_, sheet.shape[1]):
-        result[index] = in_bytes(sheet[index])
-    return result

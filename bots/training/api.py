@@ -10,7 +10,7 @@ from pathlib import Path
 
 from acpc import AcpcError
 from acpc.console import format_bytes
-from acpc.files import try_lock
+from acpc.files import check_out, try_lock
 from acpc.processes import usable_cores
 from bots.cfr.budget import check_budget
 from bots.cfr.course import Measurement
@@ -49,9 +49,7 @@ def train(
 
     If any of `iterations`, `time` and `target` is given, they replace all three of the recipe.
     """
-    if str(out).endswith("/"):
-        raise AcpcError(f"--out names the file to write, so it cannot be {out}.")
-    read, out = read_recipe(Path(recipe)), Path(out)
+    out, read = check_out(out, Path(recipe)), read_recipe(Path(recipe))
     stop, save_seconds = _stop(read, iterations, time, target), parse_time(checkpoint_every)
     jobs = usable_cores() if jobs is None else jobs
     if not 1 <= jobs <= MAX_JOBS:
@@ -60,8 +58,6 @@ def train(
         needed, jobs = lp_budget.check_budget(read, jobs)
     else:
         needed = check_budget(read, jobs, stop.chips is not None)
-    if out.is_dir() or (out.exists() and out.samefile(read.path)):
-        raise AcpcError(f"--out names the file to write, so it cannot be {out}.")
     checkpoint = out.with_name(f"{out.name}.checkpoint")
     with _held(out):
         resumes = checkpoint.exists() and not restart
