@@ -3,11 +3,12 @@
 import contextlib
 import re
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from acpc.files import utf8_chunks
 
 Format = Literal["poker-cfr", "open-pure-cfr", "openspiel", "text"]
+FORMATS = get_args(Format)
 
 _SNIFFED_BYTES = 1 << 16
 _NUMBER = rb"[ \t]+[-+.\dEeNnAa]+"
@@ -26,7 +27,7 @@ def sniff(path: Path) -> Format | Literal["container"] | None:
         if file.read(10)[4:] == b'\0\0\0\0{"':
             return "container"
         file.seek(0)
-        start = next(utf8_chunks(file), b"")[:_SNIFFED_BYTES] + b"\n"
+        start = next(utf8_chunks(file), b"")[:_SNIFFED_BYTES].replace(b"\r", b"\n") + b"\n"
         preamble = _PREAMBLE.match(start)
         assert preamble
         for name, pattern in _BEGINNINGS.items():

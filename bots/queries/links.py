@@ -25,9 +25,11 @@ MAX_ANSWER_BYTES = 64 << 20
 ANSWER_SECONDS = 30
 START_SECONDS = 120
 
+Span = tuple[int, int, int]  # Where an answer starts and ends, and where the next one starts.
+
 _SETTING = "ACPC_QUERY_SECONDS"
 _NOISE = re.compile(rb"(?:[ \t\r]*(?:#[^\n]*)?\n)*")  # Blank lines and comments.
-_END = re.compile(rb"\n[ \t]*END[ \t\r]*\n", re.IGNORECASE)
+_END = re.compile(rb"\n[ \t]*(?:END[ \t\r]*\n|(ERROR)[^\n]*\n)", re.IGNORECASE)
 _EXIT_SECONDS = 1
 _READ_BYTES = 1 << 16
 
@@ -96,12 +98,10 @@ class Link:
         return self._take(_line_end, self.seconds).strip()
 
     def table(self) -> bytes:
-        """The lines before one that says END; or only the first, unless it begins with ACTIONS."""
+        """The lines from ACTIONS up to END; or only an ERROR, or another first line."""
         return self._take(_table_end, self.seconds)
 
-    def _take(
-        self, find_end: Callable[[bytearray], tuple[int, int] | None], seconds: float
-    ) -> bytes:
+    def _take(self, find_end: Callable[[bytearray], Span | None], seconds: float) -> bytes:
         deadline = time.monotonic() + seconds
         while not (span := find_end(self._skip_noise())):
             if len(self._received) > MAX_ANSWER_BYTES:
@@ -112,8 +112,8 @@ class Link:
                 rest = bytes(self._received[-60:])
                 so_far = f" What it had sent ends with {quote(rest)}." if rest else ""
                 raise AcpcError(f"{_too_slow('finish its answer', seconds)}{so_far}")
-        taken = bytes(self._received[: span[0]])
-        del self._received[: span[1]]
+        taken = bytes(self._received[span[0] : span[1]])
+        del self._received[: span[2]]
         return taken
 
     def _skip_noise(self) -> bytearray:
@@ -144,9 +144,8 @@ class Link:
 
     def _write(self) -> None:
         try:
-            self._unsent = self._unsent[
-                os.write(self._writer, self._unsent) if self._unsent else 0 :
-            ]
+            if self._unsent:
+                self._unsent = self._unsent[os.write(self._writer, self._unsent) :]
         except BlockingIOError:
             pass
         except OSError:  # The next read finds the end, and what the source said before it.
@@ -183,17 +182,19 @@ class Link:
         os.set_blocking(writer, False)
 
 
-def _line_end(data: bytearray) -> tuple[int, int] | None:
+def _line_end(data: bytearray) -> Span | None:
     end = data.find(b"\n")
-    return (end, end + 1) if end >= 0 else None
+    return (0, end, end + 1) if end >= 0 else None
 
 
-def _table_end(data: bytearray) -> tuple[int, int] | None:
+def _table_end(data: bytearray) -> Span | None:
     first = _line_end(data)
-    if first and data[: first[0]].lstrip()[:7].upper() != b"ACTIONS":
+    if first and data[: first[1]].lstrip()[:7].upper() != b"ACTIONS":
         return first
-    match = _END.search(data, max(len(data) - _READ_BYTES - 64, 0))
-    return match.span() if match else None
+    match = _END.search(data, max(len(data) - _READ_BYTES - 256, 0))
+    if not match:
+        return None
+    return (match.start(1), match.end(), match.end()) if match[1] else (0, *match.span())
 
 
 def _patience(default: float) -> float:

@@ -75,6 +75,12 @@ def test_the_corpus_strategy_has_its_known_exploitability(shared):
     assert run_match([str(file), "k"], game="kuhn", hands=20).hands == 20
 
 
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_a_format_is_recognised_with_any_line_ending(ending):
+    Path("policy").write_bytes(ending.join(["# A comment", *KUHN_LINES]).encode())
+    assert sniff(Path("policy")) == "poker-cfr"
+
+
 @pytest.mark.parametrize("name", ["leduc", "two cards", "no-limit"])
 def test_the_text_form_comes_back_as_it_was(name):
     game = GAMES[name]

@@ -153,6 +153,7 @@ def test_an_answer_may_be_untidy():
         (ALL, "ACTIONS c;2s 1;END", "does not begin with a hand of this game"),
         (ALL, "debugging", "'debugging' is not ACTIONS"),
         (ALL, "ERROR no such node", "refused: 'no such node'"),
+        (ALL, "ACTIONS c;Qs 1;ERROR no more", "refused: 'no more'"),
         (ALL, "ACTIONS c;* 1", "did not finish its answer in 1 s"),
         (ALL, "sleep", "Does it flush its output?"),
         (ALL, "exit", "exited with status 3"),
