@@ -1,10 +1,98 @@
-"""Arguments that commands of several packages take."""
+"""What commands use to read their arguments, on top of Click."""
 
-from typing import Annotated
+import gc
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
-import typer
+import click
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-RevealingBot = Annotated[
-    str, typer.Argument(metavar="BOT", help="Any that reveals its strategy, or a source.")
-]
+from acpc.cli import stop_on_signals
+from acpc.errors import AcpcError, quote
+
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
+_HUGE = 2**62
+
+
+class Whole(click.ParamType[int]):
+    """A whole number. Its limits appear in an error, and not in the help."""
+
+    name = "N"
+
+    def __init__(self, low: int = -_HUGE, high: int = _HUGE) -> None:
+        self._low, self._high = low, high
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        flag = param.opts[0] if param else "It"
+        try:
+            number = int(value)
+        except ValueError:
+            raise AcpcError(f"{flag} takes a whole number, not {quote(value)}.") from None
+        if not self._low <= number <= self._high:
+            is_open = self._high >= _HUGE > number
+            limits = f"at least {self._low}" if is_open else f"from {self._low} to {self._high:,}"
+            raise AcpcError(f"{flag} must be {limits}, not {number}.")
+        return number
+
+
+def option(
+    names: str, metavar: str, meaning: str, type: Any = str, shown: object = None, **more: Any
+) -> Decorator:
+    """One that takes a value. `shown` is the default as the help gives it, if not as it is."""
+    default = more.get("default") if shown is None else shown
+    meaning += "" if default is None else f"  [default: {default}]"
+    return click.option(*names.split(), metavar=metavar, help=meaning, type=type, **more)
+
+
+def switch(names: str, meaning: str, **more: Any) -> Decorator:
+    return click.option(*names.split(), is_flag=True, help=meaning, **more)
+
+
+def argument(name: str, metavar: str, meaning: str, **more: Any) -> Decorator:
+    return click.argument(name, metavar=metavar, help=meaning, **more)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    """Several options, in this order."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+class Group(click.Group):
+    """It lists its commands in the order given."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+def run_command(command: click.Command, name: str, args: list[str]) -> None:
+    """Unlike Click's own `main`, it leaves an interrupt and a closed pipe to the caller."""
+    gc.freeze()  # The collector need never walk the imported modules.
+    stop_on_signals()
+    try:
+        with command.make_context(name, args, help_option_names=["-h", "--help"]) as context:
+            command.invoke(context)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.exceptions.Exit as end:
+        sys.exit(end.exit_code)
+
+
+PATH = click.Path(readable=False, path_type=Path)  # Whoever opens it reports what is wrong.
+
+json_switch = switch("--json as_json", "Print one JSON object.")
+game_option = option(
+    "--game",
+    "GAME",
+    "A game file, or hunl, hulh, kuhn, leduc or holdem24.",
+    shown="a trained bot's own, or hunl",
+)
+revealing_bot = argument("bot", "BOT", "Any that reveals its strategy, or a source of queries.")

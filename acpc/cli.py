@@ -1,30 +1,30 @@
 """The `acpc` command. It imports only the command asked for, so that a bot starts fast."""
 
-import gc
 import importlib
 import io
 import logging
 import os
 import signal
 import sys
-from collections.abc import Callable, Mapping
-from typing import Any
+from types import FunctionType
 
 from acpc.errors import AcpcError, describe_error, did_you_mean, printable
 
-# Each names a function that takes the command's arguments.
+PACKAGES = "evaluator", "acpc", "abstractions", "bots", "dealer", "matches"
+
+# Each names a Click command, or a function that takes the command's arguments.
 COMMANDS = {
-    "match": ("matches.commands.match:main", "Play a duplicate match between bots."),
-    "tournament": ("matches.commands.tournament:main", "Play a round robin or a gauntlet."),
-    "resume": ("matches.commands.resume:main", "Go on with a run that was stopped."),
-    "lbr": ("matches.commands.lbr:main", "Find a lower bound on a bot's exploitability."),
-    "exploit": ("matches.commands.exploit:main", "Compute a bot's exact exploitability."),
-    "log": ("matches.commands.log:main", "Inspect match logs and run folders."),
-    "check": ("matches.commands.check:main", "Test a bot's protocol manners."),
-    "play": ("matches.commands.play:main", "Play against a bot yourself."),
-    "bots": ("bots.commands.bots:main", "List the built-in bots."),
-    "train": ("bots.commands.train:main", "Build a strategy file from a recipe."),
-    "strategy": ("bots.commands.strategy:main", "Describe, draw, convert or serve a strategy."),
+    "match": ("matches.commands.match:match", "Play a duplicate match between bots."),
+    "tournament": ("matches.commands.tournament:tournament", "Play a round robin or a gauntlet."),
+    "resume": ("matches.commands.resume:resume", "Go on with a run that was stopped."),
+    "lbr": ("matches.commands.lbr:lbr", "Find a lower bound on a bot's exploitability."),
+    "exploit": ("matches.commands.exploit:exploit", "Compute a bot's exact exploitability."),
+    "log": ("matches.commands.log:log", "Inspect match logs and run folders."),
+    "check": ("matches.commands.check:check", "Test a bot's protocol manners."),
+    "play": ("matches.commands.play:play", "Play against a bot yourself."),
+    "bots": ("bots.commands.bots:bots", "List the built-in bots."),
+    "train": ("bots.commands.train:train", "Build a strategy file from a recipe."),
+    "strategy": ("bots.commands.strategy:strategy", "Describe, draw, convert or serve a strategy."),
     "bot": ("bots.commands.bot:main", "Connect one bot to any ACPC dealer."),
     "dealer": ("dealer.commands:dealer", "The competition's dealer: one match over TCP."),
     "play-match": ("dealer.commands:play_match", "The competition's play_match.pl."),
@@ -39,7 +39,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     logging.basicConfig(level=logging.WARNING, handlers=[_Messages()])
-    for package in "evaluator", "acpc", "abstractions", "bots", "dealer", "matches":
+    for package in PACKAGES:
         logging.getLogger(package).setLevel(logging.INFO)
     try:
         _dispatch(sys.argv[1:])
@@ -60,47 +60,21 @@ def stop_on_signals() -> None:
             signal.signal(number, signal.default_int_handler)
 
 
-def option(flag: str, metavar: str, meaning: str, **more: Any) -> Any:
-    """A Typer option that takes a value."""
-    import typer
-
-    return typer.Option(flag, metavar=metavar, help=meaning, **more)
-
-
-def run_command(
-    name: str,
-    args: list[str],
-    command: Callable[..., None] | Mapping[str, Callable[..., None]],
-    summary: str | None = None,
-) -> None:
-    """Parse `args` by the signature of a function, or of one of several named ones, and call it."""
-    import typer
-
-    gc.freeze()  # The collector need never walk the imported modules.
-    stop_on_signals()
-    settings: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
-    app = typer.Typer(
-        add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None,
-        context_settings=settings, help=summary, no_args_is_help=True,
-    )  # fmt: skip
-    if callable(command):
-        app.command(context_settings=settings)(command)
-    else:
-        app.callback()(lambda: None)
-        for subcommand, function in command.items():
-            app.command(subcommand)(function)
-    app(args, prog_name=f"acpc {name}")
-
-
 def _dispatch(args: list[str]) -> None:
     name = args[0] if args else "--help"
     if name in COMMANDS:
-        module, function = COMMANDS[name][0].split(":")
-        getattr(importlib.import_module(module), function)(args[1:])
+        module, attribute = COMMANDS[name][0].split(":")
+        command = getattr(importlib.import_module(module), attribute)
+        if isinstance(command, FunctionType):
+            command(args[1:])
+        else:
+            from acpc.arguments import run_command
+
+            run_command(command, f"acpc {name}", args[1:])
     elif name in ("-h", "--help", "help"):
         print("Usage: acpc COMMAND [ARGS]...\n\nCommands:")
-        for command, (_, summary) in COMMANDS.items():
-            print(f"  {command:<12}{summary}")
+        for listed, (_, summary) in COMMANDS.items():
+            print(f"  {listed:<12}{summary}")
         print("\n`acpc COMMAND --help` explains one, and `acpc --version` prints the version.")
     elif name == "--version":
         from importlib.metadata import version

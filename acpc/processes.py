@@ -125,9 +125,7 @@ def start_program(command: list[str], options: dict[str, object]) -> "subprocess
         script = Path(str(options["cwd"] or "."), command[0])
         first_line = _first_line(script) if "/" in command[0] else b""
         if error.errno == errno.ENOEXEC and first_line and b"\0" not in first_line:
-            return start_program(
-                ["/bin/sh", *command], options
-            )  # As a shell does without a #! line.
+            return start_program(["/bin/sh", *command], options)  # As a shell does without #!.
         cause = f"{error.filename}: {error.strerror}"
         if error.errno == errno.ENOENT and first_line.startswith(b"#!"):
             interpreter = first_line[2:].strip(b" \n").decode(errors="replace")

@@ -5,14 +5,19 @@ import inspect
 import itertools
 import random
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
 
 import numpy as np
 
-from acpc import AcpcError, Game, Player, Strategy
+from acpc import AcpcError, Game, Player, Strategy, load_game
+from acpc.cli import PACKAGES
 from acpc.errors import did_you_mean
+from acpc.game_files import BUILT_IN_GAMES
 from bots.catalog import BUILT_IN
+from bots.formats import sniff
+from bots.shipped import FILES
 from bots.sources import (
     BuiltInSource,
     ClassSource,
@@ -25,7 +30,6 @@ from bots.sources import (
     parse_source,
 )
 
-_OUR_PACKAGES = ("evaluator", "acpc", "abstractions", "bots", "dealer", "matches")
 _module_numbers = itertools.count()
 
 
@@ -95,6 +99,18 @@ def plays_from_file(source: Source) -> bool:
     )
 
 
+def usual_game(sources: Iterable[Source]) -> Game:
+    """For when none is named: that of the first bot that is trained for only one, or else hunl."""
+    for source in sources:
+        if isinstance(source, BuiltInSource) and len(FILES.get(source.name, ())) == 1:
+            return BUILT_IN_GAMES[min(FILES[source.name])]
+        if isinstance(source, FileSource) and sniff(source.file) in ("container", "text"):
+            from bots.files.opening import open_file
+
+            return open_file(source, None).abstraction.game
+    return load_game("hunl")
+
+
 def _from_file(source: BuiltInSource | FileSource, game: Game | None) -> Strategy:
     from bots.files.opening import open_strategy  # Other bots start without it.
 
@@ -152,7 +168,7 @@ def _import_file(file: Path) -> ModuleType:
         exec(compile(file.read_bytes(), file, "exec"), vars(module))
     except ImportError as error:
         package = (error.name or "").partition(".")[0]
-        if package in _OUR_PACKAGES and any(file.parent.glob(f"{package}*")):
+        if package in PACKAGES and any(file.parent.glob(f"{package}*")):
             raise AcpcError(
                 f"{file}: {error}. The name '{package}' belongs to acpc-poker in this process, "
                 "so a module of your own needs another."

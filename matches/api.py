@@ -13,7 +13,7 @@ from bots.catalog import REVISION
 from bots.loading import plays_from_file
 from matches import fingerprints
 from matches.claims import held, new_folder
-from matches.entrants import LbrSettings, from_argument, with_names
+from matches.entrants import LbrSettings, from_argument, game_for, with_names
 from matches.exploits import (
     ExploitResult,
     exploit_result,
@@ -22,6 +22,7 @@ from matches.exploits import (
     start_exploit,
 )
 from matches.manifest import (
+    GAME_FILE,
     MANIFEST,
     Manifest,
     Origin,
@@ -33,11 +34,11 @@ from matches.manifest import (
 from matches.match_files import MatchFile, read_match_file
 from matches.occupants import allows_in_process
 from matches.options import ExploitOptions, Options, RunOptions, check_options
-from matches.plan import ExploitPlan, Plan, Setting, SuitePlan, TournamentPlan
+from matches.plan import ExploitPlan, Plan, RunPlan, SuitePlan, TournamentPlan
 from matches.rankings import TournamentResult, tournament_result
 from matches.results import LbrResult, MatchResult, lbr_result, match_result
 from matches.revealing import lbr_and_bot, try_out_lbr, with_strategies
-from matches.run_folder import GAME_FILE, runs_in
+from matches.run_folder import runs_in
 from matches.runner import check_runnable, play_run
 from matches.suites import SuiteResult, suite_for, suite_result
 
@@ -65,7 +66,7 @@ def run_match(
         entrants = with_names([from_argument(bot, Path()) for bot in bots])
     if strategies and not options.get("aivat"):
         raise AcpcError("--strategy is for --aivat.")
-    plan = Plan.make(load_game(options.get("game", "hunl")), entrants, options)
+    plan = Plan.make(game_for(entrants, options.get("game")), entrants, options)
     plan = replace(plan, bots=with_strategies(plan, strategies or {}))
     return match_result(*runs_in(*_run(plan, options, file)))
 
@@ -77,7 +78,7 @@ def run_tournament(file: str | Path, **options: Unpack[Options]) -> TournamentRe
     options = stated.options | options
     if options.get("aivat") or any(bot.strategy for bot in stated.bots):
         raise AcpcError(f"{stated.path}: 'aivat' and 'strategy' are for a match, not a tournament.")
-    game, pairing = load_game(options.get("game", "hunl")), stated.pairing or "round-robin"
+    game, pairing = game_for(stated.bots, options.get("game")), stated.pairing or "round-robin"
     plan = TournamentPlan.make(game, stated.bots, options, pairing=pairing, cap=stated.cap)
     return tournament_result(*_run(plan, options, stated))
 
@@ -97,7 +98,7 @@ def run_lbr(
 
     Either may be left out, and is then the other.
     """
-    game = _lbr_game(options)
+    game = _lbr_game([strategy, bot], options)
     settings = LbrSettings.make(game, bets, rounds, lookahead, early, samples)
     plan = Plan.make(
         game, lbr_and_bot(bot, strategy, settings, options.get("aivat", False)), options
@@ -114,7 +115,7 @@ def run_lbr_suite(
     **options: Unpack[Options],
 ) -> SuiteResult:
     """`run_lbr` in the paper's settings and ours, on the same deals. `hands` is for each."""
-    game = _lbr_game(options)
+    game = _lbr_game([strategy, bot], options)
     first = LbrSettings.make(game, "fcpa", None, samples=samples)
     bots = lbr_and_bot(bot, strategy, first, options.get("aivat", False))
     settings = suite_for(game, plays_from_file(bots[0].resolve()) and not samples, samples)
@@ -123,18 +124,19 @@ def run_lbr_suite(
     return suite_result(*_run(plan, options))
 
 
-def _lbr_game(options: Options) -> Game:
+def _lbr_game(arguments: Sequence[str | None], options: Options) -> Game:
     check_options(options)
     if options.get("until_significant") or not options.get("duplicate", True):
         raise AcpcError("LBR plays a duplicate match of a fixed length.")
-    return load_game(options.get("game", "hunl"))
+    return game_for([from_argument(a, Path()) for a in arguments if a], options.get("game"))
 
 
 def run_exploit(bot: str, **options: Unpack[ExploitOptions]) -> ExploitResult:
     """The exact exploitability of any bot that reveals its strategy."""
     check_options(options, ExploitOptions)
-    game = load_game(options.get("game", "hunl"))
-    plan = ExploitPlan(game.name, format_game(game), with_names([from_argument(bot, Path())]), 0, 1)
+    bots = with_names([from_argument(bot, Path())])
+    game = game_for(bots, options.get("game"))
+    plan = ExploitPlan(game.name, format_game(game), bots, 0, 1)
     manifest = manifest_for(plan, _origin(plan, options.get("game", ""), None))
     return start_exploit(manifest, options.get("out"), cast(RunOptions, options))
 
@@ -169,7 +171,7 @@ def resume(
         return tournament_result(path, manifest)
     if manifest.suite:
         return suite_result(path, manifest)
-    return lbr_result(*runs) if manifest.setting.bots[0].lbr else match_result(*runs)
+    return lbr_result(*runs) if manifest.plan.bots[0].lbr else match_result(*runs)
 
 
 def _run(
@@ -186,9 +188,9 @@ def _run(
     return path, manifest
 
 
-def _origin(setting: Setting, game: Game | str | Path, file: MatchFile | None) -> Origin:
+def _origin(plan: RunPlan, game: Game | str | Path, file: MatchFile | None) -> Origin:
     return Origin(
-        fingerprints.take(setting.bots),
+        fingerprints.take(plan.bots),
         str(Path(game).absolute()) if not isinstance(game, Game) and Path(game).is_file() else None,
         str(file.path.absolute()) if file else None,
         file.digest if file else None,
@@ -197,7 +199,7 @@ def _origin(setting: Setting, game: Game | str | Path, file: MatchFile | None) -
 
 def _check_unchanged(path: Path, manifest: Manifest, ignore: Sequence[str | Path]) -> None:
     """The manifest holds the game and the commands, so a file that is gone is no obstacle."""
-    terms, origin, advice = manifest.setting, manifest.origin, "Put it back, or start a new run."
+    terms, origin, advice = manifest.plan, manifest.origin, "Put it back, or start a new run."
     copies = [run.path / GAME_FILE for run in runs_in(path, manifest)]
     for file in [Path(origin.game_file), *copies] if origin.game_file else copies:
         if file.is_file() and load_game(file) != terms.game:

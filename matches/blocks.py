@@ -20,11 +20,11 @@ from evaluator import strengths
 from matches import fingerprints
 from matches.entrants import Bot
 from matches.file_names import file_stems
-from matches.manifest import write_json
+from matches.manifest import GAME_FILE, write_json
 from matches.occupants import allows_in_process, as_player, as_program, output_files
 from matches.plan import Block
 from matches.replays import replay_block
-from matches.run_folder import CONDUCT, GAME_FILE, IMAGINARY, LOG, RunFolder, read_hand_values
+from matches.run_folder import CONDUCT, IMAGINARY, LOG, RunFolder, read_hand_values
 
 
 def play_block(
@@ -80,9 +80,7 @@ def play_block(
         records.comment(settings.score(table.totals))
         os.fsync(log.fileno())
     if any(bot.lbr for bot in bots):
-        read_hand_values(
-            folder / IMAGINARY, block.hands
-        )  # LBR writes the last of them after the match.
+        read_hand_values(folder / IMAGINARY, block.hands)  # The last come after the match.
         with (folder / IMAGINARY).open("rb") as values:
             os.fsync(values.fileno())
     if plan.aivat or any(bot.strategy for bot in bots):

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import msgspec
 
-from acpc import AcpcError, Game
+from acpc import AcpcError, Game, load_game
 from acpc.errors import quote
 from acpc.game import check_heads_up
 from bots.lbr import options
+from bots.loading import usual_game
 from bots.sources import OpenSource, Source, parse_source, split_name
 
 MAX_NAME_LENGTH = 60
@@ -96,6 +97,10 @@ def with_names(bots: Sequence[Bot]) -> tuple[Bot, ...]:
             names.append(next(candidate for candidate in candidates if candidate not in names))
         named.append(msgspec.structs.replace(bot, name=bot.name or names[-1]))
     return tuple(named)
+
+
+def game_for(bots: Sequence[Bot], given: Game | str | Path | None) -> Game:
+    return usual_game(bot.resolve() for bot in bots) if given is None else load_game(given)
 
 
 def check_name(name: str, taken: Sequence[str]) -> None:

@@ -50,11 +50,8 @@ def check(
                 continue
             try:
                 status = path.stat()
-                is_untouched = (status.st_size, status.st_mtime_ns) == (
-                    before.size,
-                    before.modified_ns,
-                )
-                if (is_untouched and not thorough) or _digest(path) == before.sha256:
+                now, then = (status.st_size, status.st_mtime_ns), (before.size, before.modified_ns)
+                if (now == then and not thorough) or _digest(path) == before.sha256:
                     continue
                 change = "has changed"
             except OSError as error:
@@ -110,10 +107,8 @@ def _local_imports(script: Path, root: Path) -> Iterator[Path]:
                 continue
             start, prefix = root, ""
             if isinstance(node, ast.ImportFrom):
-                start, prefix = (
-                    script.parents[node.level - 1] if node.level else root,
-                    node.module or "",
-                )
+                start = script.parents[node.level - 1] if node.level else root
+                prefix = node.module or ""
             for alias in node.names:
                 path = start
                 for part in filter(None, f"{prefix}.{alias.name}".split(".")):

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from acpc.console import signed
+from acpc.console import plain, signed
 
 
 def interval(ci95: float | None, decimals: int = 1) -> str:
@@ -11,6 +11,10 @@ def interval(ci95: float | None, decimals: int = 1) -> str:
 
 def chips(amount: float) -> Text:
     return signed(amount, 0 if amount == round(amount) else 2)
+
+
+def accusation(name: str, finding: str) -> Text:
+    return plain(f"{name} DOES NOT PLAY ITS STRATEGY: {finding}.", "bold red")
 
 
 def count(number: int, noun: str) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from acpc.console import plain, signed, table
-from matches.formatting import count, interval
+from matches.formatting import accusation, count, interval
 from matches.leaks import Leaks
 from matches.results import LbrResult
 from matches.suites import SuiteResult
@@ -76,7 +76,7 @@ def _honesty(result: LbrResult) -> Iterator[RenderableType]:
             f"{_rounded_down(max(result.raw.mbb - result.raw.ci95, 0))}."
         )
     if result.dishonesty:
-        yield plain(f"{result.bot} DOES NOT PLAY ITS STRATEGY: {result.dishonesty}.", "bold red")
+        yield accusation(result.bot, result.dishonesty)
 
 
 def _leaks(leaks: Leaks, estimator: str) -> Iterator[RenderableType]:

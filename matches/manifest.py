@@ -9,11 +9,12 @@ from acpc import AcpcError
 from acpc.files import read_text, write_atomically
 from bots.catalog import REVISION
 from matches.fingerprints import Fingerprints
-from matches.plan import ExploitPlan, Plan, Setting, SuitePlan, TournamentPlan
+from matches.plan import ExploitPlan, Plan, RunPlan, SuitePlan, TournamentPlan
 
 FORMAT = "acpc-poker run"
 VERSION = 1
 MANIFEST = "manifest.json"
+GAME_FILE = "game.game"
 
 _MAX_JSON_BYTES = 64 << 20
 
@@ -43,10 +44,10 @@ class Manifest(_Stamp, frozen=True, omit_defaults=True):
     exploit: ExploitPlan | None = None
 
     @property
-    def setting(self) -> Setting:
-        setting = self.match or self.tournament or self.suite or self.exploit
-        assert setting
-        return setting
+    def plan(self) -> RunPlan:
+        plan = self.match or self.tournament or self.suite or self.exploit
+        assert plan
+        return plan
 
     def __post_init__(self) -> None:
         if [self.match, self.tournament, self.suite, self.exploit].count(None) != 3:
@@ -67,7 +68,7 @@ def has_manifest(folder: Path) -> bool:
     try:
         return read_json(folder / MANIFEST, _Stamp).format == FORMAT
     except AcpcError:  # Somebody else's, or ours but damaged, which `read_manifest` reports.
-        return (folder / MANIFEST).is_file() and (folder / "game.game").is_file()
+        return (folder / MANIFEST).is_file() and (folder / GAME_FILE).is_file()
 
 
 def read_manifest(folder: Path) -> Manifest:

@@ -8,11 +8,13 @@ from acpc import Action, State
 from acpc.console import cards
 from evaluator import category, rank
 
+ROUND_NAMES = "preflop", "flop", "turn", "river"
+
 
 def round_heading(state: State, round_: int) -> Text:
     game, name = state.game, f"Round {round_ + 1}"
     if game.board_cards == (0, 3, 1, 1)[: game.num_rounds] and game.hole_cards > 1:
-        name = ("Preflop", "Flop", "Turn", "River")[round_]
+        name = ROUND_NAMES[round_].capitalize()
     parts = [Text(name, "bold"), cards(state.board), Text(f"pot {state.pot:,}")]
     return Text("  ").join(part for part in parts if part)
 

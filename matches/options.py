@@ -47,7 +47,7 @@ class ExploitOptions(TypedDict, total=False):
     cluster: str
 
 
-_RANGES = {
+RANGES = {
     "jobs": (1, 10_000),
     "retries": (0, 100),
     "hands": (1, 10**10),
@@ -63,8 +63,8 @@ def flag(name: str) -> str:
 
 
 def check_range(name: str, value: object, label: str) -> None:
-    if name in _RANGES:
-        low, high = _RANGES[name]
+    if name in RANGES:
+        low, high = RANGES[name]
         if not isinstance(value, int) or not low <= value <= high:
             raise AcpcError(f"{label} must be from {low} to {high:,}, not {value!r}.")
 

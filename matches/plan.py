@@ -42,7 +42,7 @@ class Block:
     seed: int
 
 
-class Setting(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True):
+class RunPlan(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True):
     """The game and the bots of any run."""
 
     game_name: str
@@ -58,14 +58,14 @@ class Setting(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True
         return [bot.name for bot in self.bots]
 
 
-class ExploitPlan(Setting, frozen=True):
+class ExploitPlan(RunPlan, frozen=True):
     """An exact best response, as `parts` that share the classes of first `boards`."""
 
     boards: Annotated[int, msgspec.Meta(ge=0)]
     parts: Annotated[int, msgspec.Meta(ge=1, le=10_000)]
 
 
-class Terms(Setting, frozen=True):
+class Terms(RunPlan, frozen=True):
     """What a match and a tournament both fix before the first card."""
 
     deals: int  # in each match; with `until_significant`, at most

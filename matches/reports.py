@@ -9,7 +9,7 @@ from rich.text import Text
 from acpc.console import plain, show, show_json, signed, table, wide_table
 from dealer.settings import Conduct
 from matches.exploits import ExploitResult
-from matches.formatting import chips, count, interval
+from matches.formatting import accusation, chips, count, interval
 from matches.lbr_reports import lbr_report, suite_report
 from matches.rankings import Place, TournamentResult
 from matches.results import LbrResult, MatchResult
@@ -78,8 +78,7 @@ def _show_match(result: MatchResult) -> None:
             for p, rate in sorted(adjusted, key=lambda pair: -pair[0].chips)
         ]
         show(table(["Player", "Strategy", "AIVAT, mbb/hand", header], rows, labels=2), "")
-    for player in (player for player in result.players if player.dishonesty):
-        show(plain(f"{player.name} DOES NOT PLAY ITS STRATEGY: {player.dishonesty}.", "bold red"))
+    show(*(accusation(p.name, p.dishonesty) for p in result.players if p.dishonesty))
     show(plain("By AIVAT: " * (result.estimator == "aivat") + result.verdict, "bold"))
     if result.assumes_strategy:
         show("That takes each known bot to play exactly its strategy. Raw chips assume nothing.")

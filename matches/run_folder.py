@@ -15,10 +15,17 @@ from acpc import AcpcError
 from acpc.files import read_text, write_atomically
 from matches.file_names import folder_name
 from matches.logs.reader import read_values
-from matches.manifest import MANIFEST, Manifest, Origin, manifest_for, read_json, write_json
+from matches.manifest import (
+    GAME_FILE,
+    MANIFEST,
+    Manifest,
+    Origin,
+    manifest_for,
+    read_json,
+    write_json,
+)
 from matches.plan import Block, Plan
 
-GAME_FILE = "game.game"
 LOG = "match.log"
 CONDUCT = "conduct.json"
 IMAGINARY = "imaginary.txt"

@@ -45,12 +45,12 @@ def resumable(path: Path, options: RunOptions) -> Iterator[None]:
 
 
 def check_runnable(manifest: Manifest, options: RunOptions) -> None:
-    if "cluster" in options and any(bot.open_seat() for bot in manifest.setting.bots):
+    if "cluster" in options and any(bot.open_seat() for bot in manifest.plan.bots):
         raise AcpcError("An open seat needs one known port, so it cannot be used with --cluster.")
-    for source in (bot.resolve() for bot in manifest.setting.bots):
+    for source in (bot.resolve() for bot in manifest.plan.bots):
         if plays_from_file(source):
-            make_player(source, game=manifest.setting.game)
-    outside = [bot.name for bot in manifest.setting.bots if not allows_in_process(bot)]
+            make_player(source, game=manifest.plan.game)
+    outside = [bot.name for bot in manifest.plan.bots if not allows_in_process(bot)]
     if options.get("in_process") and outside:
         _log.info(
             "Only built-in bots and strategy files run in process, so TCP stays for %s.",
@@ -63,12 +63,12 @@ def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) ->
         run.lay_out()
     schedule = Schedule(runs, options.get("in_process", False))
     if not schedule.is_done:
-        label = " vs ".join(manifest.setting.names) if manifest.match else f"{len(runs)} matches"
+        label = " vs ".join(manifest.plan.names) if manifest.match else f"{len(runs)} matches"
         played = sum(run.finished_hands() for run in runs)
         with contextlib.ExitStack() as stack:
             doors = _open_seats(manifest, stack)
             if "cluster" not in options:
-                build_tables(manifest.setting.game, manifest.setting.bots, runs[0].plan.aivat)
+                build_tables(manifest.plan.game, manifest.plan.bots, runs[0].plan.aivat)
             bar = progress_bar(label, sum(run.hands() for run in runs), played)
             advance = stack.enter_context(bar)
             ends = stack.enter_context(
@@ -116,7 +116,7 @@ def _follow(ends: Ends, schedule: Schedule, retries: int, advance: Advance) -> N
 def _open_seats(manifest: Manifest, stack: contextlib.ExitStack) -> dict[str, socket.socket]:
     """Their ports stay open between blocks, so a bot that is started again at once gets in."""
     doors = {}
-    for bot in manifest.setting.bots:
+    for bot in manifest.plan.bots:
         if door := open_door(bot):
             doors[bot.name] = stack.enter_context(door)
     if doors:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import msgspec
 
-from acpc.cli import COMMANDS
+from acpc.cli import COMMANDS, PACKAGES, _dispatch
 from acpc.game_files import BUILT_IN_GAMES
 from bots.catalog import BUILT_IN
 from bots.charts import Chart
@@ -23,7 +23,6 @@ from matches.logs.verification import Verification
 from matches.match_files import _Content
 
 LIST = Path(__file__).with_name("stored") / "interface.txt"
-PACKAGES = "evaluator", "acpc", "abstractions", "bots", "dealer", "matches"
 SUBCOMMANDS = {
     "log": ["summary", "stats", "hands", "verify", "all-in", "plot", "export"],
     "strategy": ["info", "show", "import", "export", "serve"],
@@ -84,11 +83,10 @@ def python_names():
 
 
 def options():
-    for command, (target, _) in COMMANDS.items():
-        module, function = target.split(":")
+    for command in COMMANDS:
         for words in [[name] for name in SUBCOMMANDS.get(command, [])] or [[]]:
             with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
-                getattr(importlib.import_module(module), function)([*words, "--help"])
+                _dispatch([command, *words, "--help"])
             starts = re.findall(r"^  (-.*?)(?:  |$)", text.getvalue(), re.MULTILINE)
             for flag in ["", *re.findall(r"(?<![\w-])--?[a-zA-Z][\w-]*", " ".join(starts))]:
                 yield " ".join(["acpc", command, *words, flag]).rstrip()

@@ -1,4 +1,4 @@
-"""`acpc bot`. Every block starts it afresh, so it uses argparse: Typer would double its start."""
+"""`acpc bot`. Every block starts it afresh, so it uses argparse: Click would slow its start."""
 
 import argparse
 import contextlib
@@ -18,17 +18,21 @@ from bots.lbr.options import (
     check_samples,
 )
 from bots.lbr.player import LocalBestResponse
-from bots.loading import make_opponent, make_player
-from bots.sources import parse_source, split_name
+from bots.loading import make_opponent, make_player, usual_game
+from bots.sources import Source, parse_source, split_name
 
 
 def main(args: list[str]) -> None:
     options = _parser().parse_args(args)
-    game = load_game(options.game)
+    named = options.opponent if options.bot == "lbr" else split_name(options.bot)[1]
+    if named is None:
+        raise AcpcError("LBR needs its opponent's strategy: pass --opponent SOURCE.")
+    source = parse_source(named)
+    game = load_game(options.game) if options.game else usual_game([source])
     gc.freeze()  # The collector need never walk the imported modules, not even at exit.
     with contextlib.ExitStack() as files:
         try:
-            play(_player(options, game, files), options.host, options.port, game)
+            play(_player(options, source, game, files), options.host, options.port, game)
         except OSError as error:
             if options.values and error.filename == str(options.values):
                 raise
@@ -51,8 +55,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("port", metavar="PORT", type=int)
     parser.add_argument(
         "--game",
-        default=os.environ.get("ACPC_GAME") or "hunl",
-        help="The dealer's game; by default $ACPC_GAME, or hunl.",
+        default=os.environ.get("ACPC_GAME"),
+        help="The dealer's game; by default $ACPC_GAME, a trained bot's own, or hunl.",
     )
     parser.add_argument(
         "--seed",
@@ -71,16 +75,15 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _player(options: argparse.Namespace, game: Game, files: contextlib.ExitStack) -> Player:
+def _player(
+    options: argparse.Namespace, source: Source, game: Game, files: contextlib.ExitStack
+) -> Player:
     if options.bot != "lbr":
         for name in "opponent", "bets", "rounds", "lookahead", "early", "samples", "values":
             if getattr(options, name) is not None:
                 raise AcpcError(f"--{name} is for `acpc bot lbr`.")
-        return make_player(parse_source(split_name(options.bot)[1]), options.seed, game)
-    if options.opponent is None:
-        raise AcpcError("LBR needs its opponent's strategy: pass --opponent SOURCE.")
-    samples = check_samples(options.samples)
-    strategy = make_opponent(parse_source(options.opponent), game, samples, options.seed)
+        return make_player(source, options.seed, game)
+    strategy = make_opponent(source, game, check_samples(options.samples), options.seed)
     values = files.enter_context(options.values.open("w")) if options.values else None
     player = LocalBestResponse(
         game, strategy, ";".join(options.bets or ["fcpa"]), options.rounds,

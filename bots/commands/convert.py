@@ -3,55 +3,59 @@
 import contextlib
 import sys
 from dataclasses import replace
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, cast, get_args
 
-import typer
+import click
 
 from acpc import AcpcError, load_game
-from acpc.arguments import Json, RevealingBot
-from acpc.cli import option
+from acpc.arguments import (
+    PATH,
+    Whole,
+    argument,
+    game_option,
+    json_switch,
+    option,
+    revealing_bot,
+    switch,
+)
 from acpc.console import show, show_json
-from acpc.files import atomic_file
+from acpc.files import atomic_file, check_out
 from bots.cfr.passes import Passes, is_quick_to_measure
-from bots.commands.arguments import GameName, bot_and_start
+from bots.commands.arguments import bot_and_start
 from bots.files.facts import facts_of
 from bots.files.reports import render
-from bots.formats import Format, sniff
+from bots.formats import FORMATS, Format, sniff
 from bots.formats.exporting import export_strategy
 from bots.formats.importing import import_strategy
 from bots.loading import make_strategy
 
-Readable = StrEnum("Readable", {name: name for name in get_args(Format)})  # type: ignore[misc]
-Writable = StrEnum("Writable", ["text", "openspiel"])
-Force = Annotated[bool, typer.Option("--force", help="Replace the file at --out.")]
+_force = switch("--force", "Replace the file at --out.")
 
 
+@click.command("import")
+@argument("path", "FILE", "A strategy as text.", type=PATH)
+@option("--out", "FILE", "The strategy file to write.", required=True)
+@option(
+    "--format kind", "FORMAT", f"{', '.join(FORMATS)}.",
+    click.Choice(FORMATS, case_sensitive=False), "by its content",
+)  # fmt: skip
+@option("--game", "GAME", "Its game: a name or a file.")
+@switch("--allow-missing", "States that it lacks check or call.")
+@_force
+@json_switch
 def import_(
-    path: Annotated[Path, typer.Argument(metavar="FILE", help="A strategy as text.")],
-    out: Annotated[Path, option("--out", "FILE", "The strategy file to write.")],
-    kind: Annotated[
-        Readable | None,
-        typer.Option("--format", case_sensitive=False, help="[default: by its content]"),
-    ] = None,
-    game: Annotated[str | None, option("--game", "GAME", "Its game: a name or a file.")] = None,
-    allow_missing: Annotated[
-        bool, typer.Option("--allow-missing", help="States that it lacks check or call.")
-    ] = False,
-    force: Force = False,
-    as_json: Json = False,
-) -> None:
+    path: Path, out: str, kind: Format | None, game: str | None, allow_missing: bool, force: bool,
+    as_json: bool,
+) -> None:  # fmt: skip
     """Make a strategy file from another program's strategy."""
-    _check_free(out, path, force)
-    found = cast(Format, kind.value) if kind else sniff(path)
+    target, found = _free_path(out, path, force), kind or sniff(path)
     if found is None or found == "container":
         path.open("rb").close()  # For the usual error, if it cannot be read.
         raise AcpcError(
-            f"{path}: not a strategy of {', '.join(Readable)}. With --format, its fault is named."
+            f"{path}: not a strategy of {', '.join(FORMATS)}. With --format, its fault is named."
         )
     wanted = load_game(game) if game else None
-    file = replace(import_strategy(path, found, wanted, allow_missing), path=out)
+    file = replace(import_strategy(path, found, wanted, allow_missing), path=target)
     file.check_game(wanted or file.abstraction.game)
     if is_quick_to_measure(file.abstraction.tree, file.abstraction.root.start):
         file = replace(
@@ -61,28 +65,33 @@ def import_(
     show_json(facts_of(file)) if as_json else show(*render(facts_of(file)))
 
 
+@click.command(short_help="Write a strategy of a small game as text.")
+@revealing_bot
+@option("--out", "FILE", "Where to write it.", shown="standard output")
+@option(
+    "--format kind", "FORMAT", "text or openspiel.",
+    click.Choice(["text", "openspiel"], case_sensitive=False), default="text",
+)  # fmt: skip
+@game_option
+@option("--last-round", "N", "Stop after this round.", Whole(1))
+@_force
 def export(
-    source: RevealingBot,
-    out: Annotated[Path | None, option("--out", "FILE", "[default: standard output]")] = None,
-    kind: Annotated[Writable, typer.Option("--format", case_sensitive=False)] = Writable.text,
-    game: GameName = None,
-    rounds: Annotated[int | None, option("--last-round", "N", "Stop there.", min=1)] = None,
-    force: Force = False,
+    bot: str, out: str | None, kind: str, game: str | None, last_round: int | None, force: bool
 ) -> None:
     """Write a strategy of a small game as readable text, or as a table for OpenSpiel."""
-    bot, start = bot_and_start(source, game)
-    if out:
-        _check_free(out, Path(source), force)
+    source, start = bot_and_start(bot, game)
+    path = _free_path(out, Path(bot), force) if out else None
     with (
-        atomic_file(out) if out else contextlib.nullcontext(sys.stdout.buffer) as target,
+        atomic_file(path) if path else contextlib.nullcontext(sys.stdout.buffer) as target,
         contextlib.redirect_stdout(sys.stderr),
     ):
-        for line in export_strategy(make_strategy(bot), start.game, kind == "openspiel", rounds):
+        strategy = make_strategy(source)
+        for line in export_strategy(strategy, start.game, kind == "openspiel", last_round):
             target.write(f"{line}\n".encode())
 
 
-def _check_free(out: Path, source: Path, force: bool) -> None:
-    if out.is_dir() or (out.exists() and source.exists() and out.samefile(source)):
-        raise AcpcError(f"--out names the file to write, so it cannot be {out}.")
-    if out.exists() and not force:
+def _free_path(out: str, source: Path, force: bool) -> Path:
+    path = check_out(out, source)
+    if path.exists() and not force:
         raise AcpcError(f"{out} already exists. Nothing was changed. --force replaces it.")
+    return path

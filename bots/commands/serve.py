@@ -2,35 +2,33 @@
 
 import os
 import sys
-from typing import Annotated
+
+import click
 
 from acpc import AcpcError
-from acpc.arguments import RevealingBot
-from acpc.cli import option
-from bots.commands.arguments import GameName, bot_and_start
+from acpc.arguments import Whole, argument, game_option, option
+from bots.commands.arguments import bot_and_start
 from bots.files.strategy_file import FileStrategy
 from bots.loading import make_strategy
 from bots.queries import server
 from bots.sources import CommandSource, QuerySource, TcpSource
 
 
-def serve(
-    source: RevealingBot,
-    game: GameName = None,
-    port: Annotated[
-        int | None, option("--port", "N", "Listen here; 0 takes a free one.", min=0, max=65535)
-    ] = None,
-    host: Annotated[str, option("--host", "HOST", "The address to listen on.")] = "127.0.0.1",
-) -> None:
+@click.command(short_help="Answer queries for a strategy.")
+@argument("bot", "BOT", "A built-in bot, a strategy file or file.py:Class.")
+@game_option
+@option("--port", "N", "Listen here; 0 takes a free one.", Whole(0, 65535))
+@option("--host", "HOST", "The address to listen on.", default="127.0.0.1")
+def serve(bot: str, game: str | None, port: int | None, host: str) -> None:
     """Answer queries for a strategy, on the standard streams or over TCP."""
-    bot, start = bot_and_start(source, game or os.environ.get("ACPC_GAME"))
-    if isinstance(bot, CommandSource | QuerySource | TcpSource):
+    source, start = bot_and_start(bot, game or os.environ.get("ACPC_GAME"))
+    if isinstance(source, CommandSource | QuerySource | TcpSource):
         raise AcpcError(
-            f"{bot.name} is a program. Serve a built-in bot, a strategy file or a class."
+            f"{source.name} is a program. Serve a built-in bot, a strategy file or a class."
         )
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a strategy prints must not get among the answers.
-    strategy = make_strategy(bot)
+    strategy = make_strategy(source)
     if isinstance(strategy, FileStrategy):
         strategy.file_for(start.game)
     if port is None:

@@ -2,22 +2,19 @@
 
 import contextlib
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from acpc import AcpcError, load_game
-from acpc.arguments import Json, RevealingBot
-from acpc.cli import run_command
+from acpc.arguments import Group, argument, game_option, json_switch, option, revealing_bot, switch
 from acpc.console import show, show_json
 from acpc.errors import printable
 from acpc.spots import public_state
 from bots.chart_views import draw
 from bots.charts import make_chart
 from bots.commands import convert
-from bots.commands.arguments import GameName, bot_and_start
+from bots.commands.arguments import bot_and_start
 from bots.commands.serve import serve
 from bots.files.facts import facts_of
 from bots.files.opening import open_file
@@ -27,35 +24,33 @@ from bots.sources import BuiltInSource, FileSource, parse_source
 from evaluator.cards import format_cards
 
 
+@click.command("show", short_help="Draw what a strategy does with each hand.")
+@revealing_bot
+@game_option
+@option("--betting", "BETTING", "So far, such as r300c/c.")
+@option("--board", "CARDS", "Such as Td9d6h.")
+@json_switch
 def show_chart(
-    source: RevealingBot,
-    game: GameName = None,
-    betting: Annotated[
-        str | None, typer.Option("--betting", metavar="BETTING", help="So far, such as r300c/c.")
-    ] = None,
-    board: Annotated[
-        str | None, typer.Option("--board", metavar="CARDS", help="Such as Td9d6h.")
-    ] = None,
-    as_json: Json = False,
+    bot: str, game: str | None, betting: str | None, board: str | None, as_json: bool
 ) -> None:
     """Draw what a strategy does with each starting hand, at any betting and board."""
-    bot, start = bot_and_start(source, game)
+    source, start = bot_and_start(bot, game)
     state = public_state(
         start.game,
         start.betting if betting is None else betting,
         format_cards(start.board) if board is None else board,
     )
     with contextlib.redirect_stdout(sys.stderr):
-        chart = make_chart(make_strategy(bot), state)
-    show_json(chart) if as_json else show(*draw(bot.name, chart, state))
+        chart = make_chart(make_strategy(source), state)
+    show_json(chart) if as_json else show(*draw(source.name, chart, state))
 
 
-def info(
-    source: Annotated[str, typer.Argument(metavar="FILE", help="Or a trained built-in bot.")],
-    game: GameName = None,
-    recipe: Annotated[bool, typer.Option("--recipe", help="Print only its recipe.")] = False,
-    as_json: Json = False,
-) -> None:
+@click.command
+@argument("source", "FILE", "A strategy file, or a trained built-in bot.")
+@game_option
+@switch("--recipe", "Print only its recipe.")
+@json_switch
+def info(source: str, game: str | None, recipe: bool, as_json: bool) -> None:
     """Check a strategy file, and describe it."""
     bot = parse_source(source) if not Path(source).is_file() else FileSource(Path(source))
     if not (isinstance(bot, BuiltInSource | FileSource) and plays_from_file(bot)):
@@ -69,9 +64,7 @@ def info(
         show(*render(facts_of(file)))
 
 
-def main(args: list[str]) -> None:
-    commands: dict[str, Callable[..., None]] = {
-        "info": info, "show": show_chart, "import": convert.import_, "export": convert.export,
-        "serve": serve,
-    }  # fmt: skip
-    run_command("strategy", args, commands, "Work with strategies.")
+strategy = Group(
+    commands=[info, show_chart, convert.import_, convert.export, serve],
+    help="Work with strategies.",
+)

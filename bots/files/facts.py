@@ -31,7 +31,7 @@ class StrategyFacts:
     game: str
     subgame: str | None
     recall: str
-    translation: str
+    translation: str | None  # None in a limit game.
     probabilities: str
     rounds: list[RoundFacts]
     states: int
@@ -70,7 +70,7 @@ def facts_of(file: StrategyFile) -> StrategyFacts:
         game=abstraction.game.name,
         subgame=describe_start(root.state) if root.is_subgame else None,
         recall=abstraction.cards.spec.recall,
-        translation=file.translation,
+        translation=None if abstraction.game.is_limit else file.translation,
         probabilities="byte" if file.probabilities[-1].itemsize == 1 else "float",
         rounds=rounds,
         states=sum(own.states for own in rounds),

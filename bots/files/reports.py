@@ -29,7 +29,7 @@ def render(facts: StrategyFacts) -> Iterator[RenderableType]:
     traits = [format_bytes(facts.bytes), f"a {facts.probabilities} for each probability"]
     if any(own.cards != "lossless" for own in facts.rounds):
         traits.append(f"{facts.recall} recall")
-    if not facts.has_every_bet:
+    if facts.translation and not facts.has_every_bet:
         traits.append(f"{facts.translation} translation")
     yield f"{', '.join(traits)}."
     if facts.models:

@@ -121,10 +121,8 @@ class FileStrategy(Strategy):
             tree, root = file.abstraction.tree, file.abstraction.root
             self._translator = Translator(tree, root.state, self._translation or file.translation)
             self._lookup = Lookup(self._translator, file.abstraction.cards, file.probabilities)
-            self._file, self.ignores_suit_names = (
-                file,
-                root.ignores_suit_names and not root.is_subgame,
-            )
+            self._file = file
+            self.ignores_suit_names = root.ignores_suit_names and not root.is_subgame
         self._game = game
         return self._file
 

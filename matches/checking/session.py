@@ -19,11 +19,12 @@ from acpc.processes import StartError
 from acpc.workers import Advance
 from dealer.doors import Doors, listen
 from dealer.programs import Process, describe_output
-from dealer.settings import SeatError
+from dealer.settings import MAX_SEED, SeatError
 from matches.blocks import start_hints
 from matches.checking.answers import judge
 from matches.checking.scripts import Script, scripts, situations
 from matches.entrants import Bot
+from matches.manifest import GAME_FILE
 from matches.occupants import as_program, open_door
 
 END_OF_MATCH = "the end of a match"
@@ -77,8 +78,8 @@ def check_bot(
     with contextlib.ExitStack() as stack:
         session = _Session(bot, game, t_response)
         with contextlib.suppress(_Over):
-            session.connect(stack, seed, start_timeout)
-            cards = itertools.chain.from_iterable(deals(game, seed))
+            session.connect(stack, seed % 2**31, start_timeout)
+            cards = itertools.chain.from_iterable(deals(game, seed & MAX_SEED))
             plays = itertools.cycle(itertools.product(scripts(game), range(game.num_players)))
             for number in range(planned_hands(game, hands)):
                 session.play_hand(number, next(cards).tolist(), *next(plays))
@@ -103,8 +104,8 @@ class _Session:
         try:
             if not self._bot.open_seat():
                 folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="acpc-")))
-                (folder / "game.game").write_text(format_game(self._game))
-                program = as_program(self._bot, folder / "game.game", seed, folder / "bot")
+                (folder / GAME_FILE).write_text(format_game(self._game))
+                program = as_program(self._bot, folder / GAME_FILE, seed, folder / "bot")
                 self._process = Process(program, *listener.getsockname())
                 stack.callback(self._process.close)
             self._socket = doors.admit(start_timeout, lambda _: self._check_starting())[0]

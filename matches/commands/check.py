@@ -1,37 +1,39 @@
 """`acpc check`."""
 
+import sys
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-from acpc import load_game
-from acpc.arguments import Json
-from acpc.cli import run_command
+from acpc.arguments import (
+    argument,
+    game_option,
+    json_switch,
+)
 from acpc.console import plain, progress_bar, show, show_json, table
 from acpc.processes import leaving_no_children
 from matches.blocks import build_tables
 from matches.checking.session import CheckResult, check_bot, planned_hands
-from matches.commands.options import BOT_HELP, GameName
-from matches.entrants import from_argument, with_names
+from matches.commands.options import BOT_HELP, number
+from matches.entrants import from_argument, game_for, with_names
 from matches.formatting import count
 
 
+@click.command
+@argument("bot", "BOT", BOT_HELP)
+@game_option
+@number("hands", "N", "At least this many.", default=300)
+@number("seed", "N", "Fixes the cards.", default=0)
+@number("t_response", "MS", "Longest time for one answer.", default=10_000)
+@number("start_timeout", "MS", "Longest wait for the bot to connect.", default=60_000)
+@json_switch
 def check(
-    bot: Annotated[str, typer.Argument(metavar="BOT", help=BOT_HELP)],
-    game: GameName = "hunl",
-    hands: Annotated[int, typer.Option(metavar="N", min=1, help="At least this many.")] = 300,
-    seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1)] = 0,
-    t_response: Annotated[
-        int, typer.Option(metavar="MS", min=1, max=10**12, help="Longest time for one answer.")
-    ] = 10_000,
-    start_timeout: Annotated[
-        int, typer.Option(metavar="MS", min=1, help="Longest wait for the bot to connect.")
-    ] = 60_000,
-    as_json: Json = False,
-) -> None:
+    bot: str, game: str | None, hands: int, seed: int, t_response: int, start_timeout: int,
+    as_json: bool,
+) -> None:  # fmt: skip
     """Take a bot through the protocol's corners, and explain each rule that it breaks."""
-    rules, (entrant,) = load_game(game), with_names([from_argument(bot, Path())])
+    (entrant,) = with_names([from_argument(bot, Path())])
+    rules = game_for([entrant], game)
     build_tables(rules, [entrant])
     with leaving_no_children(), progress_bar(entrant.name, planned_hands(rules, hands)) as advance:
         result = check_bot(entrant, rules, hands, seed, t_response, start_timeout, advance)
@@ -39,7 +41,7 @@ def check(
         show_json(result)
     else:
         _show(result)
-    raise typer.Exit(not result.passed)
+    sys.exit(not result.passed)
 
 
 def _show(result: CheckResult) -> None:
@@ -57,7 +59,3 @@ def _show(result: CheckResult) -> None:
     broken = sum(finding.is_violation for finding in result.findings)
     outcome = f"broke {count(broken, 'rule')}" if broken else "broke no rule"
     show("", plain(f"{result.bot} {outcome}.", "bold"))
-
-
-def main(args: list[str]) -> None:
-    run_command("check", args, check)

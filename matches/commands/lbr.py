@@ -1,12 +1,11 @@
 """`acpc lbr`."""
 
-from typing import Annotated, Unpack
+from typing import Unpack
 
-import typer
+import click
 
 from acpc import AcpcError
-from acpc.arguments import Json
-from acpc.cli import option, run_command
+from acpc.arguments import Whole, argument, json_switch, option, switch
 from bots.lbr.options import BETS_HELP, EARLY_HELP, LOOKAHEAD_HELP, ROUNDS_HELP, SAMPLES_HELP
 from matches.api import run_lbr, run_lbr_suite
 from matches.commands.options import BOT_HELP, FIXED_LENGTH, shared
@@ -15,24 +14,31 @@ from matches.reports import show_result
 
 _STRATEGY_HELP = (
     "What LBR is told that BOT plays, such as a command that answers queries. With no BOT, we play "
-    "it.  [default: BOT]"
+    "it."
 )
-_SUITE_HELP = "Run the paper's settings and ours, each for --hands."
 
 
+@click.command
+@argument("bot", "[BOT]", BOT_HELP, required=False)
+@option("--strategy", "SOURCE", _STRATEGY_HELP, shown="BOT")
+@option("--bets", "BETS", BETS_HELP, shown="fcpa", multiple=True)
+@option("--rounds", "ROUNDS", ROUNDS_HELP)
+@option("--lookahead", "ROUND", LOOKAHEAD_HELP, Whole())
+@option("--early", "HOW", EARLY_HELP, shown="call")
+@option("--samples", "N", SAMPLES_HELP, Whole())
+@switch("--suite", "Run the paper's settings and ours, each for --hands.")
 @shared(*FIXED_LENGTH)
+@json_switch
 def lbr(
-    bot: Annotated[str | None, typer.Argument(metavar="[BOT]", help=BOT_HELP)] = None,
-    strategy: Annotated[str | None, option("--strategy", "SOURCE", _STRATEGY_HELP)] = None,
-    bets: Annotated[
-        list[str] | None, option("--bets", "BETS", f"{BETS_HELP}  [default: fcpa]")
-    ] = None,
-    rounds: Annotated[str | None, option("--rounds", "ROUNDS", ROUNDS_HELP)] = None,
-    lookahead: Annotated[int | None, option("--lookahead", "ROUND", LOOKAHEAD_HELP)] = None,
-    early: Annotated[str | None, option("--early", "HOW", f"{EARLY_HELP}  [default: call]")] = None,
-    samples: Annotated[int | None, option("--samples", "N", SAMPLES_HELP)] = None,
-    suite: Annotated[bool, typer.Option("--suite", help=_SUITE_HELP)] = False,
-    as_json: Json = False,
+    bot: str | None,
+    strategy: str | None,
+    bets: tuple[str, ...],
+    rounds: str | None,
+    lookahead: int | None,
+    early: str | None,
+    samples: int | None,
+    suite: bool,
+    as_json: bool,
     **options: Unpack[Options],
 ) -> None:
     """Find a lower bound on a bot's exploitability, by a duplicate match against LBR."""
@@ -46,7 +52,3 @@ def lbr(
         early=early or "call", samples=samples, **options,
     )  # fmt: skip
     show_result(result, as_json)
-
-
-def main(args: list[str]) -> None:
-    run_command("lbr", args, lbr)

@@ -4,20 +4,19 @@ import io
 import logging
 import re
 import sys
-from collections.abc import Callable
-from enum import StrEnum
+from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Any, Unpack, cast, get_args
 
-import typer
+import click
 
 from acpc import AcpcError, load_game
-from acpc.arguments import Json
-from acpc.cli import option, run_command
+from acpc.arguments import PATH, Group, Whole, argument, json_switch, option, switch, together
 from acpc.console import show, show_json, width
 from acpc.errors import printable, quote
 from acpc.files import atomic_file
-from matches.commands.options import Strategies, strategies_by_name, with_parameters
+from matches.commands.options import only_if_given, strategies_option
 from matches.formatting import count
 from matches.logs import export as formats
 from matches.logs import plots, search, tables
@@ -30,124 +29,111 @@ from matches.logs.sources import STANDARD_INPUT
 from matches.logs.summary import curves, summarize
 from matches.logs.verification import verify as verify_logs
 
+Paths = Sequence[str]
+
 _PLOT_POINTS = 400
 
 _log = logging.getLogger(__name__)
 
 
-def _or_standard_input(paths: list[str] | None) -> list[str]:
+def _or_standard_input(_: click.Context, __: click.Parameter, paths: Paths) -> Paths:
     if not paths and sys.stdin.isatty():
         raise AcpcError("Name a log, a folder or a run folder, or pipe a log in.")
-    return paths or [STANDARD_INPUT]
+    return paths or (STANDARD_INPUT,)
 
 
-Paths = Annotated[
-    list[str],
-    typer.Argument(
-        metavar="PATH...",
-        help="Logs, folders, run folders, or - for standard input.",
-        default_factory=list,
-        callback=_or_standard_input,
-        show_default=False,
+def _blinds(_: click.Context, __: click.Parameter, text: str | None) -> list[int] | None:
+    if text is not None and not re.fullmatch(r"[0-9]{1,10}([, ] ?[0-9]{1,10})+", text):
+        raise AcpcError(f"--blinds takes a number by position, such as 100,50: {quote(text)}")
+    return [int(blind) for blind in re.findall("[0-9]+", text)] if text else None
+
+
+def _aliases(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    pairs = [alias.rpartition("=")[::2] for alias in given]
+    if not all(old and new for old, new in pairs):
+        raise AcpcError("--alias takes OLD=NEW.")
+    return dict(pairs)
+
+
+# The logs, and how to read them. A command gets the latter as `**options`.
+_reading = together(
+    argument(
+        "paths", "[PATH]...", "Logs, folders, run folders, or - for standard input.",
+        nargs=-1, callback=_or_standard_input,
     ),
-]
-AllIn = Annotated[bool, typer.Option("--all-in", help="Count early all-ins at their mean value.")]
-Order = StrEnum("Order", get_args(search.Order))  # type: ignore[misc]
-Format = StrEnum("Format", ["csv", "jsonl", "parquet", "phh"])
+    option("--game", "GAME", "The game, whatever the logs say."),
+    option("--stack", "CHIPS", "Every player's stack.", Whole(1)),
+    option("--blinds", "N,N", "The blinds, by position.", callback=_blinds),
+    option(
+        "--alias aliases", "OLD=NEW", "Rename or merge; OLD may hold * and ?.",
+        multiple=True, callback=_aliases,
+    ),
+    only_if_given("game", "stack", "blinds"),
+)  # fmt: skip
+_all_in = switch("--all-in", "Count early all-ins at their mean value.")
+_out = option("--out", "FILE", "Write to this file.", PATH)
+
+log = Group(help="Inspect match logs and run folders.")
 
 
-Out = Annotated[Path | None, option("--out", "FILE", "Write to this file.")]
-
-_READING = {
-    "game": Annotated[str | None, option("--game", "GAME", "The game, whatever the logs say.")],
-    "stack": Annotated[int | None, option("--stack", "CHIPS", "Every player's stack.", min=1)],
-    "blinds": Annotated[str | None, option("--blinds", "N,N", "The blinds, by position.")],
-    "alias": Annotated[
-        list[str] | None, option("--alias", "OLD=NEW", "Rename or merge; OLD may hold * and ?.")
-    ],
-}
-
-
-def _reading(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the options that say how logs are read. The command gets them as `LogOptions`."""
-
-    def translate(given: dict[str, Any]) -> dict[str, Any]:
-        if (blinds := given.get("blinds")) is not None:
-            if not re.fullmatch(r"[0-9]{1,10}([, ] ?[0-9]{1,10})+", blinds):
-                raise AcpcError(
-                    f"--blinds takes a number by position, such as 100,50: {quote(blinds)}"
-                )
-            given["blinds"] = [int(blind) for blind in re.findall("[0-9]+", blinds)]
-        pairs = [alias.rpartition("=") for alias in given.pop("alias", [])]
-        if not all(old and new for old, _, new in pairs):
-            raise AcpcError("--alias takes OLD=NEW.")
-        return {"options": given | {"aliases": {old: new for old, _, new in pairs}}}
-
-    return with_parameters(command, _READING, translate)
-
-
+@log.command(short_help="Each player's result.")
+@_all_in
+@switch("--aivat", "Also estimate with AIVAT.")
+@strategies_option
+@json_switch
 @_reading
 def summary(
-    paths: Paths,
-    all_in: AllIn = False,
-    aivat: Annotated[bool, typer.Option("--aivat", help="Also estimate with AIVAT.")] = False,
-    strategy: Strategies = None,
-    as_json: Json = False,
-    *,
-    options: LogOptions,
-) -> None:
+    paths: Paths, all_in: bool, aivat: bool, strategies: dict[str, str], as_json: bool,
+    **options: Unpack[LogOptions],
+) -> None:  # fmt: skip
     """Each player's result: in all, by position, and at or without showdown."""
-    told = strategies_by_name(strategy)
-    result = summarize(paths, all_in=all_in, aivat=aivat, strategies=told, **options)
+    result = summarize(paths, all_in=all_in, aivat=aivat, strategies=strategies, **options)
     show_json(result) if as_json else show(*tables.summary_report(result))
 
 
+@log.command
+@json_switch
 @_reading
-def stats(paths: Paths, as_json: Json = False, *, options: LogOptions) -> None:
+def stats(paths: Paths, as_json: bool, **options: Unpack[LogOptions]) -> None:
     """How each player plays."""
     result = count_habits(Logbook(paths, options))
     show_json(result) if as_json else show(*tables.stats_report(result))
 
 
+@log.command(short_help="Replay every hand, and check it.")
+@json_switch
 @_reading
-def verify(paths: Paths, as_json: Json = False, *, options: LogOptions) -> None:
+def verify(paths: Paths, as_json: bool, **options: Unpack[LogOptions]) -> None:
     """Replay every hand, and check its betting, cards, values, score and deal."""
     result = verify_logs(Logbook(paths, options, quiet=True))
     show_json(result) if as_json else show(*tables.verification_report(result))
-    raise typer.Exit(result.fault_count > 0)
+    sys.exit(result.fault_count > 0)
 
 
+@log.command
+@option("--player", "NAME", "Hands that it played.")
+@option("--hand number", "N", "By number.", Whole(0))
+@option("--line", "N", "By line.", Whole(1))
+@option("--min-pot", "CHIPS", "The least pot.", Whole(0))
+@option("--max-pot", "CHIPS", "The largest pot.", Whole(0))
+@option("--round", "ROUND", "Where the betting ended: 1 to 4, or such as flop.")
+@option("--cards", "CARDS", "Held: AsKd, As, QQ, AKs.")
+@option("--board", "CARDS", "All on the board.")
+@option("--betting", "REGEX", "Found in the betting.")
+@option("--sort", "BY", "Largest first: pot, won or lost.", click.Choice(get_args(search.Order)))
+@option("--limit", "N", "How many to show.", Whole(1), default=Query.limit)
+@switch("--full", "Show each round by round.")
+@json_switch
 @_reading
-def hands(
-    paths: Paths,
-    player: Annotated[str | None, option("--player", "NAME", "Hands that it played.")] = None,
-    number: Annotated[int | None, option("--hand", "N", "By number.", min=0, max=2**62)] = None,
-    line: Annotated[int | None, option("--line", "N", "By line.", min=1, max=2**62)] = None,
-    min_pot: Annotated[int | None, option("--min-pot", "CHIPS", "The least pot.", min=0)] = None,
-    max_pot: Annotated[int | None, option("--max-pot", "CHIPS", "The largest pot.", min=0)] = None,
-    round_: Annotated[
-        str | None, option("--round", "ROUND", "Where the betting ended: 1 to 4, or flop...")
-    ] = None,
-    cards: Annotated[str | None, option("--cards", "CARDS", "Held: AsKd, As, QQ, AKs.")] = None,
-    board: Annotated[str | None, option("--board", "CARDS", "All on the board.")] = None,
-    betting: Annotated[str | None, option("--betting", "REGEX", "Found in the betting.")] = None,
-    sort: Annotated[Order | None, typer.Option(help="Largest first.")] = None,
-    limit: Annotated[int, option("--limit", "N", "How many to show.", min=1)] = 20,
-    full: Annotated[bool, typer.Option("--full", help="Show each round by round.")] = False,
-    as_json: Json = False,
-    *,
-    options: LogOptions,
-) -> None:
+def hands(paths: Paths, full: bool, as_json: bool, **given: Any) -> None:
     """Find hands, and show a single one round by round. Or explain a pasted MATCHSTATE line."""
+    query = Query(**{field.name: given.pop(field.name) for field in fields(Query)})
+    options = cast(LogOptions, given)
     if is_pasted_line(" ".join(paths)) and not Path(paths[0][:200]).exists():
         if as_json:
             raise AcpcError("A pasted line is explained in words, so leave --json out.")
         _explain(" ".join(paths), options)
         return
-    order: Any = sort and sort.value
-    query = Query(
-        player, number, line, min_pot, max_pot, round_, cards, board, betting, order, limit
-    )
     found, total = find_hands(Logbook(paths, options), query)
     if as_json:
         show_json({"matching": total, "hands": list(map(formats.as_record, found))})
@@ -156,7 +142,7 @@ def hands(
         for hand in found:
             show(*hand_story(hand), "")
     elif found:
-        show(*hand_list(found, player), "")
+        show(*hand_list(found, query.player), "")
     hint = " Pass --line N to see one in full." * (len(found) > 1 and not full)
     show(f"Showing {len(found):,} of {count(total, 'matching hand')}.{hint}")
 
@@ -169,26 +155,26 @@ def _explain(line: str, options: LogOptions) -> None:
     show(*explain_line(line, game))
 
 
+@log.command("all-in", short_help="Rewrite early all-ins with their mean value.")
+@_out
 @_reading
-def all_in(paths: Paths, out: Out = None, *, options: LogOptions) -> None:
+def all_in(paths: Paths, out: Path | None, **options: Unpack[LogOptions]) -> None:
     """Rewrite early all-ins with their mean value over every board, as all_in_expectation does."""
     if len(paths) > 1 and paths[0].endswith(".game"):  # That program's arguments: GAME LOG.
         options, paths = options | {"game": paths[0]}, paths[1:]
     _write(formats.write_all_in, Logbook(paths, options), out)
 
 
+@log.command
+@option(
+    "--format kind", "FORMAT", f"{', '.join(formats.FORMATS)}.",
+    click.Choice(formats.FORMATS, case_sensitive=False), "by the ending of --out, or csv",
+)  # fmt: skip
+@_out
 @_reading
-def export(
-    paths: Paths,
-    kind: Annotated[
-        Format | None, typer.Option("--format", help="By default, --out's, or csv.")
-    ] = None,
-    out: Out = None,
-    *,
-    options: LogOptions,
-) -> None:
+def export(paths: Paths, kind: str | None, out: Path | None, **options: Unpack[LogOptions]) -> None:
     """Write the hands as CSV, JSON Lines, Parquet or PHH."""
-    name = kind.value if kind else formats.SUFFIXES.get(out.suffix.lower()) if out else "csv"
+    name = kind or (formats.SUFFIXES.get(out.suffix.lower()) if out else "csv")
     if name is None:
         raise AcpcError(f"{out}: its ending names no format. Pass --format.")
     if name == "parquet" and out is None:
@@ -198,24 +184,22 @@ def export(
     _write(formats.FORMATS[name], Logbook(paths, options), out)
 
 
+@log.command
+@option("--player players", "NAME", "Whom to draw; may be repeated.", multiple=True)
+@_all_in
+@option("--out", "FILE", "A .png or .svg file.", PATH)
 @_reading
 def plot(
-    paths: Paths,
-    players: Annotated[
-        list[str] | None, option("--player", "NAME", "Whom to draw; may be repeated.")
-    ] = None,
-    all_in: AllIn = False,
-    out: Annotated[Path | None, option("--out", "FILE", "A .png or .svg file.")] = None,
-    *,
-    options: LogOptions,
-) -> None:
+    paths: Paths, players: Sequence[str], all_in: bool, out: Path | None,
+    **options: Unpack[LogOptions],
+) -> None:  # fmt: skip
     """Cumulative winnings with their 95% band."""
     if out and out.suffix.lower() not in plots.IMAGE_SUFFIXES:
         raise AcpcError(f"{out}: an image must end in .png or .svg.")
-    if len(players or []) > plots.MAX_CURVES:
+    if len(players) > plots.MAX_CURVES:
         raise AcpcError(f"A plot takes up to {plots.MAX_CURVES} players.")
     book = Logbook(paths, options)
-    traces = curves(book, players or [], all_in, _PLOT_POINTS, plots.MAX_CURVES)
+    traces = curves(book, players, all_in, _PLOT_POINTS, plots.MAX_CURVES)
     unit = "chips" if book.unknown_game else "big blinds"
     if out:
         plots.save_plot(traces, unit, out)
@@ -239,9 +223,3 @@ class _Terminal(io.BytesIO):
 
     def write(self, data: Any) -> int:
         return sys.stdout.write(printable(data.decode(errors="backslashreplace")))
-
-
-def main(args: list[str]) -> None:
-    commands = (summary, stats, hands, verify, all_in, plot, export)
-    named = {command.__name__.replace("_", "-"): command for command in commands}
-    run_command("log", args, named, "Inspect match logs and run folders.")

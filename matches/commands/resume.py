@@ -1,31 +1,23 @@
 """`acpc resume`."""
 
-from pathlib import Path
-from typing import Annotated, Unpack
+from typing import Unpack
 
-import typer
+import click
 
-from acpc.arguments import Json
-from acpc.cli import run_command
+from acpc.arguments import argument, json_switch, option
 from matches import api
 from matches.commands.options import RUN, shared
 from matches.options import RunOptions
 from matches.reports import show_result
 
 
+@click.command
+@argument("folder", "DIR", "A run folder.")
+@option("--ignore", "FILE", "A file in a bot's command that the bot itself writes.", multiple=True)
 @shared(*RUN)
+@json_switch
 def resume(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")],
-    ignore: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE", help="A file in a bot's command that the bot itself writes."),
-    ] = None,
-    as_json: Json = False,
-    **options: Unpack[RunOptions],
+    folder: str, ignore: tuple[str, ...], as_json: bool, **options: Unpack[RunOptions]
 ) -> None:
     """Go on with any run. For a finished one, show the result again."""
-    show_result(api.resume(folder, ignore=ignore or (), **options), as_json)
-
-
-def main(args: list[str]) -> None:
-    run_command("resume", args, resume)
+    show_result(api.resume(folder, ignore=ignore, **options), as_json)

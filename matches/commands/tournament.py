@@ -1,27 +1,20 @@
 """`acpc tournament`."""
 
-from pathlib import Path
-from typing import Annotated, Unpack
+from typing import Unpack
 
-import typer
+import click
 
-from acpc.arguments import Json
-from acpc.cli import run_command
+from acpc.arguments import argument, json_switch
 from matches.api import run_tournament
 from matches.commands.options import TOURNAMENT, shared
 from matches.options import Options
 from matches.reports import show_result
 
 
+@click.command
+@argument("file", "FILE.yaml", "Its bots, and any of these options.")
 @shared(*TOURNAMENT)
-def tournament(
-    file: Annotated[Path, typer.Argument(metavar="FILE.yaml")],
-    as_json: Json = False,
-    **options: Unpack[Options],
-) -> None:
+@json_switch
+def tournament(file: str, as_json: bool, **options: Unpack[Options]) -> None:
     """Play a round robin or a gauntlet. Options override the file's; --hands is for each match."""
     show_result(run_tournament(file, **options), as_json)
-
-
-def main(args: list[str]) -> None:
-    run_command("tournament", args, tournament)

@@ -52,11 +52,8 @@ class Reader:
             offset, may_hold_hands = 0, has_hands or b"STATE:" in data
             while offset < len(data):
                 table, values, imaginary = self._scanner.scan(data, offset, line)
-                offset, line, problem = (
-                    self._scanner.offset,
-                    self._scanner.line,
-                    self._scanner.problem,
-                )
+                offset, line = self._scanner.offset, self._scanner.line
+                problem = self._scanner.problem
                 if len(table) and not is_whole and self._has_cut_name(table):
                     problems.add(f"{source}, line {line - 1}: the last line is cut off")
                 elif len(table):
@@ -65,11 +62,8 @@ class Reader:
                         section = resumed
                     elif _is_restart(section, table[0, _scan.NUMBER]):
                         section = Section(source, game_file=section.game_file)
-                    has_hands, resumed, section.last_number = (
-                        True,
-                        None,
-                        int(table[-1, _scan.NUMBER]),
-                    )
+                    has_hands, resumed = True, None
+                    section.last_number = int(table[-1, _scan.NUMBER])
                     self._number_lineups(table, f"{source}, line {line}")
                     yield Batch(section, data, table, values, imaginary, self.lineups)
                 if problem is None:

@@ -16,10 +16,9 @@ from matches.logs import _scan
 from matches.logs.hands import Hand, hands_of, pots_of
 from matches.logs.logbook import Logbook
 from matches.logs.records import Batch
+from matches.narration import ROUND_NAMES
 
 Order = Literal["pot", "won", "lost"]
-
-_ROUNDS = ("preflop", "flop", "turn", "river")
 
 
 @dataclass(frozen=True)
@@ -104,9 +103,9 @@ def _text_test(query: Query) -> Callable[[str, str, np.ndarray], bool] | None:
 
 
 def _parse_round(text: str) -> int:
-    choices = [*_ROUNDS, "1", "2", "3", "4"]
+    choices = [*ROUND_NAMES, "1", "2", "3", "4"]
     if text.lower() not in choices:
-        raise AcpcError(f"--round is 1 to 4 or {', '.join(_ROUNDS)}, not {quote(text)}.")
+        raise AcpcError(f"--round is 1 to 4 or {', '.join(ROUND_NAMES)}, not {quote(text)}.")
     return choices.index(text.lower()) % 4
 
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -96,7 +96,9 @@ def summarize(
     return Summary(book.hands, sums.sets, book.reader.skipped.count, book.games, players)
 
 
-def curves(book: Logbook, names: list[str], all_in: bool, points: int, most: int) -> list[Curve]:
+def curves(
+    book: Logbook, names: Sequence[str], all_in: bool, points: int, most: int
+) -> list[Curve]:
     """In big blinds, or in chips if those are unknown. Without names, of those who played most."""
     facet = _sums.ALL_IN if all_in else _sums.TOTAL
     with _gathered(book, all_in) as (samples, chips):

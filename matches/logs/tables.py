@@ -6,7 +6,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from acpc.console import plain, signed, table, wide_table
-from matches.formatting import chips, count, interval
+from matches.formatting import accusation, chips, count, interval
 from matches.logs.habits import Frequency, Habits, Stats
 from matches.logs.logbook import GameUsed, describe_source
 from matches.logs.summary import PlayerSummary, Share, Summary
@@ -47,8 +47,7 @@ def summary_report(result: Summary) -> Iterator[RenderableType]:
         "Imaginary observations": [player.imaginary for player in players],
         "AIVAT": [player.aivat for player in players],
     }
-    for player in (player for player in players if player.dishonesty):
-        yield plain(f"{player.name} DOES NOT PLAY ITS STRATEGY: {player.dishonesty}.", "bold red")
+    yield from (accusation(p.name, p.dishonesty) for p in players if p.dishonesty)
     if estimators := {name: shares for name, shares in estimators.items() if any(shares)}:
         yield from _shares("With less luck, mbb/hand", players, estimators, 1)
     positions = zip(*(player.by_position for player in players), strict=True)

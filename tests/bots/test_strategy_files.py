@@ -98,6 +98,18 @@ def test_a_later_version_and_another_kind_are_named(leduc):
         load_bot(str(next(Path().glob("*.checkpoint"))))
 
 
+def test_the_game_is_a_trained_bots_own_unless_one_is_named(leduc):
+    assert run_exploit("leduc.strategy").game == "leduc"
+    assert run_lbr("leduc.strategy", hands=2, in_process=True).game == "leduc"
+    for bots, game in [
+        (["call", "leduc.strategy"], "leduc"),
+        (["cfr", "psopti1"], "hulh"),
+        (["cfr", "call"], "hunl"),
+    ]:
+        assert run_match(bots, hands=2, in_process=True).game == game
+    assert acpc_json("check", "leduc.strategy", "--hands=1", f"--seed={2**63}")["game"] == "leduc"
+
+
 def test_a_match_refuses_what_cannot_play_before_it_begins(leduc):
     Path("cut.strategy").write_bytes(leduc.read_bytes()[:-1])
     part = trained("hunl", iterations=1, **subgame("cc/cc/cc/", "Td9d6hQc2s")).file
@@ -113,7 +125,7 @@ def test_a_match_refuses_what_cannot_play_before_it_begins(leduc):
             with pytest.raises(AcpcError, match=message):
                 run(bot, game=game)
     assert not Path("runs").exists()
-    assert "not for hunl" in refusal("bot", "leduc.strategy", "127.0.0.1", 1)
+    assert "not for hunl" in refusal("bot", "leduc.strategy", "127.0.0.1", 1, "--game=hunl")
 
 
 def test_a_file_plays_the_same_hands_over_tcp_and_in_process_and_must_not_change(leduc):

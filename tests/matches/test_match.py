@@ -170,6 +170,7 @@ def test_a_run_folder_is_never_overwritten():
         ("'\x1b[2J=call' fold", r"'\x1b[2J' cannot stand in a log"),
         ("lbr call", "run `acpc lbr BOT`"),
         ("call call --hands=0", "--hands must be from 1"),
+        ("call call --hands=many", "--hands takes a whole number, not 'many'"),
         ("call call --jobs=0", "--jobs must be from 1"),
     ],
 )
