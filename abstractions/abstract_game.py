@@ -109,10 +109,8 @@ class AbstractGame:
         needed = sum(game.board_cards[: state.round + 1])
         if len(state.board) != needed and (state.board or state.betting):
             raise ValueError("the board does not fit the betting")
-        root, listed = (
-            Root(state, ranges, description.ignores_suit_names),
-            AsListed(arrays["raises"]),
-        )
+        root = Root(state, ranges, description.ignores_suit_names)
+        listed = AsListed(arrays["raises"])
         tree = Tree(state, listed)
         if not listed.is_used_up or len(description.cards.rounds) != game.num_rounds:
             raise ValueError("the betting or the cards do not fit the game")

@@ -11,17 +11,9 @@ from acpc import AcpcError, Game, load_game
 from acpc.game_files import format_game
 from bots.catalog import REVISION
 from bots.loading import plays_from_file
-from matches import fingerprints
-from matches.claims import held, new_folder
-from matches.entrants import LbrSettings, from_argument, game_for, with_names
-from matches.exploits import (
-    ExploitResult,
-    exploit_result,
-    finish_exploit,
-    is_settled,
-    start_exploit,
-)
-from matches.manifest import (
+from matches.folders import fingerprints
+from matches.folders.claims import held, new_folder
+from matches.folders.manifest import (
     GAME_FILE,
     MANIFEST,
     Manifest,
@@ -31,16 +23,24 @@ from matches.manifest import (
     read_manifest,
     write_json,
 )
-from matches.match_files import MatchFile, read_match_file
-from matches.occupants import allows_in_process
-from matches.options import ExploitOptions, Options, RunOptions, check_options
-from matches.plan import ExploitPlan, Plan, RunPlan, SuitePlan, TournamentPlan
-from matches.rankings import TournamentResult, tournament_result
-from matches.results import LbrResult, MatchResult, lbr_result, match_result
-from matches.revealing import lbr_and_bot, try_out_lbr, with_strategies
-from matches.run_folder import runs_in
-from matches.runner import check_runnable, play_run
-from matches.suites import SuiteResult, suite_for, suite_result
+from matches.folders.run_folder import runs_in
+from matches.planning.entrants import LbrSettings, from_argument, game_for, with_names
+from matches.planning.match_files import MatchFile, read_match_file
+from matches.planning.options import ExploitOptions, Options, RunOptions, check_options
+from matches.planning.plan import ExploitPlan, Plan, RunPlan, SuitePlan, TournamentPlan
+from matches.planning.revealing import lbr_and_bot, try_out_lbr, with_strategies
+from matches.running.exploits import (
+    ExploitResult,
+    exploit_result,
+    finish_exploit,
+    is_settled,
+    start_exploit,
+)
+from matches.running.occupants import allows_in_process
+from matches.running.runner import check_runnable, play_run
+from matches.scoring.rankings import TournamentResult, tournament_result
+from matches.scoring.results import LbrResult, MatchResult, lbr_result, match_result
+from matches.scoring.suites import SuiteResult, suite_for, suite_result
 
 _log = logging.getLogger(__name__)
 

@@ -20,7 +20,7 @@ from bots.training.keys import RecipeKeys
 from matches.checking.session import CheckResult
 from matches.logs.habits import Stats
 from matches.logs.verification import Verification
-from matches.match_files import _Content
+from matches.planning.match_files import _Content
 
 LIST = Path(__file__).with_name("stored") / "interface.txt"
 SUBCOMMANDS = {

@@ -1,18 +1,22 @@
-"""A best response in the last round, and learning from it. `_ending.pxd` has its terms."""
+"""A best response in the last round, and a follower's learning from it. See `_groups.pxd`."""
 
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from abstractions._tree cimport Tree
+from bots.cfr._follower cimport follow, learn, read_plans
+from bots.cfr._groups cimport (
+    FOLLOWER, RESPONDER, Group, Part, find_stakes, followed, layout_of, stakes_of, start_sweep,
+    write_factors
+)
 from bots.cfr._memory cimport allocate
-from bots.cfr._shapes cimport Decision, Ends, Layout
-from bots.cfr._sheets cimport Places, Sheet, across, add_fairly, locate
-from bots.cfr._streets cimport stake_at
-from bots.cfr._sweeps cimport sum_bases, value_level
+from bots.cfr._shapes cimport Decision, Layout, Shape
+from bots.cfr._sheets cimport Places
+from bots.cfr._sweeps cimport value_level
 from evaluator._bits cimport prefetch
-from evaluator._lanes cimport if_above, larger, splat
-from evaluator._lineup cimport Lineup
+from evaluator._lanes cimport Lanes, if_above, larger, splat
+from evaluator._lineup cimport HANDS_ROOM, Lineup
 
 
 cdef extern from *:
@@ -115,10 +119,6 @@ cdef void give_values(const Job* job, const Part* part, int number) noexcept nog
     memset(lanes, 0, 32 * job.hands)
 
 
-cdef inline const Stage* followed(const Job* job) noexcept nogil:
-    return job.parts[RESPONDER].stage.others
-
-
 cdef void list_rows(Job* job) noexcept nogil:
     """A row whose hash another has taken since is listed again, which only costs time."""
     cdef const Places* places = &followed(job).places
@@ -155,103 +155,6 @@ cdef void play_groups "play_groups"(void* argument) noexcept nogil:
         if job.learns:
             follow(job, number)
             learn(job, group)
-
-
-cdef inline const Layout* layout_of(const Job* job, const Group* group, int side) noexcept nogil:
-    return &group.shape.layouts[job.responder ^ side]
-
-
-cdef inline Lanes* stakes_of(const Job* job, const Group* group, int side) noexcept nogil:
-    return job.stakes + side * 2 * layout_of(job, group, RESPONDER).ending
-
-
-cdef inline const Node* first_node(const Job* job, const Group* group, int lane) noexcept nogil:
-    return job.nodes + followed(job).roots[group.streets[min(lane, group.count - 1)]]
-
-
-cdef inline void find_stakes(Job* job, const Group* group, int side) noexcept nogil:
-    cdef const Layout* layout = layout_of(job, group, side)
-    cdef float* stakes = <float*>stakes_of(job, group, side)
-    cdef const Node* nodes
-    cdef int lane, k, end, node
-    for lane in range(8):
-        nodes = first_node(job, group, lane)
-        for k in range(layout.ending):
-            for end in range(2):
-                node = layout.ends[k].showdown if end else layout.ends[k].fold
-                stakes[8 * (2 * k + end) + lane] = (
-                    stake_at(&nodes[node], job.responder ^ side) if node >= 0 else 0
-                )
-
-
-cdef inline void write_factors(
-    const Layout* layout, const Lanes* stakes, const Lanes* plan, Lanes* out
-) noexcept nogil:
-    """From the other's chance to play each of its sequences."""
-    cdef const Ends* ends = layout.ends
-    cdef Lanes stake
-    cdef int k, ending = layout.ending, shown = layout.shown
-    for k in range(shown):
-        stake = stakes[2 * k + 1] * plan[ends[k].other_at_showdown]
-        out[k] = (stakes[2 * k] * plan[max(ends[k].other_at_fold, 0)] - stake) * splat(0.5)
-        out[ending + k] = stake
-    for k in range(shown, ending):
-        out[k] = stakes[2 * k] * plan[ends[k].other_at_fold]
-
-
-cdef inline void read_plans(Job* job, const Group* group) noexcept nogil:
-    cdef const Layout* layout = layout_of(job, group, FOLLOWER)
-    cdef const Layout* facing = layout_of(job, group, RESPONDER)
-    cdef const Stage* stage = followed(job)
-    cdef const Decision* decision
-    cdef const int32_t* actions
-    cdef const char* slots[8]
-    cdef Lanes* odds
-    cdef Lanes* plan
-    cdef Lanes total, scale
-    cdef int number, action, lane, row, size = layout.sequences, kind = stage.weights.kind
-    for number in range(layout.num_decisions):
-        decision = &layout.decisions[number]
-        for action in range(decision.count):
-            odds = job.odds + layout.actions[decision.actions + action]
-            for lane in range(8):
-                slots[lane] = locate(
-                    &stage.weights, first_node(job, group, lane).slot + decision.slot + action,
-                    &stage.places,
-                )
-            for row in range(job.num_rows):
-                odds[size * row] = across(slots, kind, job.rows[row])
-    for row in range(job.num_rows):
-        odds, plan = job.odds + size * row, job.plans + size * row
-        plan[layout.entry] = splat(1)
-        for number in range(layout.num_decisions):
-            decision, total = &layout.decisions[number], splat(0)
-            actions = layout.actions + decision.actions
-            for action in range(decision.count):
-                odds[actions[action]] = larger(odds[actions[action]], splat(0))
-                total += odds[actions[action]]
-            scale = splat(1) / total
-            for action in range(decision.count):
-                odds[actions[action]] = if_above(
-                    total, splat(1e-30), odds[actions[action]] * scale,
-                    splat(
-                        <float>1 / decision.count if stage.holds_regrets
-                        else <float>(action == decision.call)
-                    ),
-                )
-                plan[actions[action]] = plan[decision.parent] * odds[actions[action]]
-        write_factors(
-            facing, stakes_of(job, group, RESPONDER), plan,
-            job.parts[RESPONDER].factors + row * (facing.ending + facing.shown),
-        )
-
-
-cdef inline void start_sweep(Job* job, const Layout* layout, int side) noexcept nogil:
-    cdef Sweep* sweep = &job.sweep
-    sweep.sequences, sweep.ending, sweep.shown = layout.sequences, layout.ending, layout.shown
-    sweep.weights, sweep.factors = job.parts[side].weights, job.parts[side].factors
-    sweep.rows = &job.row_of[0] if side == RESPONDER else &job.in_order[0]
-    sum_bases(sweep)
 
 
 cdef inline void respond(Job* job, int number) noexcept nogil:
@@ -320,79 +223,3 @@ cdef inline void choose(Job* job, const Group* group, const Lanes* values, int h
         facing, stakes_of(job, group, FOLLOWER), plan,
         job.parts[FOLLOWER].factors + hand * (facing.ending + facing.shown),
     )
-
-
-cdef inline void follow(Job* job, int number) noexcept nogil:
-    cdef Layout layout = layout_of(job, &job.groups[number], FOLLOWER)[0]
-    cdef const Lineup* lineup = job.sweep.lineup
-    cdef Lanes* totals = job.parts[FOLLOWER].values + <size_t>number * job.hands
-    cdef const Lanes* values
-    cdef const Lanes* plan
-    cdef Lanes* outcomes
-    cdef Lanes factor = splat(job.factor), total
-    cdef int level, i, k, end, start = 0, size = layout.sequences
-    memset(job.outcomes, 0, <size_t>job.num_rows * size * 32)
-    start_sweep(job, &layout, FOLLOWER)
-    for level in range(lineup.levels):
-        end = lineup.level_ends[level]
-        value_level(&job.sweep, start, end)
-        for i in range(start, end):
-            values, total = job.sweep.values + (i - start) * size, splat(0)
-            plan, outcomes = job.plans + job.row_of[i] * size, job.outcomes + job.row_of[i] * size
-            for k in range(layout.ending):
-                total += plan[k] * values[k]
-                outcomes[k] += values[k]
-            totals[lineup.hands[i]] += factor * total
-        start = end
-
-
-cdef inline void learn(Job* job, const Group* group) noexcept nogil:
-    cdef const Layout* layout = layout_of(job, group, FOLLOWER)
-    cdef const Stage* stage = followed(job)
-    cdef const Decision* decision
-    cdef const int32_t* actions
-    cdef Lanes* outcomes
-    cdef Lanes* masses = job.spare
-    cdef Lanes value
-    cdef int row, number, action, size = layout.sequences
-    memset(masses, 0, job.num_rows * 32)
-    for number in range(stage.places.count):
-        masses[job.row_of[number]] += job.parts[RESPONDER].weights[number]
-    for row in range(job.num_rows):
-        outcomes = job.outcomes + row * size
-        for number in range(layout.num_decisions - 1, -1, -1):
-            decision, value = &layout.decisions[number], splat(0)
-            actions = layout.actions + decision.actions
-            for action in range(decision.count):
-                value += job.odds[row * size + actions[action]] * outcomes[actions[action]]
-            for action in range(decision.count):
-                outcomes[actions[action]] -= value
-                job.plans[row * size + actions[action]] *= masses[row]
-            outcomes[decision.parent] += value
-    add_to(job, group, &stage.regrets, job.outcomes)
-    add_to(job, group, &stage.sums, job.plans)
-
-
-cdef inline void add_to(
-    Job* job, const Group* group, const Sheet* sheet, const Lanes* amounts
-) noexcept nogil:
-    """`amounts` is [row, sequence]."""
-    cdef const Layout* layout = layout_of(job, group, FOLLOWER)
-    cdef const Decision* decision
-    cdef const float* own
-    cdef float* cells
-    cdef int64_t slot
-    cdef uint32_t noise = job.noise
-    cdef float weight = job.weight
-    cdef int lane, number, action, row, size = layout.sequences
-    for lane in range(group.count):
-        for number in range(layout.num_decisions):
-            decision = &layout.decisions[number]
-            for action in range(decision.count):
-                slot = first_node(job, group, lane).slot + decision.slot + action
-                cells = <float*>locate(sheet, slot, &followed(job).places)
-                own = <const float*>(amounts + layout.actions[decision.actions + action]) + lane
-                for row in range(job.num_rows):
-                    noise += 0x9E3779B1U
-                    add_fairly(&cells[job.rows[row]], weight * own[8 * size * row], noise)
-    job.noise = noise

@@ -20,12 +20,12 @@ from acpc.workers import Advance
 from dealer.doors import Doors, listen
 from dealer.programs import Process, describe_output
 from dealer.settings import MAX_SEED, SeatError
-from matches.blocks import start_hints
 from matches.checking.answers import judge
 from matches.checking.scripts import Script, scripts, situations
-from matches.entrants import Bot
-from matches.manifest import GAME_FILE
-from matches.occupants import as_program, open_door
+from matches.folders.manifest import GAME_FILE
+from matches.planning.entrants import Bot
+from matches.running.blocks import start_hints
+from matches.running.occupants import as_program, open_door
 
 END_OF_MATCH = "the end of a match"
 

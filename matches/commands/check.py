@@ -12,11 +12,11 @@ from acpc.arguments import (
 )
 from acpc.console import plain, progress_bar, show, show_json, table
 from acpc.processes import leaving_no_children
-from matches.blocks import build_tables
 from matches.checking.session import CheckResult, check_bot, planned_hands
 from matches.commands.options import BOT_HELP, number
-from matches.entrants import from_argument, game_for, with_names
-from matches.formatting import count
+from matches.planning.entrants import from_argument, game_for, with_names
+from matches.reports.formatting import count
+from matches.running.blocks import build_tables
 
 
 @click.command

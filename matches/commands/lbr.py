@@ -9,8 +9,8 @@ from acpc.arguments import Whole, argument, json_switch, option, switch
 from bots.lbr.options import BETS_HELP, EARLY_HELP, LOOKAHEAD_HELP, ROUNDS_HELP, SAMPLES_HELP
 from matches.api import run_lbr, run_lbr_suite
 from matches.commands.options import BOT_HELP, FIXED_LENGTH, shared
-from matches.options import Options
-from matches.reports import show_result
+from matches.planning.options import Options
+from matches.reports.results import show_result
 
 _STRATEGY_HELP = (
     "What LBR is told that BOT plays, such as a command that answers queries. With no BOT, we play "

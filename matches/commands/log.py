@@ -17,7 +17,6 @@ from acpc.console import show, show_json, width
 from acpc.errors import printable, quote
 from acpc.files import atomic_file
 from matches.commands.options import only_if_given, strategies_option
-from matches.formatting import count
 from matches.logs import export as formats
 from matches.logs import plots, search, tables
 from matches.logs.habits import count_habits
@@ -28,6 +27,7 @@ from matches.logs.search import Query, find_hands
 from matches.logs.sources import STANDARD_INPUT
 from matches.logs.summary import curves, summarize
 from matches.logs.verification import verify as verify_logs
+from matches.reports.formatting import count
 
 Paths = Sequence[str]
 

@@ -8,9 +8,9 @@ import click
 from acpc.arguments import argument, json_switch
 from matches.api import run_match
 from matches.commands.options import BOT_HELP, MATCH, shared, strategies_option
-from matches.match_files import SUFFIXES
-from matches.options import Options
-from matches.reports import show_result
+from matches.planning.match_files import SUFFIXES
+from matches.planning.options import Options
+from matches.reports.results import show_result
 
 
 @click.command

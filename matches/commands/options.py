@@ -10,7 +10,7 @@ from acpc import AcpcError
 from acpc.arguments import PATH, Decorator, Whole, game_option, option, switch, together
 from bots.sources import split_name
 from dealer.settings import Clocks
-from matches.options import (
+from matches.planning.options import (
     DEFAULT_BLOCK_SIZE,
     DEFAULT_HANDS,
     DEFAULT_START_TIMEOUT,

@@ -12,13 +12,13 @@ from acpc.arguments import PATH, Whole, argument, game_option, option
 from acpc.console import show
 from acpc.processes import leaving_no_children
 from dealer.settings import MAX_HANDS
-from matches.blocks import build_tables
-from matches.claims import new_folder
 from matches.commands.options import BOT_HELP, number
-from matches.entrants import Bot, from_argument, game_for, with_names
-from matches.formatting import count
-from matches.run_folder import LOG
-from matches.sparring import spar
+from matches.folders.claims import new_folder
+from matches.folders.run_folder import LOG
+from matches.planning.entrants import Bot, from_argument, game_for, with_names
+from matches.reports.formatting import count
+from matches.running.blocks import build_tables
+from matches.sparring.table import spar
 
 
 @click.command

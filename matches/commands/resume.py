@@ -7,8 +7,8 @@ import click
 from acpc.arguments import argument, json_switch, option
 from matches import api
 from matches.commands.options import RUN, shared
-from matches.options import RunOptions
-from matches.reports import show_result
+from matches.planning.options import RunOptions
+from matches.reports.results import show_result
 
 
 @click.command

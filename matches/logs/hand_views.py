@@ -14,10 +14,10 @@ from acpc.errors import quote
 from acpc.game_files import BUILT_IN_GAMES
 from evaluator import parse_cards
 from matches.checking.answers import judge
-from matches.formatting import chips
 from matches.logs._runouts import pot_shares
 from matches.logs.hands import Hand
-from matches.narration import describe_action, round_heading, showdown_lines
+from matches.reports.formatting import chips
+from matches.reports.narration import describe_action, round_heading, showdown_lines
 
 
 def hand_list(hands: Sequence[Hand], player: str | None) -> list[RenderableType]:

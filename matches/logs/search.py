@@ -16,7 +16,7 @@ from matches.logs import _scan
 from matches.logs.hands import Hand, hands_of, pots_of
 from matches.logs.logbook import Logbook
 from matches.logs.records import Batch
-from matches.narration import ROUND_NAMES
+from matches.reports.narration import ROUND_NAMES
 
 Order = Literal["pot", "won", "lost"]
 

@@ -18,9 +18,9 @@ from typing import IO, Any
 
 from acpc import AcpcError, Game
 from acpc.files import CHUNK, utf8_chunks
+from matches.folders.manifest import has_manifest, read_manifest
+from matches.folders.run_folder import LOG, RunFolder, runs_in
 from matches.logs.reader import PROBLEM, NoHandsError
-from matches.manifest import has_manifest, read_manifest
-from matches.run_folder import LOG, RunFolder, runs_in
 
 STANDARD_INPUT = "-"
 MAX_LINE_BYTES = CHUNK

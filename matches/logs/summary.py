@@ -16,7 +16,7 @@ from matches.logs._sums import Sums
 from matches.logs.duplicates import Samples
 from matches.logs.logbook import GameUsed, Logbook, LogOptions, Paths
 from matches.logs.records import Batch
-from matches.statistics import Estimate, Tally
+from matches.scoring.statistics import Estimate, Tally
 
 _log = logging.getLogger(__name__)
 
@@ -83,7 +83,7 @@ def summarize(
     with contextlib.ExitStack() as stack:
         estimates = None
         if aivat:
-            from matches.replays import estimates_for  # It is slow to import.
+            from matches.running.replays import estimates_for  # It is slow to import.
 
             estimates = stack.enter_context(estimates_for(book, strategies or {}, findings))
         samples, chips = stack.enter_context(_gathered(book, all_in, estimates))

@@ -6,11 +6,11 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from acpc.console import plain, signed, table, wide_table
-from matches.formatting import accusation, chips, count, interval
 from matches.logs.habits import Frequency, Habits, Stats
 from matches.logs.logbook import GameUsed, describe_source
 from matches.logs.summary import PlayerSummary, Share, Summary
 from matches.logs.verification import Verification
+from matches.reports.formatting import accusation, chips, count, interval
 
 _HABIT_GROUPS = {
     "First round": {"VPIP": "vpip", "Raise": "preflop_raise", "Three-bet": "three_bet"},

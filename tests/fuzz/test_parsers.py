@@ -35,7 +35,7 @@ from matches.logs import export
 from matches.logs.habits import count_habits
 from matches.logs.logbook import Logbook
 from matches.logs.verification import verify
-from matches.match_files import read_match_file
+from matches.planning.match_files import read_match_file
 from tests.fuzz.mutation import SCALE, case, fuzz, mutate
 from tests.support.games import random_hand
 from tests.support.logs import write_log

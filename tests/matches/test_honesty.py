@@ -6,7 +6,7 @@ import pytest
 
 from acpc import CALL, FOLD, Action, Policy, State, load_game
 from matches import run_lbr, run_match, summarize
-from matches.honesty import Audit
+from matches.scoring.honesty import Audit
 from tests.support.commands import acpc
 
 HUNL = load_game("hunl")

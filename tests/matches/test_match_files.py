@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from acpc import AcpcError, load_game
 from acpc.game_files import format_game
-from matches.match_files import read_match_file
+from matches.planning.match_files import read_match_file
 from tests.support.commands import (
     ROOT,
     acpc,

@@ -8,9 +8,9 @@ from scipy import stats
 from acpc import load_game
 from bots import LocalBestResponse, load_bot
 from matches import run_lbr
-from matches.manifest import read_manifest
-from matches.run_folder import IMAGINARY, read_hand_values, runs_in
-from matches.statistics import Estimate, Tally, hands_to_tell, student_factor
+from matches.folders.manifest import read_manifest
+from matches.folders.run_folder import IMAGINARY, read_hand_values, runs_in
+from matches.scoring.statistics import Estimate, Tally, hands_to_tell, student_factor
 from tests.support.games import exact_value
 
 

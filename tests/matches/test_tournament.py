@@ -7,8 +7,8 @@ import pytest
 from bots.catalog import BUILT_IN
 from dealer.settings import Conduct
 from matches import run_tournament, summarize
-from matches.rankings import bankroll, instant_runoff
-from matches.results import PlayerResult
+from matches.scoring.rankings import bankroll, instant_runoff
+from matches.scoring.results import PlayerResult
 from tests.support.commands import acpc, refusal
 
 

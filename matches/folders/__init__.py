@@ -1,0 +1,1 @@
+"""Run folders: their names, locks, manifests and files."""

@@ -1,0 +1,126 @@
+"""Noticing that a bot or a game has changed since its run began."""
+
+import ast
+import contextlib
+import hashlib
+import os
+import shlex
+import shutil
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import msgspec
+
+from acpc import AcpcError
+from bots.sources import ClassSource, CommandSource, FileSource, QuerySource, Source
+from matches.planning.entrants import Bot
+
+_CODE_SUFFIXES = {".py", ".sh", ".pl", ".rb", ".js", ".jl", ".lua", ".jar", ".class"}
+
+
+class Fingerprint(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    sha256: str
+    size: int
+    modified_ns: int
+    is_code: bool  # Other files among a command's words may be its own output.
+
+
+Fingerprints = dict[str, dict[str, Fingerprint]]  # By bot, then by path.
+
+
+def take(bots: Iterable[Bot]) -> Fingerprints:
+    return {
+        bot.name: {str(path): _fingerprint(path, is_code) for path, is_code in _files(bot).items()}
+        for bot in bots
+    }
+
+
+def check(
+    fingerprints: Fingerprints,
+    bots: Iterable[Bot],
+    thorough: bool,
+    ignore: Iterable[str | Path] = (),
+) -> None:
+    """Refuse a changed bot. Unless `thorough`, only code whose size or time differs is read."""
+    ignored = {Path(path).resolve() for path in ignore}
+    for bot in bots:
+        for name, before in fingerprints.get(bot.name, {}).items():
+            path = Path(name)
+            if not before.is_code and (not thorough or path.resolve() in ignored):
+                continue
+            try:
+                status = path.stat()
+                now, then = (status.st_size, status.st_mtime_ns), (before.size, before.modified_ns)
+                if (now == then and not thorough) or _digest(path) == before.sha256:
+                    continue
+                change = "has changed"
+            except OSError as error:
+                change = f"cannot be read ({error.strerror})"
+            own = f" If the bot writes it itself, pass --ignore {shlex.quote(name)}"
+            raise AcpcError(
+                f"{bot.name} is not the bot that this run began with: {path} {change}. "
+                f"Put the file back, or start a new run.{'' if before.is_code else own}"
+            )
+
+
+def _files(bot: Bot) -> dict[Path, bool]:
+    """The bot's files, and whether each is known to be part of it."""
+    folder, found = Path(bot.folder), dict[Path, bool]()
+    for source in bot.resolve(), bot.resolve_strategy():
+        found |= _named_files(source.command if isinstance(source, QuerySource) else source, bot)
+    scripts = [path for path in found if path.suffix == ".py"]
+    waiting = [(path, root) for path in scripts for root in {path.parent, folder}]
+    while waiting:
+        script, root = waiting.pop()
+        for module in _local_imports(script, root):
+            if module not in found:
+                found[module] = True
+                waiting.append((module, root))
+    for name in bot.files:
+        path = folder / name
+        files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
+        found.update({file: True for file in files if "__pycache__" not in file.parts})
+    return found
+
+
+def _named_files(source: Source | None, bot: Bot) -> dict[Path, bool]:
+    folder, found = Path(bot.folder), {}
+    if isinstance(source, ClassSource | FileSource):
+        found[source.file] = True
+    elif isinstance(source, CommandSource):
+        for word in source.words[1:]:
+            stem = word.replace(".", "/")  # As in `python -m` and `java`.
+            forms = word, word.partition("=")[2], word.rpartition(":")[0], f"{stem}.class"
+            for path in (folder / f for f in (*forms, f"{stem}.py", f"{stem}/__main__.py")):
+                if os.path.isfile(path):  # noqa: PTH113  It may be too long for a path.
+                    found[path] = path.suffix in _CODE_SUFFIXES or os.access(path, os.X_OK)
+        if program := shutil.which(source.words[0], path=bot.environment.get("PATH")):
+            found[Path(program).absolute()] = True
+    return found
+
+
+def _local_imports(script: Path, root: Path) -> Iterator[Path]:
+    """The modules beside a bot that a file of it imports."""
+    with contextlib.suppress(SyntaxError, ValueError, RecursionError, OSError, IndexError):
+        for node in ast.walk(ast.parse(script.read_bytes())):
+            if not isinstance(node, ast.Import | ast.ImportFrom):
+                continue
+            start, prefix = root, ""
+            if isinstance(node, ast.ImportFrom):
+                start = script.parents[node.level - 1] if node.level else root
+                prefix = node.module or ""
+            for alias in node.names:
+                path = start
+                for part in filter(None, f"{prefix}.{alias.name}".split(".")):
+                    path /= part
+                    yield from filter(Path.is_file, [path.with_suffix(".py"), path / "__init__.py"])
+
+
+def _fingerprint(path: Path, is_code: bool) -> Fingerprint:
+    status = path.stat()
+    return Fingerprint(_digest(path), status.st_size, status.st_mtime_ns, is_code)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,99 @@
+"""The file that says what a run is. docs/runs.md describes the format."""
+
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from acpc import AcpcError
+from acpc.files import read_text, write_atomically
+from bots.catalog import REVISION
+from matches.folders.fingerprints import Fingerprints
+from matches.planning.plan import ExploitPlan, Plan, RunPlan, SuitePlan, TournamentPlan
+
+FORMAT = "acpc-poker run"
+VERSION = 1
+MANIFEST = "manifest.json"
+GAME_FILE = "game.game"
+
+_MAX_JSON_BYTES = 64 << 20
+
+Content = TypeVar("Content")
+
+
+class _Stamp(msgspec.Struct, frozen=True):
+    format: str
+    version: int
+
+
+class Origin(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """What a run was made from, to tell whether it is still the same."""
+
+    fingerprints: Fingerprints
+    game_file: str | None = None
+    yaml_file: str | None = None
+    yaml_digest: str | None = None  # Of its game and its bots.
+    built_in_revision: int = REVISION
+
+
+class Manifest(_Stamp, frozen=True, omit_defaults=True):
+    origin: Origin
+    match: Plan | None = None
+    tournament: TournamentPlan | None = None
+    suite: SuitePlan | None = None
+    exploit: ExploitPlan | None = None
+
+    @property
+    def plan(self) -> RunPlan:
+        plan = self.match or self.tournament or self.suite or self.exploit
+        assert plan
+        return plan
+
+    def __post_init__(self) -> None:
+        if [self.match, self.tournament, self.suite, self.exploit].count(None) != 3:
+            raise AcpcError("it must hold one of match, tournament, suite and exploit")
+
+
+def manifest_for(plan: Plan | TournamentPlan | SuitePlan | ExploitPlan, origin: Origin) -> Manifest:
+    if isinstance(plan, Plan):
+        return Manifest(FORMAT, VERSION, origin, match=plan)
+    if isinstance(plan, SuitePlan):
+        return Manifest(FORMAT, VERSION, origin, suite=plan)
+    if isinstance(plan, ExploitPlan):
+        return Manifest(FORMAT, VERSION, origin, exploit=plan)
+    return Manifest(FORMAT, VERSION, origin, tournament=plan)
+
+
+def has_manifest(folder: Path) -> bool:
+    try:
+        return read_json(folder / MANIFEST, _Stamp).format == FORMAT
+    except AcpcError:  # Somebody else's, or ours but damaged, which `read_manifest` reports.
+        return (folder / MANIFEST).is_file() and (folder / GAME_FILE).is_file()
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    if not has_manifest(folder):
+        raise AcpcError(f"{folder} is not a run folder: it has no {MANIFEST} of a run.")
+    if (version := read_json(path, _Stamp).version) != VERSION:
+        raise AcpcError(
+            f"{path}: format version {version} needs a newer acpc-poker; "
+            f"this one reads version {VERSION}"
+        )
+    return read_json(path, Manifest)
+
+
+def write_json(path: Path, content: object) -> None:
+    try:
+        data = msgspec.json.encode(content)
+    except UnicodeEncodeError as error:
+        raise AcpcError(f"Cannot record {error.object!a}, which is not valid Unicode.") from None
+    write_atomically(path, msgspec.json.format(data) + b"\n")
+
+
+def read_json(path: Path, kind: type[Content]) -> Content:
+    text = read_text(path, _MAX_JSON_BYTES)
+    try:
+        return msgspec.json.decode(text, type=kind)
+    except (msgspec.MsgspecError, RecursionError, AcpcError) as error:
+        raise AcpcError(f"{path}: damaged: {error}") from None

@@ -1,0 +1,1 @@
+"""Results and hands in words and tables."""

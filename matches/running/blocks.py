@@ -1,0 +1,117 @@
+"""Playing one block, in a process of its own, into its folder."""
+
+import contextlib
+import os
+import socket
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from acpc import AcpcError, Game
+from acpc.errors import did_you_mean
+from acpc.workers import Advance
+from bots.catalog import BUILT_IN, build_equity_tables
+from bots.sources import BuiltInSource, CommandSource
+from dealer._records import Records
+from dealer._table import Table
+from dealer.hosting import Occupant, host_table
+from dealer.programs import describe_output
+from dealer.settings import SeatError, TableSettings
+from evaluator import strengths
+from matches.folders import fingerprints
+from matches.folders.file_names import file_stems
+from matches.folders.manifest import GAME_FILE, write_json
+from matches.folders.run_folder import CONDUCT, IMAGINARY, LOG, RunFolder, read_hand_values
+from matches.planning.entrants import Bot
+from matches.planning.plan import Block
+from matches.running.occupants import allows_in_process, as_player, as_program, output_files
+from matches.running.replays import replay_block
+
+
+def play_block(
+    run: RunFolder,
+    block: Block,
+    in_process: bool,
+    advance: Advance,
+    doors: Mapping[str, socket.socket],
+    shown: Path | None = None,
+) -> None:
+    """Leave the block finished, or raise an error that names the bot at fault.
+
+    `doors` listen for the bots with open seats. `shown` is the block's folder in messages.
+    """
+    plan = run.plan
+    shown, folder = shown or run.block_path(block), run.block_path(block).absolute()
+    fingerprints.check(run.origin.fingerprints, plan.bots, thorough=False)
+    folder.mkdir()
+    bots = [plan.bots[index] for index in block.seating]
+    outputs = [folder / file_stems(plan.names)[index] for index in block.seating]
+    names = tuple(bot.name for bot in bots)
+    settings = TableSettings(
+        folder.name, plan.game, f"../{GAME_FILE}", block.hands, block.seed, names, plan.clocks
+    )
+    reported = 0
+
+    def on_hand(hand: int) -> None:
+        nonlocal reported
+        if hand > reported:
+            advance(hand - reported)
+            reported = hand
+
+    def occupant(seat: int, files: contextlib.ExitStack) -> Occupant:
+        bot, seed = bots[seat], plan.bot_seed(block, seat)
+        if bot.name in doors:
+            return doors[bot.name]
+        if in_process and allows_in_process(bot):
+            return as_player(bot, plan.game, seed, folder, files)
+        return as_program(bot, folder.parent / GAME_FILE, seed, outputs[seat])
+
+    unfinished = folder / f"{LOG}.part"
+    with unfinished.open("wb") as log:
+        records = Records(log)
+        records.comment(settings.header())
+        table = Table(settings, records)
+        try:
+            with contextlib.ExitStack() as files:
+                occupants = [occupant(seat, files) for seat in range(len(bots))]
+                conduct = host_table(table, settings, occupants, on_hand)
+        except SeatError as fault:
+            advance(-reported)
+            raise _report(fault, bots[fault.seat], outputs[fault.seat], shown) from None
+        records.comment(settings.score(table.totals))
+        os.fsync(log.fileno())
+    if any(bot.lbr for bot in bots):
+        read_hand_values(folder / IMAGINARY, block.hands)  # The last come after the match.
+        with (folder / IMAGINARY).open("rb") as values:
+            os.fsync(values.fileno())
+    if plan.aivat or any(bot.strategy for bot in bots):
+        replay_block(plan, unfinished)
+    write_json(folder / CONDUCT, dict(zip(names, conduct, strict=True)))
+    unfinished.replace(folder / LOG)
+    on_hand(block.hands)
+
+
+def build_tables(game: Game, bots: Iterable[Bot], with_aivat: bool = False) -> None:
+    """A first run builds its equity tables here, where no bot's clock is running."""
+    for bot in bots:
+        source = bot.resolve()
+        if isinstance(source, BuiltInSource) and BUILT_IN[source.name].uses_equities:
+            build_equity_tables(game)
+        if (bot.lbr or with_aivat) and not game.board_cards[0]:
+            strengths((), game.deck)  # Any hand may be all-in before the flop.
+
+
+def _report(fault: SeatError, bot: Bot, output: Path, shown: Path) -> AcpcError:
+    lines = [fault.describe(bot.name, shown.name)]
+    if not bot.open_seat():
+        lines.append(describe_output(*output_files(output), shown))
+    return AcpcError("\n".join(lines + start_hints(bot) if fault.hand is None else lines))
+
+
+def start_hints(bot: Bot) -> list[str]:
+    """What the user may have meant, if a command did not connect."""
+    if not isinstance(bot.resolve(), CommandSource):
+        return []
+    if bot.source.endswith(".py") and " " not in bot.source:
+        return [f"It ran as a script. To seat a class from it: {bot.source}:ClassName"]
+    hint = did_you_mean(bot.source, BUILT_IN)
+    return [f"'{bot.source}' ran as a program.{hint}"] if hint else []

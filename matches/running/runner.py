@@ -1,0 +1,132 @@
+"""Playing the blocks of a run side by side, until all are done or one fails."""
+
+import contextlib
+import logging
+import shlex
+import socket
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from acpc import AcpcError
+from acpc.console import progress_bar
+from acpc.errors import describe_error
+from acpc.processes import usable_cores
+from acpc.workers import Advance, LostWorkerError, run_tasks
+from bots.loading import make_player, plays_from_file
+from matches.folders.manifest import Manifest
+from matches.folders.run_folder import ERROR, RunFolder, runs_in
+from matches.planning.options import RunOptions, flag
+from matches.running.blocks import build_tables, play_block
+from matches.running.occupants import allows_in_process, open_door
+from matches.running.schedule import Schedule, Task
+
+Ends = Generator[tuple[Task, AcpcError | OSError | None], None, None]
+
+_log = logging.getLogger(__name__)
+
+
+def play_run(path: Path, manifest: Manifest, options: RunOptions) -> None:
+    with resumable(path, options):
+        _play(runs_in(path, manifest), manifest, options)
+
+
+@contextlib.contextmanager
+def resumable(path: Path, options: RunOptions) -> Iterator[None]:
+    """Whatever stops the work, the user is told how to go on."""
+    how = f"Finished work is kept. To go on:\n  {_resume_command(path, options)}"
+    try:
+        yield
+    except KeyboardInterrupt:
+        with contextlib.suppress(OSError):  # The terminal may be gone.
+            _log.info("Interrupted. %s", how)
+        raise
+    except (AcpcError, OSError) as error:
+        raise AcpcError(f"{describe_error(error)}\nNothing was scored. {how}") from None
+
+
+def check_runnable(manifest: Manifest, options: RunOptions) -> None:
+    if "cluster" in options and any(bot.open_seat() for bot in manifest.plan.bots):
+        raise AcpcError("An open seat needs one known port, so it cannot be used with --cluster.")
+    for source in (bot.resolve() for bot in manifest.plan.bots):
+        if plays_from_file(source):
+            make_player(source, game=manifest.plan.game)
+    outside = [bot.name for bot in manifest.plan.bots if not allows_in_process(bot)]
+    if options.get("in_process") and outside:
+        _log.info(
+            "Only built-in bots and strategy files run in process, so TCP stays for %s.",
+            ", ".join(outside),
+        )
+
+
+def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) -> None:
+    for run in runs:
+        run.lay_out()
+    schedule = Schedule(runs, options.get("in_process", False))
+    if not schedule.is_done:
+        label = " vs ".join(manifest.plan.names) if manifest.match else f"{len(runs)} matches"
+        played = sum(run.finished_hands() for run in runs)
+        with contextlib.ExitStack() as stack:
+            doors = _open_seats(manifest, stack)
+            if "cluster" not in options:
+                build_tables(manifest.plan.game, manifest.plan.bots, runs[0].plan.aivat)
+            bar = progress_bar(label, sum(run.hands() for run in runs), played)
+            advance = stack.enter_context(bar)
+            ends = stack.enter_context(
+                contextlib.closing(_start(schedule, doors, options, advance))
+            )
+            _follow(ends, schedule, options.get("retries", 0), advance)
+    for run in runs:
+        run.drop_blocks_after_the_stop()
+
+
+def _start(
+    schedule: Schedule, doors: Mapping[str, socket.socket], options: RunOptions, advance: Advance
+) -> Ends:
+    if "cluster" in options:
+        from matches.running.cluster import run_on_cluster
+
+        return run_on_cluster(options["cluster"], schedule, options.get("jobs"), advance)
+
+    def work(task: Task, report: Advance) -> None:
+        play_block(task.run, task.block, task.in_process, report, doors)
+
+    return run_tasks(work, schedule, 1 if doors else options.get("jobs", usable_cores()), advance)
+
+
+def _follow(ends: Ends, schedule: Schedule, retries: int, advance: Advance) -> None:
+    for task, error in ends:
+        if error is None:
+            advance(schedule.finish(task))
+            if schedule.is_done:
+                return
+        elif schedule.is_needed(task):
+            folder = task.folder
+            if isinstance(error, OSError | LostWorkerError):  # No fault of a bot.
+                raise error
+            with contextlib.suppress(OSError):
+                folder.mkdir(exist_ok=True)
+                (folder / ERROR).write_text(f"{error}\n", errors="backslashreplace")
+            if task.attempt > retries:
+                raise error
+            cause = str(error).partition("\n")[0]
+            _log.warning("%s failed: %s Retry %d of %d.", folder, cause, task.attempt, retries)
+            schedule.retry(task)
+
+
+def _open_seats(manifest: Manifest, stack: contextlib.ExitStack) -> dict[str, socket.socket]:
+    """Their ports stay open between blocks, so a bot that is started again at once gets in."""
+    doors = {}
+    for bot in manifest.plan.bots:
+        if door := open_door(bot):
+            doors[bot.name] = stack.enter_context(door)
+    if doors:
+        _log.info("A bot in an open seat must be started afresh for each block.")
+    return doors
+
+
+def _resume_command(path: Path, options: Mapping[str, object]) -> str:
+    words = ["acpc", "resume", f"./{path}" if str(path).startswith("-") else str(path)]
+    for name in RunOptions.__annotations__:
+        if value := options.get(name):
+            words += [flag(name)] if value is True else [flag(name), str(value)]
+    return shlex.join(words)

@@ -1,0 +1,1 @@
+"""From finished blocks to results, with their intervals."""

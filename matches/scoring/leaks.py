@@ -1,0 +1,130 @@
+"""Where LBR wins its chips: by round, by betting line and by the size of its bets."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acpc.game import in_mbb
+from matches.folders.run_folder import LOG, RunFolder
+from matches.logs._habits import SIZE_NAMES
+from matches.logs._replay import Lines
+from matches.logs.reader import read_block
+from matches.planning.plan import Block
+from matches.scoring import _leaks
+from matches.scoring.statistics import Tally, wilson_reach
+
+_LINES_KEPT = 20
+_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Leak:
+    """Some hands, and what they add to LBR's mbb per hand played."""
+
+    round: int  # From 1.
+    hands: int
+    mbb: float
+    ci95: float | None
+
+
+@dataclass(frozen=True)
+class LineLeak(Leak):
+    betting: str  # The last round's actions. Capitals are LBR's.
+    log: Path  # With `hand`, where this line won the most.
+    hand: int
+
+
+@dataclass(frozen=True)
+class BetLeak(Leak):
+    """The hands are those in which this was LBR's last bet."""
+
+    size: str
+    bets: int
+    fold_rate: float  # The share of them that the bot folded to,
+    fold_rate_ci95: float
+    break_even: float  # and the share at which a bet with no chance to win would break even.
+
+
+@dataclass(frozen=True)
+class Leaks:
+    rounds: list[Leak]  # Where the betting ended.
+    lines: list[LineLeak]  # The best first.
+    bets: list[BetLeak]
+
+
+def find_leaks(run: RunFolder, values_of: Callable[[Block], NDArray[np.float64]] | None) -> Leaks:
+    """`values_of` gives LBR's value for each hand of a block; by default, its chips."""
+    kinds: list[dict[int, NDArray[np.float64]]] = [
+        defaultdict(lambda: np.zeros(3)) for _ in range(3)
+    ]
+    bets, deals = np.zeros(_leaks.BETS_SHAPE), 0
+    best: dict[int, tuple[float, Path, int]] = {}
+    for group in run.finished_groups():
+        keys, values = [], []
+        for block in group:
+            own_keys, chips = _trace(run, block, bets)
+            keys.append(own_keys)
+            values.append(values_of(block) if values_of else chips)
+            order = np.argsort(-values[-1], kind="stable")
+            for line, first in zip(*np.unique(own_keys[1, order], return_index=True), strict=True):
+                found = values[-1][order[first]], run.block_path(block) / LOG, int(order[first])
+                best[line] = max(best.get(line, found), found, key=lambda hand: hand[0])
+        for kind, sums in enumerate(kinds):
+            _add(sums, np.array(keys)[:, kind], np.array(values))
+        deals += group[0].hands
+
+    def leak(round_: int, sums: NDArray[np.float64]) -> tuple[int, int, float, float | None]:
+        hands, total, squares = sums.tolist()
+        tally = Tally.from_sums(deals, 2 * deals, 4 * deals, total, squares, 2 * total)
+        mbb = tally.estimate().scaled(in_mbb(1, run.plan.game))
+        return round_ + 1, int(hands), mbb.mean, mbb.ci95
+
+    lines = sorted(kinds[1], key=lambda line: -kinds[1][line][1])[:_LINES_KEPT]
+    return Leaks(
+        [Leak(*leak(round_, sums)) for round_, sums in sorted(kinds[0].items())],
+        [
+            LineLeak(*leak(line % _ROUNDS, kinds[1][line]), _spell(line), *best[line][1:])
+            for line in lines
+        ],
+        [
+            BetLeak(
+                *leak(bet // len(SIZE_NAMES), kinds[2][bet]), SIZE_NAMES[bet % len(SIZE_NAMES)],
+                int(made), folds / made, wilson_reach(folds, made), allowed / made,
+            )
+            for bet, (made, folds, allowed) in enumerate(bets.tolist())
+            if made
+        ],
+    )  # fmt: skip
+
+
+def _trace(
+    run: RunFolder, block: Block, bets: NDArray[np.float64]
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    keys, chips = [], []
+    for batch, players in read_block(run.block_path(block) / LOG, run.plan.names):
+        positions = players.argmin(axis=1)  # LBR is the first bot.
+        keys.append(_leaks.trace(Lines(batch, run.plan.game), positions, bets))
+        chips.append(batch.values[np.arange(len(batch)), positions])
+    return np.concatenate(keys, axis=1), np.concatenate(chips)
+
+
+def _add(
+    sums: dict[int, NDArray[np.float64]], keys: NDArray[np.int64], values: NDArray[np.float64]
+) -> None:
+    """Both are [seating, deal]. A key gains hands, chips, and the squares of its chips by deal."""
+    distinct, places = np.unique(keys.ravel(), return_inverse=True)
+    squares = values * (values + values[::-1] * (keys[0] == keys[1]))
+    columns = [np.bincount(places, weights) for weights in (None, values.ravel(), squares.ravel())]
+    for key, row in zip(distinct.tolist(), np.column_stack(columns), strict=True):
+        sums[key] += row
+
+
+def _spell(key: int) -> str:
+    line = key // _ROUNDS
+    digits = math.ceil(line.bit_length() / 3)
+    return "".join(_leaks.LETTERS[line >> 3 * place & 7] for place in reversed(range(digits)))

@@ -1,0 +1,115 @@
+"""A tournament's crosstable and its two rankings, as the competition made them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from dealer.settings import Conduct
+from matches.folders.manifest import Manifest
+from matches.folders.run_folder import runs_in
+from matches.scoring.results import MatchResult, PlayerResult, match_result
+
+
+@dataclass(frozen=True)
+class Cell:
+    """What `name` won in its matches with `opponent` at the table."""
+
+    name: str
+    opponent: str
+    mbb: float
+    ci95: float | None
+    significant: bool
+
+
+@dataclass(frozen=True)
+class Place:
+    """Bots that are exactly level share a rank."""
+
+    rank: int
+    name: str
+    mbb: float
+    ci95: float | None
+
+
+@dataclass(frozen=True)
+class TournamentResult:
+    game: str
+    seed: int
+    folder: Path
+    pairing: str
+    cap: int | None
+    hands: int
+    players: list[PlayerResult]  # in the order given; the mean over its matches, without the cap
+    crosstable: list[Cell]
+    bankroll: list[Place]
+    runoff: list[Place] | None  # with its result in the round that decided it; not in a gauntlet
+    matches: list[MatchResult]
+
+
+def tournament_result(path: Path, manifest: Manifest) -> TournamentResult:
+    plan = manifest.tournament
+    assert plan
+    matches = [match_result(run) for run in runs_in(path, manifest)]
+    tables = [{player.name: player for player in match.players} for match in matches]
+    players, cells = [], []
+    for name in plan.names:
+        own = [table for table in tables if name in table]
+        results = [table[name] for table in own]
+        hands, chips = sum(r.hands for r in results), round(sum(r.chips for r in results), 6)
+        conduct = sum((result.conduct for result in results), Conduct())
+        players.append(PlayerResult(name, hands, chips, *_mean(results), conduct))
+        for opponent in plan.names:
+            if opponent != name and (met := [table[name] for table in own if opponent in table]):
+                mbb, ci95 = _mean(met)
+                cells.append(Cell(name, opponent, mbb, ci95, ci95 is not None and abs(mbb) > ci95))
+    return TournamentResult(
+        plan.game_name, plan.seed, path, plan.pairing, plan.cap, sum(m.hands for m in matches),
+        players, cells, bankroll(tables, plan.names, plan.cap),
+        instant_runoff(tables, plan.names) if plan.pairing == "round-robin" else None, matches,
+    )  # fmt: skip
+
+
+Table = dict[str, PlayerResult]
+
+
+def bankroll(tables: Sequence[Table], names: Sequence[str], cap: int | None = None) -> list[Place]:
+    """Each bot's mean result over its matches among `names`, best first."""
+    among = [table for table in tables if table.keys() <= set(names)]
+    means = {name: _mean([t[name] for t in among if name in t], cap) for name in names}
+    scores = {name: round(mean[0], 9) for name, mean in means.items()}
+    places = [
+        Place(1 + sum(other > scores[name] for other in scores.values()), name, *means[name])
+        for name in names
+    ]
+    return sorted(places, key=lambda place: place.rank)
+
+
+def instant_runoff(tables: Sequence[Table], names: Sequence[str]) -> list[Place]:
+    """Drop the lowest bankroll, rescore among the rest, and repeat until one table is left."""
+    seats, left = len(tables[0]), list(names)
+    places: list[Place] = []
+    while left:
+        standing = bankroll(tables, left)
+        dropped = [place for place in standing if place.rank == standing[-1].rank]
+        if len(left) - len(dropped) < seats:  # The rest could not fill a table.
+            dropped = standing
+        places = dropped + places
+        left = [name for name in left if all(place.name != name for place in dropped)]
+    return places
+
+
+def _mean(results: Sequence[PlayerResult], cap: int | None = None) -> tuple[float, float | None]:
+    """Matches weigh alike, and are independent. A cap also cuts off a match's interval."""
+    limit = math.inf if cap is None else cap
+
+    def capped(mbb: float) -> float:
+        return max(-limit, min(mbb, limit))
+
+    mean = sum(capped(result.mbb) for result in results) / len(results)
+    widths = [
+        max(abs(capped(r.mbb + side * r.ci95) - capped(r.mbb)) for side in (-1, 1))
+        for r in results
+        if r.ci95 is not None
+    ]
+    return mean, math.hypot(*widths) / len(results) if len(widths) == len(results) else None

@@ -1,0 +1,23 @@
+"""A result in plain words: who is ahead, or how many more hands it would take to tell."""
+
+from collections.abc import Mapping
+
+from matches.scoring.statistics import Estimate, hands_to_tell
+
+
+def verdict(leader: str, leads: Mapping[str, Estimate], hands: int) -> tuple[bool, str]:
+    """Whether the leader's lead over every other player is significant, and a sentence."""
+    unclear = {name: lead for name, lead in leads.items() if not lead.is_significant}
+    if not unclear:
+        others = next(iter(leads)) if len(leads) == 1 else "every other player"
+        return True, f"{leader} is ahead of {others}, with 95% confidence."
+    needs = {name: hands_to_tell(lead, hands) for name, lead in unclear.items()}
+    rival = max(needs, key=lambda name: needs[name] or float("inf"))
+    if unclear[rival].ci95 is None:
+        return False, "One deal is too few to tell who is ahead."
+    if needs[rival] is None:
+        return False, f"{leader} and {rival} are exactly level: these hands show no gap."
+    return False, (
+        f"Too close to call between {leader} and {rival}. If the gap is real, "
+        f"about {needs[rival]:,} more hands would show it."
+    )

@@ -1,0 +1,1 @@
+"""`acpc play`: a person at the table."""
