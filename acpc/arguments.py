@@ -1,15 +1,19 @@
 """What commands use to read their arguments, on top of Click."""
 
+import contextlib
 import gc
+import io
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import click
 
 from acpc.cli import stop_on_signals
-from acpc.errors import AcpcError, quote
+from acpc.errors import UsageError, printable, quote
+from acpc.files import atomic_file, check_out
+from acpc.numerals import parse_whole
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -26,14 +30,13 @@ class Whole(click.ParamType[int]):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
         flag = param.opts[0] if param else "It"
-        try:
-            number = int(value)
-        except ValueError:
-            raise AcpcError(f"{flag} takes a whole number, not {quote(value)}.") from None
+        number = parse_whole(str(value).strip())
+        if number is None:
+            raise UsageError(f"{flag} takes a whole number, not {quote(value)}.")
         if not self._low <= number <= self._high:
             is_open = self._high >= _HUGE > number
             limits = f"at least {self._low}" if is_open else f"from {self._low} to {self._high:,}"
-            raise AcpcError(f"{flag} must be {limits}, not {number}.")
+            raise UsageError(f"{flag} must be {limits}, not {number}.")
         return number
 
 
@@ -52,6 +55,35 @@ def switch(names: str, meaning: str, **more: Any) -> Decorator:
 
 def argument(name: str, metavar: str, meaning: str, **more: Any) -> Decorator:
     return click.argument(name, metavar=metavar, help=meaning, **more)
+
+
+def out_option(metavar: str, meaning: str, shown: str | None = None, **more: Any) -> Decorator:
+    def check(_: click.Context, __: click.Parameter, out: str | None) -> str | None:
+        if out is not None and (not out or out.startswith("--")):
+            raise UsageError(f"--out takes a {metavar}, not {quote(out)}.")
+        return out
+
+    return option("--out", metavar, meaning, shown=shown, callback=check, **more)
+
+
+@contextlib.contextmanager
+def output(out: str | None, force: bool, source: Path | None = None) -> Iterator[IO[bytes]]:
+    """Where --out and --force send a command's bytes: by default, and for "-", standard output."""
+    if out is None or out == "-":
+        yield _Terminal(sys.stdout) if sys.stdout.isatty() else sys.stdout.buffer
+        return
+    with atomic_file(check_out(out, source, replaces=force, may_stream=True)) as file:
+        yield file
+
+
+class _Terminal(io.BytesIO):
+    """It leaves out the control characters that users' text may hold."""
+
+    def __init__(self, stream: IO[str]) -> None:
+        self._stream = stream
+
+    def write(self, data: Any) -> int:
+        return self._stream.write(printable(data.decode(errors="backslashreplace")))
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -77,18 +109,18 @@ def run_command(command: click.Command, name: str, args: list[str]) -> None:
     gc.freeze()  # The collector need never walk the imported modules.
     stop_on_signals()
     try:
-        with command.make_context(name, args, help_option_names=["-h", "--help"]) as context:
+        words = args or ["--help"] * isinstance(command, Group)
+        with command.make_context(name, words, help_option_names=["-h", "--help"]) as context:
             command.invoke(context)
-    except click.ClickException as error:
-        error.show()
-        sys.exit(error.exit_code)
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else name
+        raise UsageError(f"{error.format_message()} See `{path} --help`.") from None
     except click.exceptions.Exit as end:
         sys.exit(end.exit_code)
 
 
-PATH = click.Path(readable=False, path_type=Path)  # Whoever opens it reports what is wrong.
-
 json_switch = switch("--json as_json", "Print one JSON object.")
+force_switch = switch("--force", "Replace the file at --out.")
 game_option = option(
     "--game",
     "GAME",

@@ -8,7 +8,7 @@ import signal
 import sys
 from types import FunctionType
 
-from acpc.errors import AcpcError, describe_error, did_you_mean, printable
+from acpc.errors import AcpcError, UsageError, describe_error, did_you_mean, printable
 
 PACKAGES = "evaluator", "acpc", "abstractions", "bots", "dealer", "matches"
 
@@ -48,7 +48,8 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(128 + signal.SIGPIPE)
     except (AcpcError, OSError) as error:
-        sys.exit(f"error: {printable(describe_error(error))}")
+        print(f"error: {printable(describe_error(error))}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, UsageError) else 1)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
 
@@ -71,6 +72,8 @@ def _dispatch(args: list[str]) -> None:
             from acpc.arguments import run_command
 
             run_command(command, f"acpc {name}", args[1:])
+    elif name == "help" and args[1:]:
+        _dispatch([*args[1:], "--help"])
     elif name in ("-h", "--help", "help"):
         print("Usage: acpc COMMAND [ARGS]...\n\nCommands:")
         for listed, (_, summary) in COMMANDS.items():
@@ -81,7 +84,7 @@ def _dispatch(args: list[str]) -> None:
 
         print("acpc-poker", version("acpc-poker"))
     else:
-        raise AcpcError(f"No command '{name}'.{did_you_mean(name, COMMANDS)} See `acpc --help`.")
+        raise UsageError(f"No command '{name}'.{did_you_mean(name, COMMANDS)} See `acpc --help`.")
 
 
 class _Messages(logging.Handler):

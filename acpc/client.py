@@ -24,9 +24,11 @@ def play(player: Player, host: str, port: int | str, game: Game | str | None = N
         player.seed = int(os.environ["ACPC_SEED"][:20])
     game = load_game(game or os.environ.get("ACPC_GAME") or "hunl")
     dealer = f"{host}:{port}"
+    if not (str(port).isdecimal() and 0 < int(port) <= 65535):
+        raise AcpcError(f"A port is from 1 to 65535, not {quote(str(port))}.")
     try:
         connection = socket.create_connection((host, int(port)), CONNECT_SECONDS)
-    except (OSError, ValueError, OverflowError) as error:
+    except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise AcpcError(f"Cannot connect to a dealer at {dealer}: {cause}") from None
     with connection:

@@ -26,12 +26,17 @@ _MOST_FOR_LABELS = 32  # Longer names fold.
 _SUIT_COLOURS = ("green", "bright_blue", "red", "default")
 
 
+class _Output(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # Rich would exit with the status of an error.
+
+
 def plain(text: str, style: str = "") -> Text:
     return Text(printable(text), style)
 
 
 def show(*parts: RenderableType) -> None:
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = _Output(markup=False, emoji=False, highlight=False)
     for part in parts:
         # Prose is left for the terminal to wrap, so that paths and commands can be copied.
         console.print(plain(part) if isinstance(part, str) else part, soft_wrap=_is_prose(part))

@@ -10,6 +10,10 @@ class AcpcError(Exception):
     """Something wrong with the input or a bot. Commands show the message and no traceback."""
 
 
+class UsageError(AcpcError):
+    """A command line that cannot be read."""
+
+
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence that names the nearest choice, with a leading space; empty if none is near."""
     by_lower = {choice.lower(): choice for choice in choices}

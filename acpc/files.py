@@ -59,31 +59,40 @@ def read_text(path: Path, limit: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def check_out(out: str | Path, source: Path) -> Path:
-    """The file that --out names, unless that is a folder or the file being read."""
+def check_out(
+    out: str | Path, source: Path | None, *, replaces: bool, may_stream: bool = False
+) -> Path:
+    """What --out names, if it can be written: no folder, and not the file being read."""
     path = Path(out)
-    is_source = path.exists() and source.exists() and path.samefile(source)
-    if is_source or path.is_dir() or str(out).endswith("/"):
+    is_source = source and path.exists() and source.exists() and path.samefile(source)
+    is_other = path.is_dir() or str(out).endswith("/") or (_is_stream(path) and not may_stream)
+    if is_source or is_other:
         raise AcpcError(f"--out names the file to write, so it cannot be {out}.")
+    if path.is_file() and not replaces:
+        raise AcpcError(f"{out} already exists. Nothing was changed. --force replaces it.")
     return path
 
 
 @contextlib.contextmanager
 def atomic_file(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes its name only once all of it is on disk."""
-    with atomic_path(path) as partial, partial.open("wb") as file:
+    """A file that takes its name only once all of it is on disk. A pipe or a device just opens."""
+    place = contextlib.nullcontext(path) if _is_stream(path) else atomic_path(path)
+    with place as partial, partial.open("wb") as file:
         yield file
 
 
 @contextlib.contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
-    """`atomic_file`, for a writer that wants a name."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    """`atomic_file`, for a writer that wants a name. A link stays, and its target is replaced."""
+    if _is_stream(path):
+        raise AcpcError(f"{path}: cannot replace it, as it is no regular file")
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         yield partial
         with partial.open("rb") as file:
             os.fsync(file.fileno())
-        partial.replace(path)
+        partial.replace(target)
     except OSError as error:
         if error.filename in (None, str(partial)):
             error.filename = str(path)
@@ -95,6 +104,10 @@ def atomic_path(path: Path) -> Iterator[Path]:
 def write_atomically(path: Path, data: bytes) -> None:
     with atomic_file(path) as file:
         file.write(data)
+
+
+def _is_stream(path: Path) -> bool:
+    return path.exists() and not (path.is_file() or path.is_dir())
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -188,3 +188,8 @@ class _Settings:
             hole_cards=self._numbers("numHoleCards", 1)[0],
             board_cards=self._numbers("numBoardCards", rounds),
         )
+
+
+def known_name(game: Game, otherwise: str) -> str:
+    """That of the built-in game with these rules, if there is one."""
+    return next((name for name, known in BUILT_IN_GAMES.items() if known == game), otherwise)

@@ -4,7 +4,6 @@ A value is text until its type says otherwise, so a name such as `no` or `007` s
 """
 
 import contextlib
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -14,6 +13,7 @@ from msgspec import inspect
 
 from acpc.errors import AcpcError, did_you_mean, quote
 from acpc.files import read_text
+from acpc.numerals import parse_whole
 
 MAX_FILE_BYTES = 1 << 20
 MAX_DEPTH = 32
@@ -23,7 +23,6 @@ Content = TypeVar("Content")
 Place = tuple[str | int, ...]
 
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_WHOLE = re.compile(r"[-+]?(\d{1,20}|\d{1,3}([,_]\d{3}){1,6}|\de\+?\d)", re.IGNORECASE | re.ASCII)
 
 
 class Document(Generic[Content]):
@@ -164,8 +163,8 @@ def _scalar(text: str, kind: inspect.Type) -> object:
         return _TRUTH.get(text)
     if isinstance(kind, inspect.LiteralType):
         return next((value for value in kind.values if _folded(str(value)) == _folded(text)), None)
-    if isinstance(kind, inspect.IntType) and _WHOLE.fullmatch(text):
-        return int(float(text)) if "e" in text else int(text.replace(",", ""))
+    if isinstance(kind, inspect.IntType):
+        return parse_whole(text)
     return None
 
 

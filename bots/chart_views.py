@@ -16,9 +16,9 @@ _RAISE_SYMBOLS = string.digits[1:] + string.ascii_uppercase
 _RAISE_COLOURS = ("yellow", "red", "magenta")
 
 
-def draw(name: str, chart: Chart, state: State) -> Iterator[Text | str]:
+def draw(chart: Chart, state: State) -> Iterator[Text | str]:
     when = f"after {state.betting}" if state.betting else "to open"
-    title = plain(f"{name} in position {chart.position}, {when}", "bold")
+    title = plain(f"{chart.bot} in position {chart.position}, {when}", "bold")
     yield Text("  ").join(filter(None, [title, cards(state.board)]))
     for part in _grid(chart, state), _legend(chart):
         yield ""

@@ -16,6 +16,8 @@ from evaluator.cards import RANKS
 class Chart:
     """Probabilities are in the order of `actions`. Hands weigh as often as they get here."""
 
+    bot: str
+    game: str
     state: str
     position: int
     actions: list[str]
@@ -24,7 +26,7 @@ class Chart:
     untrained: list[str]  # The classes with a hand for which a strategy file was never trained.
 
 
-def make_chart(strategy: Strategy, state: State) -> Chart:
+def make_chart(name: str, strategy: Strategy, state: State) -> Chart:
     deck = state.game.deck
     assert state.actor is not None
     if deck.hole_cards > 2:
@@ -50,11 +52,13 @@ def make_chart(strategy: Strategy, state: State) -> Chart:
     table = np.column_stack([weights[action] for action in actions])
     names = np.array([hand_class(hand) for hand in deck.hands.tolist()])
     return Chart(
+        name,
+        state.game.name,
         str(state),
         state.actor,
         ["r" if state.game.is_limit and action.kind == "r" else str(action) for action in actions],
         _shares(table) or [],
-        {name: _shares(table[names == name]) for name in dict.fromkeys(names[::-1].tolist())},
+        {own: _shares(table[names == own]) for own in dict.fromkeys(names[::-1].tolist())},
         list(dict.fromkeys(names[untrained & (reach > 0)][::-1].tolist())),
     )
 

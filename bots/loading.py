@@ -100,15 +100,22 @@ def plays_from_file(source: Source) -> bool:
 
 
 def usual_game(sources: Iterable[Source]) -> Game:
-    """For when none is named: that of the first bot that is trained for only one, or else hunl."""
-    for source in sources:
-        if isinstance(source, BuiltInSource) and len(FILES.get(source.name, ())) == 1:
-            return BUILT_IN_GAMES[min(FILES[source.name])]
-        if isinstance(source, FileSource) and sniff(source.file) in ("container", "text"):
-            from bots.files.opening import open_file
+    """For when none is named: the game of the bots that are trained for only one, or else hunl."""
+    names = {game: source.name for source in sources if (game := _only_game(source))}
+    if len(names) > 1:
+        first, second, *_ = (f"{name} plays {game.name}" for game, name in names.items())
+        raise AcpcError(f"No game suits all the bots: {first}, and {second}.")
+    return next(iter(names), load_game("hunl"))
 
-            return open_file(source, None).abstraction.game
-    return load_game("hunl")
+
+def _only_game(source: Source) -> Game | None:
+    if isinstance(source, BuiltInSource) and len(FILES.get(source.name, ())) == 1:
+        return BUILT_IN_GAMES[min(FILES[source.name])]
+    if isinstance(source, FileSource) and sniff(source.file) in ("container", "text"):
+        from bots.files.opening import open_file
+
+        return open_file(source, None).abstraction.game
+    return None
 
 
 def _from_file(source: BuiltInSource | FileSource, game: Game | None) -> Strategy:

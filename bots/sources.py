@@ -190,6 +190,13 @@ def _locate(program: str, folder: Path, search_path: str | None) -> list[str]:
             return [str(file)]
         if file.suffix == ".py":
             return [sys.executable, str(file)]
+        if file.suffix.lower() in (".yaml", ".yml"):
+            raise AcpcError(
+                f"{program} is no bot. A YAML file stands alone after `acpc match`, `tournament` "
+                "or `train`."
+            )
+        if _is_strategy_file(file):
+            raise AcpcError(f"{program} is a strategy file, not a program. Name it by itself.")
         raise AcpcError(
             f"{program} is not executable, and holds no strategy in a known format. If it is a "
             f"program, try: chmod +x {shlex.quote(str(file))}"

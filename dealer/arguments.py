@@ -85,6 +85,9 @@ def parse(
 
 def _parse_options(args: list[str], usage: str) -> tuple[Options, list[str]]:
     names = [*(f"{clock}=" for clock in _CLOCKS), "host=", "help"]
+    dashed = {f"--{clock.replace('_', '-')}": f"--{clock}" for clock in _CLOCKS}  # As in a match.
+    parts = (word.partition("=") for word in args)
+    args = [dashed.get(flag, flag) + sign + value for flag, sign, value in parts]
     try:
         flags, words = getopt.gnu_getopt(args, "afhlLp:qtT", names)
     except getopt.GetoptError as error:

@@ -28,7 +28,7 @@ from matches.planning.entrants import LbrSettings, from_argument, game_for, with
 from matches.planning.match_files import MatchFile, read_match_file
 from matches.planning.options import ExploitOptions, Options, RunOptions, check_options
 from matches.planning.plan import ExploitPlan, Plan, RunPlan, SuitePlan, TournamentPlan
-from matches.planning.revealing import lbr_and_bot, try_out_lbr, with_strategies
+from matches.planning.revealing import as_told, lbr_and_bot, try_out_lbr, with_strategies
 from matches.running.exploits import (
     ExploitResult,
     exploit_result,
@@ -66,8 +66,9 @@ def run_match(
         entrants = with_names([from_argument(bot, Path()) for bot in bots])
     if strategies and not options.get("aivat"):
         raise AcpcError("--strategy is for --aivat.")
+    entrants = as_told(entrants, strategies or {})
     plan = Plan.make(game_for(entrants, options.get("game")), entrants, options)
-    plan = replace(plan, bots=with_strategies(plan, strategies or {}))
+    plan = replace(plan, bots=with_strategies(plan))
     return match_result(*runs_in(*_run(plan, options, file)))
 
 

@@ -116,7 +116,7 @@ def public_tree(strategy: Strategy, game: Game) -> PublicTree | TabulatedTree:
 def too_big(game: Game, why: str) -> AcpcError:
     return AcpcError(
         f"{game.name} is too big for an exact best response: it {why}. "
-        "`acpc lbr` finds a lower bound in any game."
+        "`acpc lbr` finds a lower bound."
     )
 
 

@@ -7,8 +7,10 @@ import os
 import sys
 import traceback
 from pathlib import Path
+from typing import NoReturn
 
 from acpc import AcpcError, Game, Player, load_game, play
+from acpc.errors import UsageError
 from bots.lbr.options import (
     BETS_HELP,
     EARLY_HELP,
@@ -40,8 +42,13 @@ def main(args: list[str]) -> None:
             sys.exit(1)
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}. See `acpc bot --help`.")
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         "acpc bot",
         description="Connect one bot to any ACPC dealer, and play until the match ends.",
         allow_abbrev=False,

@@ -9,17 +9,19 @@ import click
 
 from acpc import AcpcError, load_game
 from acpc.arguments import (
-    PATH,
     Whole,
     argument,
+    force_switch,
     game_option,
     json_switch,
     option,
+    out_option,
+    output,
     revealing_bot,
     switch,
 )
 from acpc.console import show, show_json
-from acpc.files import atomic_file, check_out
+from acpc.files import check_out
 from bots.cfr.passes import Passes, is_quick_to_measure
 from bots.commands.arguments import bot_and_start
 from bots.files.facts import facts_of
@@ -29,34 +31,34 @@ from bots.formats.exporting import export_strategy
 from bots.formats.importing import import_strategy
 from bots.loading import make_strategy
 
-_force = switch("--force", "Replace the file at --out.")
-
 
 @click.command("import")
-@argument("path", "FILE", "A strategy as text.", type=PATH)
-@option("--out", "FILE", "The strategy file to write.", required=True)
+@argument("text", "FILE", "A strategy as text.")
+@out_option("FILE", "The strategy file to write.", required=True)
 @option(
     "--format kind", "FORMAT", f"{', '.join(FORMATS)}.",
     click.Choice(FORMATS, case_sensitive=False), "by its content",
 )  # fmt: skip
 @option("--game", "GAME", "Its game: a name or a file.")
 @switch("--allow-missing", "States that it lacks check or call.")
-@_force
+@force_switch
 @json_switch
 def import_(
-    path: Path, out: str, kind: Format | None, game: str | None, allow_missing: bool, force: bool,
+    text: str, out: str, kind: Format | None, game: str | None, allow_missing: bool, force: bool,
     as_json: bool,
 ) -> None:  # fmt: skip
     """Make a strategy file from another program's strategy."""
-    target, found = _free_path(out, path, force), kind or sniff(path)
+    path = Path(text)
+    target, found = check_out(out, path, replaces=force), kind or sniff(path)
     if found is None or found == "container":
         path.open("rb").close()  # For the usual error, if it cannot be read.
         raise AcpcError(
             f"{path}: not a strategy of {', '.join(FORMATS)}. With --format, its fault is named."
         )
     wanted = load_game(game) if game else None
-    file = replace(import_strategy(path, found, wanted, allow_missing), path=target)
+    file = import_strategy(path, found, wanted, allow_missing)
     file.check_game(wanted or file.abstraction.game)
+    file = replace(file, path=target)
     if is_quick_to_measure(file.abstraction.tree, file.abstraction.root.start):
         file = replace(
             file, training=Passes(file.abstraction, 1).measured(file.training, file.probabilities)
@@ -67,31 +69,25 @@ def import_(
 
 @click.command(short_help="Write a strategy of a small game as text.")
 @revealing_bot
-@option("--out", "FILE", "Where to write it.", shown="standard output")
+@out_option("FILE", "Where to write it.", shown="standard output")
 @option(
     "--format kind", "FORMAT", "text or openspiel.",
-    click.Choice(["text", "openspiel"], case_sensitive=False), default="text",
+    click.Choice(["text", "openspiel"], case_sensitive=False), "openspiel for .json, or text",
 )  # fmt: skip
 @game_option
 @option("--last-round", "N", "Stop after this round.", Whole(1))
-@_force
+@force_switch
 def export(
-    bot: str, out: str | None, kind: str, game: str | None, last_round: int | None, force: bool
+    bot: str,
+    out: str | None,
+    kind: str | None,
+    game: str | None,
+    last_round: int | None,
+    force: bool,
 ) -> None:
     """Write a strategy of a small game as readable text, or as a table for OpenSpiel."""
     source, start = bot_and_start(bot, game)
-    path = _free_path(out, Path(bot), force) if out else None
-    with (
-        atomic_file(path) if path else contextlib.nullcontext(sys.stdout.buffer) as target,
-        contextlib.redirect_stdout(sys.stderr),
-    ):
-        strategy = make_strategy(source)
-        for line in export_strategy(strategy, start.game, kind == "openspiel", last_round):
+    is_table = kind == "openspiel" if kind else (out or "").lower().endswith(".json")
+    with output(out, force, Path(bot)) as target, contextlib.redirect_stdout(sys.stderr):
+        for line in export_strategy(make_strategy(source), start.game, is_table, last_round):
             target.write(f"{line}\n".encode())
-
-
-def _free_path(out: str, source: Path, force: bool) -> Path:
-    path = check_out(out, source)
-    if path.exists() and not force:
-        raise AcpcError(f"{out} already exists. Nothing was changed. --force replaces it.")
-    return path

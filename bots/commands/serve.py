@@ -6,7 +6,7 @@ import sys
 import click
 
 from acpc import AcpcError
-from acpc.arguments import Whole, argument, game_option, option
+from acpc.arguments import Whole, argument, option
 from bots.commands.arguments import bot_and_start
 from bots.files.strategy_file import FileStrategy
 from bots.loading import make_strategy
@@ -16,7 +16,7 @@ from bots.sources import CommandSource, QuerySource, TcpSource
 
 @click.command(short_help="Answer queries for a strategy.")
 @argument("bot", "BOT", "A built-in bot, a strategy file or file.py:Class.")
-@game_option
+@option("--game", "GAME", "A name or a file.", shown="$ACPC_GAME, a trained bot's own, or hunl")
 @option("--port", "N", "Listen here; 0 takes a free one.", Whole(0, 65535))
 @option("--host", "HOST", "The address to listen on.", default="127.0.0.1")
 def serve(bot: str, game: str | None, port: int | None, host: str) -> None:

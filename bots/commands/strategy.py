@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -41,8 +42,8 @@ def show_chart(
         format_cards(start.board) if board is None else board,
     )
     with contextlib.redirect_stdout(sys.stderr):
-        chart = make_chart(make_strategy(source), state)
-    show_json(chart) if as_json else show(*draw(source.name, chart, state))
+        chart = make_chart(source.name, make_strategy(source), state)
+    show_json(chart) if as_json else show(*draw(chart, state))
 
 
 @click.command
@@ -56,6 +57,7 @@ def info(source: str, game: str | None, recipe: bool, as_json: bool) -> None:
     if not (isinstance(bot, BuiltInSource | FileSource) and plays_from_file(bot)):
         raise AcpcError(f"{bot.name} is no strategy file, and does not play from one.")
     file = open_file(bot, load_game(game) if game else None)
+    file = replace(file, translation=bot.translation or file.translation)
     if as_json:
         show_json(facts_of(file))
     elif recipe:

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from acpc.arguments import Whole, argument, json_switch, option, switch
+from acpc.arguments import Whole, argument, json_switch, option, out_option, switch
 from acpc.console import show, show_json
 from bots.files.reports import render
 from bots.training import api
@@ -12,7 +12,7 @@ from bots.training import api
 
 @click.command
 @argument("recipe", "FILE.yaml", "A recipe.")
-@option("--out", "FILE", "The strategy file, such as mine.strategy.", required=True)
+@out_option("FILE", "The strategy file, such as mine.strategy.", required=True)
 @option("--iterations", "N", "Stop after these.", Whole())
 @option("--time", "TIME", "Stop after such as 30m.")
 @option("--target", "AMOUNT", "Stop at an exploitability such as 1mbb.")

@@ -14,7 +14,7 @@ from abstractions._translation import Translator, describe_start
 from abstractions.abstract_game import AbstractGame, Description
 from abstractions.sizes import Translation
 from acpc import AcpcError, Game, Policy, State, Strategy
-from acpc.game_files import format_game
+from acpc.game_files import format_game, known_name
 from bots.files._lookup import Lookup
 from bots.files.container import damaged, read_container, write_container
 
@@ -88,8 +88,9 @@ class StrategyFile:
             lines = zip(format_game(own).splitlines(), format_game(game).splitlines(), strict=False)
             ours, theirs = next(pair for pair in lines if pair[0] != pair[1])
             raise AcpcError(
-                f"{self.path} is a strategy for {own.name}, not for {game.name}: "
-                f"its game has '{ours}' where this one has '{theirs}'. Pass its --game."
+                f"{self.path} is a strategy for {own.name}, not for "
+                f"{known_name(game, game.name)}: its game has '{ours}' where this one has "
+                f"'{theirs}'. Pass its --game."
             )
 
     def check_whole(self) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from acpc import AcpcError, Game, Policy, State
 from acpc.errors import quote
-from acpc.game_files import BUILT_IN_GAMES, format_game, parse_game
+from acpc.game_files import format_game, known_name, parse_game
 from bots.formats.entries import Entry, Reading, numbered_lines
 from bots.queries._tables import RowError
 from bots.queries.lines import read_table, write_table
@@ -37,9 +37,7 @@ def stated_game(text: str, path: Path) -> Game:
     if not (match := _GAME.search(text)):
         raise AcpcError(f"{path}: it has no game, from GAMEDEF to END GAMEDEF")
     game = parse_game("\n" * text.count("\n", 0, match.start()) + match[0], str(path))
-    return replace(
-        game, name=next((n for n, g in BUILT_IN_GAMES.items() if g == game), "its own game")
-    )
+    return replace(game, name=known_name(game, "its own game"))
 
 
 def read(text: str, reading: Reading) -> Iterator[Entry]:

@@ -4,9 +4,10 @@ import contextlib
 import glob
 import logging
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 from acpc import AcpcError
 from acpc.console import format_bytes
@@ -23,6 +24,8 @@ from bots.training.stopping import Stop, check_iterations, parse_target, parse_t
 
 MAX_JOBS = 1024
 CHECKPOINT_EVERY = "5m"
+
+Limit = TypeVar("Limit")
 
 _log = logging.getLogger(__name__)
 
@@ -49,8 +52,13 @@ def train(
 
     If any of `iterations`, `time` and `target` is given, they replace all three of the recipe.
     """
-    out, read = check_out(out, Path(recipe)), read_recipe(Path(recipe))
-    stop, save_seconds = _stop(read, iterations, time, target), parse_time(checkpoint_every)
+    out, read = check_out(out, Path(recipe), replaces=True), read_recipe(Path(recipe))
+    stop = _stop(read, iterations, time, target)
+    save_seconds = _read("--checkpoint-every", parse_time, checkpoint_every)
+    limits = {"--iterations": iterations, "--time": time, "--target": target}
+    if given := " ".join(f"{flag} {value}" for flag, value in limits.items() if value):
+        note = f"# Trained with {' '.join(given.split())}, in place of its own limits."
+        read = replace(read, text=f"{read.text.rstrip()}\n{note}\n")
     jobs = usable_cores() if jobs is None else jobs
     if not 1 <= jobs <= MAX_JOBS:
         raise AcpcError(f"--jobs is from 1 to {MAX_JOBS}, not {jobs}.")
@@ -97,9 +105,9 @@ def train(
 
 def _stop(recipe: Recipe, iterations: int | None, time: str | None, target: str | None) -> Stop:
     given = Stop(
-        None if iterations is None else check_iterations(iterations),
-        None if time is None else parse_time(time),
-        None if target is None else parse_target(target, recipe.root.state),
+        None if iterations is None else _read("--iterations", check_iterations, iterations),
+        None if time is None else _read("--time", parse_time, time),
+        None if target is None else _read("--target", parse_target, target, recipe.root.state),
     )
     if recipe.is_linear_program and iterations is not None:
         raise AcpcError(
@@ -113,6 +121,13 @@ def _stop(recipe: Recipe, iterations: int | None, time: str | None, target: str 
             "there, or as options."
         )
     return recipe.stop if given == Stop() else given
+
+
+def _read(flag: str, parse: Callable[..., Limit], *given: object) -> Limit:
+    try:
+        return parse(*given)
+    except AcpcError as error:
+        raise AcpcError(f"{flag}: {error}.") from None
 
 
 @contextlib.contextmanager

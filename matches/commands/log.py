@@ -1,21 +1,32 @@
 """`acpc log`."""
 
-import io
+import contextlib
 import logging
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, Unpack, cast, get_args
+from typing import IO, Any, Unpack, cast, get_args
 
 import click
 
 from acpc import AcpcError, load_game
-from acpc.arguments import PATH, Group, Whole, argument, json_switch, option, switch, together
+from acpc.arguments import (
+    Group,
+    Whole,
+    argument,
+    force_switch,
+    json_switch,
+    option,
+    out_option,
+    output,
+    switch,
+    together,
+)
 from acpc.console import show, show_json, width
-from acpc.errors import printable, quote
-from acpc.files import atomic_file
+from acpc.errors import quote
+from acpc.game_files import BUILT_IN_GAMES
 from matches.commands.options import only_if_given, strategies_option
 from matches.logs import export as formats
 from matches.logs import plots, search, tables
@@ -31,6 +42,7 @@ from matches.reports.formatting import count
 
 Paths = Sequence[str]
 
+_ORDERS = click.Choice(get_args(search.Order), case_sensitive=False)
 _PLOT_POINTS = 400
 
 _log = logging.getLogger(__name__)
@@ -71,7 +83,7 @@ _reading = together(
     only_if_given("game", "stack", "blinds"),
 )  # fmt: skip
 _all_in = switch("--all-in", "Count early all-ins at their mean value.")
-_out = option("--out", "FILE", "Write to this file.", PATH)
+_out = together(out_option("FILE", "Where to write.", "standard output"), force_switch)
 
 log = Group(help="Inspect match logs and run folders.")
 
@@ -120,7 +132,7 @@ def verify(paths: Paths, as_json: bool, **options: Unpack[LogOptions]) -> None:
 @option("--cards", "CARDS", "Held: AsKd, As, QQ, AKs.")
 @option("--board", "CARDS", "All on the board.")
 @option("--betting", "REGEX", "Found in the betting.")
-@option("--sort", "BY", "Largest first: pot, won or lost.", click.Choice(get_args(search.Order)))
+@option("--sort", "BY", "Largest first: pot, won or lost.", _ORDERS)
 @option("--limit", "N", "How many to show.", Whole(1), default=Query.limit)
 @switch("--full", "Show each round by round.")
 @json_switch
@@ -136,7 +148,7 @@ def hands(paths: Paths, full: bool, as_json: bool, **given: Any) -> None:
         return
     found, total = find_hands(Logbook(paths, options), query)
     if as_json:
-        show_json({"matching": total, "hands": list(map(formats.as_record, found))})
+        show_json({"hands": total, "shown": list(map(formats.as_record, found))})
         return
     if (full or len(found) == 1) and all(hand.pot is not None for hand in found):
         for hand in found:
@@ -158,11 +170,16 @@ def _explain(line: str, options: LogOptions) -> None:
 @log.command("all-in", short_help="Rewrite early all-ins with their mean value.")
 @_out
 @_reading
-def all_in(paths: Paths, out: Path | None, **options: Unpack[LogOptions]) -> None:
+def all_in(paths: Paths, out: str | None, force: bool, **options: Unpack[LogOptions]) -> None:
     """Rewrite early all-ins with their mean value over every board, as all_in_expectation does."""
-    if len(paths) > 1 and paths[0].endswith(".game"):  # That program's arguments: GAME LOG.
+    is_game = paths[0].endswith(".game") or (
+        paths[0] in BUILT_IN_GAMES and not Path(paths[0]).exists()
+    )
+    if len(paths) > 1 and is_game:  # That program's arguments: GAME LOG.
         options, paths = options | {"game": paths[0]}, paths[1:]
-    _write(formats.write_all_in, Logbook(paths, options), out)
+    book = Logbook(paths, options)
+    with _output(book, out, force) as file:
+        formats.write_all_in(book, file)
 
 
 @log.command
@@ -172,29 +189,36 @@ def all_in(paths: Paths, out: Path | None, **options: Unpack[LogOptions]) -> Non
 )  # fmt: skip
 @_out
 @_reading
-def export(paths: Paths, kind: str | None, out: Path | None, **options: Unpack[LogOptions]) -> None:
+def export(
+    paths: Paths, kind: str | None, out: str | None, force: bool, **options: Unpack[LogOptions]
+) -> None:
     """Write the hands as CSV, JSON Lines, Parquet or PHH."""
-    name = kind or (formats.SUFFIXES.get(out.suffix.lower()) if out else "csv")
+    suffix, is_printed = Path(out or "").suffix.lower(), out in (None, "-")
+    name = kind or ("csv" if is_printed else formats.SUFFIXES.get(suffix))
     if name is None:
         raise AcpcError(f"{out}: its ending names no format. Pass --format.")
-    if name == "parquet" and out is None:
+    if name == "parquet" and is_printed:
         raise AcpcError("Parquet is binary: pass --out FILE.")
-    if out and out.suffix.lower() == ".phh":
+    if suffix == ".phh":
         _log.warning("A file of many hands is named .phhs, and read with HandHistory.load_all.")
-    _write(formats.FORMATS[name], Logbook(paths, options), out)
+    book = Logbook(paths, options)
+    with _output(book, out, force) as file:
+        formats.FORMATS[name](book, file)
 
 
 @log.command
 @option("--player players", "NAME", "Whom to draw; may be repeated.", multiple=True)
 @_all_in
-@option("--out", "FILE", "A .png or .svg file.", PATH)
+@out_option("FILE", "A .png or .svg file.")
+@force_switch
 @_reading
 def plot(
-    paths: Paths, players: Sequence[str], all_in: bool, out: Path | None,
+    paths: Paths, players: Sequence[str], all_in: bool, out: str | None, force: bool,
     **options: Unpack[LogOptions],
 ) -> None:  # fmt: skip
     """Cumulative winnings with their 95% band."""
-    if out and out.suffix.lower() not in plots.IMAGE_SUFFIXES:
+    suffix = Path(out or "").suffix.lower()
+    if out and suffix not in plots.IMAGE_SUFFIXES:
         raise AcpcError(f"{out}: an image must end in .png or .svg.")
     if len(players) > plots.MAX_CURVES:
         raise AcpcError(f"A plot takes up to {plots.MAX_CURVES} players.")
@@ -202,24 +226,17 @@ def plot(
     traces = curves(book, players, all_in, _PLOT_POINTS, plots.MAX_CURVES)
     unit = "chips" if book.unknown_game else "big blinds"
     if out:
-        plots.save_plot(traces, unit, out)
+        with _output(book, out, force) as file:
+            plots.save_plot(traces, unit, file, suffix)
     else:
         show(*plots.terminal_plot(traces, unit, width()))
     if not players and len(book.names) > plots.MAX_CURVES:
         show(f"These played most, of {len(book.names):,} players. Pass --player for others.")
 
 
-def _write(writer: formats.Writer, book: Logbook, out: Path | None) -> None:
+@contextlib.contextmanager
+def _output(book: Logbook, out: str | None, force: bool) -> Iterator[IO[bytes]]:
     if out:
-        book.protect(out)
-        with atomic_file(out) as file:
-            writer(book, file)
-    else:
-        writer(book, _Terminal() if sys.stdout.isatty() else sys.stdout.buffer)
-
-
-class _Terminal(io.BytesIO):
-    """Standard output, without the control characters that a log may hold."""
-
-    def write(self, data: Any) -> int:
-        return sys.stdout.write(printable(data.decode(errors="backslashreplace")))
+        book.protect(Path(out))
+    with output(out, force) as file:
+        yield file

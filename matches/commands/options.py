@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from acpc import AcpcError
-from acpc.arguments import PATH, Decorator, Whole, game_option, option, switch, together
+from acpc.arguments import Decorator, Whole, game_option, option, out_option, switch, together
 from bots.sources import split_name
 from dealer.settings import Clocks
 from matches.planning.options import (
@@ -31,6 +31,11 @@ def number(name: str, metavar: str, meaning: str, shown: object = None, **more: 
     return option(names, metavar, meaning, Whole(*RANGES[name]), shown, **more)
 
 
+def _either(name: str, meaning: str) -> Decorator:
+    """With a --no- form, to override a YAML file."""
+    return switch(f"{flag(name)}/{flag(f'no_{name}')}", meaning, default=None)
+
+
 def _by_name(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     pairs = [split_name(text) for text in given]
     if not all(name for name, _ in pairs):
@@ -47,23 +52,15 @@ _SHARED = {
     "game": game_option,
     "hands": number("hands", "N", "Hands to play, all seatings counted.", DEFAULT_HANDS),
     "seed": number("seed", "N", "Fixes the cards and the built-in bots' draws.", "random"),
-    "duplicate": switch(
-        "--duplicate/--no-duplicate", "Play each deal in every seating.  [default: duplicate]",
-        default=None,
-    ),
-    "until_significant": switch(
-        "--until-significant",
+    "duplicate": _either("duplicate", "Play each deal in every seating.  [default: duplicate]"),
+    "until_significant": _either(
+        "until_significant",
         "Stop once a winner is clear. --hands is then the most, by default a million.",
-        default=None,
     ),
-    "aivat": switch(
-        "--aivat", "Also estimate with AIVAT, which takes out much of the luck.", default=None
-    ),
-    "out": option("--out", "DIR", "A new run folder.", PATH, "under runs/"),
+    "aivat": _either("aivat", "Also estimate with AIVAT, which takes out much of the luck."),
+    "out": out_option("DIR", "A new run folder.", "under runs/"),
     "jobs": number("jobs", "N", "Processes to work in at once.", "one per core"),
-    "in_process": switch(
-        "--in-process", "Skip the sockets for built-in bots and strategy files.", default=None
-    ),
+    "in_process": _either("in_process", "Skip the sockets for built-in bots and strategy files."),
     "retries": number("retries", "N", "Try a failed block again, up to N times.", 0),
     "cluster": option("--cluster", "ADDRESS", "A Dask scheduler, whose workers share the work."),
     "block_size": number("block_size", "N", "Hands before bots start afresh.", DEFAULT_BLOCK_SIZE),

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from acpc import AcpcError
-from acpc.arguments import PATH, Whole, argument, game_option, option
+from acpc.arguments import Whole, argument, game_option, option, out_option
 from acpc.console import show
 from acpc.processes import leaving_no_children
 from dealer.settings import MAX_HANDS
@@ -27,10 +27,10 @@ from matches.sparring.table import spar
 @option("--hands", "N", "Stop after this many.", Whole(1, MAX_HANDS), default=1000)
 @number("seed", "N", "Fixes the cards and the built-in bots' draws.", "random")
 @option("--name", "NAME", "Yours, in the log.", default="you")
-@option("--out", "DIR", "A new folder for the log.", PATH, "under runs/")
+@out_option("DIR", "A new folder for the log.", "under runs/")
 def play(
     bots: tuple[str, ...], game: str | None, hands: int, seed: int | None, name: str,
-    out: Path | None,
+    out: str | None,
 ) -> None:  # fmt: skip
     """Play against a bot in the terminal, until you quit."""
     if isinstance(sys.stdin, io.TextIOWrapper):

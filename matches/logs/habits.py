@@ -26,6 +26,7 @@ class Habits:
 @dataclass(frozen=True)
 class Stats:
     hands: int
+    skipped_lines: int
     left_out: int  # because they break the game's rules
     games: list[GameUsed]
     players: list[Habits]  # most hands first
@@ -51,4 +52,5 @@ def count_habits(book: Logbook) -> Stats:
             )
         )
     players.sort(key=lambda player: -player.hands)
-    return Stats(book.hands - book.misfits.count, book.misfits.count, book.games, players)
+    left_out = book.misfits.count
+    return Stats(book.hands - left_out, book.reader.skipped.count, left_out, book.games, players)

@@ -132,7 +132,7 @@ class Logbook:
                 self._note_start(batch)
             if game := batch.section.game:
                 self._used[game, game.name, source] += len(batch)
-                if source != "manifest":
+                if source != "manifest" or self._stack or self._blinds:
                     self._check_fit(
                         sample(batch) if is_new else sample(batch, _SPOT_CHECKS), source
                     )

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
+from typing import IO
 
 from rich.text import Text
 
 from acpc import AcpcError
 from acpc.console import plain
 from acpc.errors import printable
-from acpc.files import atomic_file
 from matches.logs.summary import Curve
 
 MAX_CURVES = 6
@@ -50,7 +49,7 @@ def terminal_plot(curves: Sequence[Curve], unit: str, width: int) -> list[Text]:
     return [title, Text.from_ansi(figure.build().string().rstrip("\n")), *legend]
 
 
-def save_plot(curves: Sequence[Curve], unit: str, path: Path) -> None:
+def save_plot(curves: Sequence[Curve], unit: str, file: IO[bytes], suffix: str) -> None:
     try:
         from matplotlib.figure import Figure
     except ImportError:
@@ -73,8 +72,7 @@ def save_plot(curves: Sequence[Curve], unit: str, path: Path) -> None:
     )
     for label in legend.get_texts():
         label.set_parse_math(False)
-    with atomic_file(path) as file:
-        figure.savefig(file, format=path.suffix[1:].lower(), dpi=130)
+    figure.savefig(file, format=suffix[1:], dpi=130)
 
 
 def _final(curve: Curve) -> str:

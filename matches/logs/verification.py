@@ -25,7 +25,7 @@ _VALUE_ROUNDING = 5e-7
 @dataclass(frozen=True)
 class Verification:
     hands: int
-    matches: int
+    match_count: int
     unfinished: int  # matches with fewer hands than their header planned
     scores_checked: int
     deals_checked: int  # hands whose cards were compared with their seed's

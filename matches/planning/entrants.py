@@ -15,7 +15,6 @@ from bots.loading import usual_game
 from bots.sources import OpenSource, Source, parse_source, split_name
 
 MAX_NAME_LENGTH = 60
-UNKNOWN = "unknown"  # In place of a strategy.
 
 _FORBIDDEN_IN_NAMES = re.compile(r"[\s:|]")
 
@@ -100,7 +99,16 @@ def with_names(bots: Sequence[Bot]) -> tuple[Bot, ...]:
 
 
 def game_for(bots: Sequence[Bot], given: Game | str | Path | None) -> Game:
-    return usual_game(bot.resolve() for bot in bots) if given is None else load_game(given)
+    """By default, the game that the bots or their strategies are trained for."""
+    if given is not None:
+        return load_game(given)
+    told = [bot.resolve_strategy() for bot in bots if not is_unknown(bot.strategy or "")]
+    return usual_game(filter(None, [*(bot.resolve() for bot in bots), *told]))
+
+
+def is_unknown(strategy: str) -> bool:
+    """Whether this stands in place of a strategy."""
+    return strategy.strip().lower() == "unknown"
 
 
 def check_name(name: str, taken: Sequence[str]) -> None:

@@ -13,7 +13,7 @@ from acpc import AcpcError, Game, load_game
 from acpc.errors import quote
 from acpc.files import expand_user
 from acpc.yaml_files import Document
-from matches.planning.entrants import UNKNOWN, Bot, check_name, from_argument, with_names
+from matches.planning.entrants import Bot, check_name, from_argument, is_unknown, with_names
 from matches.planning.options import FileOptions, Options, check_range
 from matches.planning.plan import Pairing
 
@@ -74,7 +74,7 @@ def read_match_file(path: Path) -> MatchFile:
             if bot.name:
                 check_name(bot.name, [other.name for other in bots])
             bot.resolve()
-            if bot.strategy != UNKNOWN:
+            if not is_unknown(bot.strategy or ""):
                 bot.resolve_strategy()
             bots.append(bot)
     return MatchFile(path, with_names(bots), options, content.get("pairing"), content.get("cap"))

@@ -1,6 +1,6 @@
 """Settling, before a run begins, whose strategy is known and where it comes from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -11,7 +11,7 @@ from bots import LocalBestResponse
 from bots.catalog import BUILT_IN
 from bots.loading import make_opponent, make_player, make_strategy
 from bots.sources import BuiltInSource, ClassSource, CommandSource, OpenSource
-from matches.planning.entrants import UNKNOWN, Bot, LbrSettings, from_argument, with_names
+from matches.planning.entrants import Bot, LbrSettings, from_argument, is_unknown, with_names
 from matches.planning.plan import Terms
 from matches.planning.strategies import in_worker
 from matches.running.occupants import allows_in_process
@@ -53,21 +53,25 @@ def try_out_lbr(terms: Terms) -> None:
     in_worker(source, load, terms.clocks.start_timeout)
 
 
-def with_strategies(terms: Terms, given: Mapping[str, str]) -> tuple[Bot, ...]:
-    """For AIVAT, each bot's `strategy`: the one given or stated, or itself if it reveals it."""
-    for name in given.keys() - terms.names:
-        hint = did_you_mean(name, terms.names) or f" They are {', '.join(terms.names)}."
+def as_told(bots: Sequence[Bot], strategies: Mapping[str, str]) -> tuple[Bot, ...]:
+    """With the strategies that are given by name, in place of any that a file states."""
+    names = [bot.name for bot in bots]
+    for name in strategies.keys() - names:
+        hint = did_you_mean(name, names) or f" They are {', '.join(names)}."
         raise AcpcError(f"--strategy: no bot is named '{name}'.{hint}")
-    if not terms.aivat:
-        return tuple(replace(bot, strategy=None) for bot in terms.bots)
+    return tuple(replace(bot, strategy=strategies.get(bot.name, bot.strategy)) for bot in bots)
+
+
+def with_strategies(terms: Terms) -> tuple[Bot, ...]:
+    """For AIVAT, each bot's `strategy`: the one that it has, or itself if it reveals it."""
     return tuple(
-        replace(bot, strategy=_strategy_of(bot, given.get(bot.name, bot.strategy), terms))
+        replace(bot, strategy=_strategy_of(bot, terms) if terms.aivat else None)
         for bot in terms.bots
     )
 
 
-def _strategy_of(bot: Bot, stated: str | None, terms: Terms) -> str | None:
-    source, patience = bot.resolve(), terms.clocks.start_timeout
+def _strategy_of(bot: Bot, terms: Terms) -> str | None:
+    source, stated, patience = bot.resolve(), bot.strategy, terms.clocks.start_timeout
     if stated is None:
         if isinstance(source, ClassSource):
             reveals = in_worker(source, lambda: isinstance(make_player(source), Strategy), patience)
@@ -76,7 +80,7 @@ def _strategy_of(bot: Bot, stated: str | None, terms: Terms) -> str | None:
         else:
             reveals = not isinstance(source, CommandSource | OpenSource)
         return bot.source if reveals else None
-    if stated.strip().lower() == UNKNOWN:
+    if is_unknown(stated):
         return None
     told = replace(bot, source=stated).resolve()
     in_worker(told, lambda: bool(make_strategy(told, terms.game)), patience)

@@ -1,5 +1,8 @@
 """How reports write their numbers."""
 
+import shlex
+from pathlib import Path
+
 from rich.text import Text
 
 from acpc.console import plain, signed
@@ -15,6 +18,11 @@ def chips(amount: float) -> Text:
 
 def accusation(name: str, finding: str) -> Text:
     return plain(f"{name} DOES NOT PLAY ITS STRATEGY: {finding}.", "bold red")
+
+
+def as_argument(path: Path) -> str:
+    """For a command that the user can paste."""
+    return shlex.quote(f"./{path}" if str(path).startswith("-") else str(path))
 
 
 def count(number: int, noun: str) -> str:

@@ -1,13 +1,12 @@
 """What LBR found, for a terminal."""
 
 import math
-import shlex
 from collections.abc import Iterator
 
 from rich.console import RenderableType
 
 from acpc.console import plain, signed, table
-from matches.reports.formatting import accusation, count, interval
+from matches.reports.formatting import accusation, as_argument, count, interval
 from matches.scoring.leaks import Leaks
 from matches.scoring.results import LbrResult
 from matches.scoring.suites import SuiteResult
@@ -89,14 +88,14 @@ def _leaks(leaks: Leaks, estimator: str) -> Iterator[RenderableType]:
     ]
     yield from ("", table(["Last round", "Its betting", "Hands", *_WINS], lines, labels=2))
     yield "f is a fold, c a check or call, and r a raise. Capitals are LBR's."
-    if largest := sorted(leaks.bets, key=lambda bet: -abs(bet.mbb))[:_BETS_SHOWN]:
+    if largest := sorted(leaks.bet_sizes, key=lambda bet: -abs(bet.mbb))[:_BETS_SHOWN]:
         bets = [
             (
-                str(b.round), b.size, f"{b.bets:,}",
+                str(b.round), b.size, f"{b.count:,}",
                 f"{b.fold_rate:.0%} ± {100 * b.fold_rate_ci95:.0f}", f"{b.break_even:.0%}",
                 signed(b.mbb), interval(b.ci95),
             )
-            for b in leaks.bets
+            for b in leaks.bet_sizes
             if b in largest
         ]  # fmt: skip
         headers = ["Round", "Pots bet", "Bets", "It folds", "Odds allow", *_WINS]
@@ -105,4 +104,4 @@ def _leaks(leaks: Leaks, estimator: str) -> Iterator[RenderableType]:
     if winning:
         yield from ("", "Hands to look at:")
         for line in winning[:_HANDS_SHOWN]:
-            yield f"  acpc log hands {shlex.quote(str(line.log))} --hand {line.hand}"
+            yield f"  acpc log hands {as_argument(line.log)} --hand {line.hand}"

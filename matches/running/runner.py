@@ -16,6 +16,7 @@ from bots.loading import make_player, plays_from_file
 from matches.folders.manifest import Manifest
 from matches.folders.run_folder import ERROR, RunFolder, runs_in
 from matches.planning.options import RunOptions, flag
+from matches.reports.formatting import as_argument
 from matches.running.blocks import build_tables, play_block
 from matches.running.occupants import allows_in_process, open_door
 from matches.running.schedule import Schedule, Task
@@ -125,8 +126,8 @@ def _open_seats(manifest: Manifest, stack: contextlib.ExitStack) -> dict[str, so
 
 
 def _resume_command(path: Path, options: Mapping[str, object]) -> str:
-    words = ["acpc", "resume", f"./{path}" if str(path).startswith("-") else str(path)]
+    words = ["acpc resume", as_argument(path)]
     for name in RunOptions.__annotations__:
         if value := options.get(name):
-            words += [flag(name)] if value is True else [flag(name), str(value)]
-    return shlex.join(words)
+            words += [flag(name)] if value is True else [flag(name), shlex.quote(str(value))]
+    return " ".join(words)

@@ -44,7 +44,7 @@ class BetLeak(Leak):
     """The hands are those in which this was LBR's last bet."""
 
     size: str
-    bets: int
+    count: int
     fold_rate: float  # The share of them that the bot folded to,
     fold_rate_ci95: float
     break_even: float  # and the share at which a bet with no chance to win would break even.
@@ -54,7 +54,7 @@ class BetLeak(Leak):
 class Leaks:
     rounds: list[Leak]  # Where the betting ended.
     lines: list[LineLeak]  # The best first.
-    bets: list[BetLeak]
+    bet_sizes: list[BetLeak]
 
 
 def find_leaks(run: RunFolder, values_of: Callable[[Block], NDArray[np.float64]] | None) -> Leaks:

@@ -13,7 +13,7 @@ HUNL = load_game("hunl")
 
 def test_a_class_is_the_mean_over_its_live_hands_as_often_as_they_get_there():
     state, bot = public_state(HUNL, "r300c", "As9d6h"), Erratic()
-    chart = make_chart(bot, state)
+    chart = make_chart("bot", bot, state)
     rows = [
         HUNL.deck.index(hand) for hand in ("AcKc", "AdKd", "AhKh")
     ]  # The board holds the spade.
@@ -29,7 +29,7 @@ def test_a_class_is_the_mean_over_its_live_hands_as_often_as_they_get_there():
 
 
 def test_hands_that_would_have_folded_never_get_there():
-    chart = make_chart(load_bot("timid"), public_state(HUNL, "cr300", ""))
+    chart = make_chart("bot", load_bot("timid"), public_state(HUNL, "cr300", ""))
     assert {name: shares for name, shares in chart.classes.items() if shares} == {"AA": [1]}
 
 

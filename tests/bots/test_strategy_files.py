@@ -150,7 +150,7 @@ def test_untrained_states_are_counted_marked_and_only_called(caplog):
     bot, state = playing(file), State(LEDUC).apply(CALL).apply(CALL).with_cards(board="As")
     hands = np.flatnonzero(bot.untrained(state) & LEDUC.deck.live("As"))
     assert query(bot, state).probabilities[hands].tolist() == [[1, 0]] * len(hands) != []
-    assert make_chart(bot, state).untrained
+    assert make_chart("bot", bot, state).untrained
     view = state.with_cards([LEDUC.deck.hands[hands[0]], ()]).view(0)
     with caplog.at_level(logging.WARNING):
         assert bot.act(view) == bot.act(view) == CALL

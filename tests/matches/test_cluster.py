@@ -52,6 +52,7 @@ def cluster(tmp_path_factory):
             yield address, root
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_no_hand(cluster):
     address, root = cluster
     terms = "random", "--hands=160", "--block-size=20", "--seed=3"

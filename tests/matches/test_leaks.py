@@ -41,9 +41,9 @@ def test_the_leaks_are_those_that_a_plain_count_of_the_log_gives():
     assert sum(leak.mbb for leak in result.leaks.rounds) == pytest.approx(result.mbb)
     assert sum(leak.hands for leak in result.leaks.rounds) == 600
     for round_, made in bets.items():
-        own = [bet for bet in result.leaks.bets if bet.round == round_]
+        own = [bet for bet in result.leaks.bet_sizes if bet.round == round_]
         totals = [
-            sum(bet.bets * getattr(bet, name) for bet in own)
+            sum(bet.count * getattr(bet, name) for bet in own)
             for name in ("fold_rate", "break_even")
         ]
         assert totals == pytest.approx(np.sum(made, axis=0))

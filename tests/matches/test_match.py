@@ -62,20 +62,20 @@ def test_one_seed_gives_the_same_hands_however_it_is_run(kind):
         "classes": ["match", write_bot("old", 0.5), write_bot("new", 2)],
         "lbr": ["lbr", "fickle"],
     }[kind]
-    runs = {
-        "a": ["--jobs=1"],
-        "b": ["--jobs=3"],
-        "c": ["--in-process"],
-        "d": ["--in-process", "--seed=6"],
-    }
+    runs = {"a": "--jobs=1", "b": "--jobs=3", "c": "--in-process"}
     results = {}
-    for out, flags in runs.items():
+    for out, flag in runs.items():
         result = acpc_json(
-            *command, "--hands=240", "--block-size=70", "--seed=5", "--out", out, *flags
+            *command, "--hands=240", "--block-size=70", "--seed=5", "--out", out, flag
         )
         results[out] = hands_in(out), result.get("mbb")
     assert len(results["a"][0]) == 240
-    assert results["a"] == results["b"] == results["c"] != results["d"]
+    assert results["a"] == results["b"] == results["c"]
+
+
+def test_another_seed_gives_other_cards():
+    runs = [run_match(["call", "call"], hands=20, seed=seed, in_process=True) for seed in (5, 6)]
+    assert not set(hands_in(runs[0].folder)) & set(hands_in(runs[1].folder))
 
 
 def test_any_executable_can_sit_in():
