@@ -14,7 +14,8 @@ cdef class Seat:
     cdef int index, position
     cdef Wire wire  # Either a socket,
     cdef object player  # or a Player in this process.
-    cdef bint patient
+    cdef int64_t queued_at  # Of the oldest state that it has not been sent.
+    cdef int64_t slow_until  # Until it has given this many responses, it counts as slow.
     cdef double total
 
     cdef object game, clocks

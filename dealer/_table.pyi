@@ -1,5 +1,5 @@
 import socket
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 
 from acpc.player import Player
 from dealer._records import Records
@@ -17,5 +17,4 @@ class Table:
         self,
         occupants: Sequence[socket.socket | Player],
         watch: Callable[[int | None], None],
-        patient: Container[int] = (),
     ) -> None: ...

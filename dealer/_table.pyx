@@ -1,4 +1,8 @@
-"""The dealer's loop: deal, tell every seat, wait for the actor, settle."""
+"""The dealer's loop: deal, tell every seat, wait for the actor, settle.
+
+A state for a seat that need not answer is held back briefly. If the actor is quick, it then goes
+out in one write with the next, which halves the context switches.
+"""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
@@ -9,7 +13,7 @@ from acpc._lines cimport LINE_ROOM, Cursor, describe_options, read_action
 from acpc._rules cimport MAX_PLAYERS, Rulebook, Rules, make_legal
 from dealer._records cimport Records
 from dealer._seat cimport Seat
-from dealer._wire cimport OUTBOX, TICK_MICROS, Wire, now
+from dealer._wire cimport BRIEF_MICROS, OUTBOX, TICK_MICROS, Wire, now
 
 import os
 import socket
@@ -20,6 +24,9 @@ from dealer._seat import UNHEARD
 
 CLOSED = "closed its connection"
 UNSENT = "could not send state to seat {}"
+
+# After a slow answer, nothing is held for this many more. One thread may be reading both seats.
+cdef int SLOW_ANSWERS = 200
 
 
 @cython.final
@@ -34,7 +41,7 @@ cdef class Table:
     cdef const uint8_t[:, ::1] batch
     cdef Py_ssize_t batch_row
     cdef int first_seat
-    cdef bint fixed_button
+    cdef bint fixed_button, is_holding
     cdef int64_t hands, next_tick, asked_at, answered_at
     cdef Seat awaited  # During a tick, the seat whose line is due.
 
@@ -93,17 +100,13 @@ cdef class Table:
             return None
         return self.awaited.index, (now() - self.asked_at) / 1e6, self.awaited.describe_wait()
 
-    def run(self, occupants, watch, patient=()):
-        """Play the remaining hands with a connected socket or a Player in each seat.
-
-        `patient` seats get their states only when they must act, in one write. That halves the
-        context switches, and suits clients that do nothing between their turns.
-        """
+    def run(self, occupants, watch):
+        """Play the remaining hands with a connected socket or a Player in each seat."""
         cdef Seat seat
         self.watch = watch
         for seat, occupant in zip(self.seats, occupants, strict=True):
             if isinstance(occupant, socket.socket):
-                seat.wire, seat.patient = Wire(occupant), seat.index in patient
+                seat.wire = Wire(occupant)
             else:
                 seat.player = occupant
         try:
@@ -119,6 +122,9 @@ cdef class Table:
                 self.deliver(seat)
             self.records.event("FINISHED")
         finally:
+            for seat in self.seats:
+                if seat.wire is not None and seat.wire.queued:
+                    seat.wire.send()  # What was held when another seat failed.
             self.records.flush()
 
     cdef int play_hand(self) except -1:
@@ -126,11 +132,9 @@ cdef class Table:
         while self.hand.betting.actor >= 0:
             actor = self.seat_at(self.hand.betting.actor)
             self.announce()
+            self.is_holding = actor.wire is not None and actor.responses >= actor.slow_until
             for seat in self.seats:
-                # There must be room for this hand's last state and the next hand's first.
-                if seat is not actor and (
-                    not seat.patient or seat.wire.queued > OUTBOX - 2 * LINE_ROOM
-                ):
+                if seat is not actor and (not self.is_holding or self.is_overdue(seat)):
                     self.deliver(seat)
             self.deliver(actor)
             self.asked_at = now()
@@ -203,7 +207,24 @@ cdef class Table:
         cdef Seat seat
         for seat in self.seats:
             if seat.wire is not None:
+                seat.queued_at = seat.queued_at if seat.wire.queued else self.answered_at
                 seat.tell()
+        return 0
+
+    cdef bint is_overdue(self, Seat seat) noexcept:
+        """There must also be room for this hand's last state and the next hand's first."""
+        return seat.wire is not None and (
+            self.answered_at > seat.queued_at + BRIEF_MICROS
+            or seat.wire.queued > OUTBOX - 2 * LINE_ROOM
+        )
+
+    cdef int deliver_held(self, Seat actor) except -1:
+        """While the actor thinks. Its clock does not run meanwhile."""
+        cdef int64_t began = now()
+        for seat in self.seats:
+            self.deliver(seat)
+        self.is_holding, actor.slow_until = False, actor.responses + SLOW_ANSWERS
+        self.asked_at += now() - began
         return 0
 
     cdef int deliver(self, Seat seat) except -1:
@@ -220,28 +241,30 @@ cdef class Table:
                 self.tick(seat)
         return 0
 
-    cdef int await_line(self, Seat seat, Cursor* line, int64_t deadline) except -1:
-        """1 with the seat's next line; 0 if it has left or the deadline has passed."""
+    cdef int await_line(self, Seat seat, Cursor* line, int64_t allowance) except -1:
+        """1 with the seat's next line; 0 if it has left or its time since `asked_at` is up."""
         cdef bint arrived
         while True:
             arrived = seat.wire.next_line(line)
             if not arrived:
-                if not seat.wire.receive():
+                if not seat.wire.receive(self.is_holding):
                     self.answered_at = 0
                     return 0
                 arrived = seat.wire.next_line(line)
             self.answered_at = now()
-            if self.answered_at > deadline:
+            if self.answered_at > self.asked_at + allowance:
                 return 0
             if self.answered_at >= self.next_tick:
                 self.tick(seat)
             if arrived:
                 return 1
+            if self.is_holding:
+                self.deliver_held(seat)
 
     cdef int greet(self, Seat seat) except -1:
         cdef Cursor line
         self.asked_at = now()
-        if not self.await_line(seat, &line, self.asked_at + seat.greeting_limit):
+        if not self.await_line(seat, &line, seat.greeting_limit):
             cause = "sent no line" if self.answered_at else CLOSED
             raise seat.fault(
                 f"{cause} where VERSION:2.0.0 was due", "could not read version string from seat {}"
@@ -250,10 +273,11 @@ cdef class Table:
 
     cdef int listen(self, Seat seat) except -1:
         cdef Cursor line
-        cdef int64_t deadline = self.asked_at + seat.allowance()
-        while self.await_line(seat, &line, deadline):
+        while self.await_line(seat, &line, seat.allowance()):
             if self.records.transcribes:
                 self.records.line(b"FROM ", seat.index, self.answered_at, line)
             if seat.hear(line):
                 return 0
+            if self.is_holding:
+                self.deliver_held(seat)
         raise seat.out_of_time() if self.answered_at else seat.fault(CLOSED, UNHEARD)

@@ -7,6 +7,7 @@ from acpc._lines cimport Cursor
 
 cdef enum:
     TICK_MICROS = 50000
+    BRIEF_MICROS = 1000  # The kernel rounds it up to its own tick.
     INBOX = 65536  # Also the longest line; the rest of a longer one is dropped.
     OUTBOX = 16384
 
@@ -16,7 +17,7 @@ cdef class Wire:
     cdef int fd
     cdef char inbox[INBOX]
     cdef int start, scanned, end
-    cdef bint dropping
+    cdef bint dropping, is_brief
     cdef char outbox[OUTBOX]
     cdef int sent, queued
 
@@ -24,7 +25,7 @@ cdef class Wire:
     cdef bint next_line(self, Cursor* line) noexcept
 
     # Each returns False if the other side has gone.
-    cdef bint receive(self) noexcept
+    cdef bint receive(self, bint briefly) noexcept
     cdef bint send(self) noexcept
     cdef bint is_open(self) noexcept
 

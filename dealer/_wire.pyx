@@ -29,18 +29,22 @@ cdef inline bint is_passing(ssize_t result) noexcept nogil:
     return result < 0 and (errno == EAGAIN or errno == EINTR)
 
 
+cdef void set_timeout(int fd, int name, int micros) noexcept nogil:
+    cdef timeval timeout
+    timeout.tv_sec, timeout.tv_usec = 0, micros
+    setsockopt(fd, SOL_SOCKET, name, &timeout, sizeof(timeout))
+
+
 @cython.final
 cdef class Wire:
     """One seat's socket. Its calls time out in the kernel, which saves a poll for each line."""
 
     def __cinit__(self, connection):
-        cdef timeval tick
-        tick.tv_sec, tick.tv_usec = 0, TICK_MICROS
         connection.setblocking(True)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.connection, self.fd = connection, connection.fileno()
-        setsockopt(self.fd, SOL_SOCKET, SO_RCVTIMEO, &tick, sizeof(tick))
-        setsockopt(self.fd, SOL_SOCKET, SO_SNDTIMEO, &tick, sizeof(tick))
+        set_timeout(self.fd, SO_RCVTIMEO, TICK_MICROS)
+        set_timeout(self.fd, SO_SNDTIMEO, TICK_MICROS)
 
     cdef bint next_line(self, Cursor* line) noexcept:
         cdef char* newline
@@ -62,8 +66,11 @@ cdef class Wire:
             return True
         return False
 
-    cdef bint receive(self) noexcept:
+    cdef bint receive(self, bint briefly) noexcept:
         cdef ssize_t count
+        if briefly != self.is_brief:
+            self.is_brief = briefly
+            set_timeout(self.fd, SO_RCVTIMEO, BRIEF_MICROS if briefly else TICK_MICROS)
         if self.start:
             memmove(self.inbox, self.inbox + self.start, self.end - self.start)
             self.end -= self.start

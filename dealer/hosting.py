@@ -50,9 +50,8 @@ def host_table(
             processes.check_playing(hand, table.delay())
             on_hand(hand or 0)
 
-        patient = [seat for seat, o in enumerate(occupants) if isinstance(o, Program) and o.patient]
         try:
-            table.run(seated, watch, patient)
+            table.run(seated, watch)
         except SeatError as fault:
             processes.explain(fault)
             raise

@@ -27,7 +27,6 @@ class Program:
     folder: Path | None = None
     environment: Mapping[str, str] = field(default_factory=dict)
     exit_seconds: float = 2.0  # How long it may take to leave after the match.
-    patient: bool = False  # Its states may wait until its turn.
     listener: socket.socket | None = None  # Where it connects, if not to a free loopback port.
 
 

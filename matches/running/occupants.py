@@ -49,8 +49,7 @@ def as_program(bot: Bot, game_file: Path, seed: int, output: Path) -> Program:
     else:
         environment["PYTHONUNBUFFERED"] = "1"  # Or a hung bot's last prints would be lost.
     command = (*ACPC_COMMAND, "bot", *_bot_arguments(bot, source, output.parent))
-    is_ours = bot.lbr is not None or allows_in_process(bot)
-    program = Program(command, stdout, stderr, folder, environment, patient=is_ours)
+    program = Program(command, stdout, stderr, folder, environment)
     return replace(program, exit_seconds=_LBR_EXIT_SECONDS) if bot.lbr else program
 
 

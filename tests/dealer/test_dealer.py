@@ -154,3 +154,23 @@ def test_bad_arguments():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         message = refusal("dealer", *ONE_HAND, "-p", taken.getsockname()[1])
     assert "Cannot listen on 127.0.0.1, port" in message
+
+
+def test_a_waiting_seat_gets_its_state_while_the_actor_thinks():
+    with dealer("m", "hunl", 1, 0, "a", "b") as table:
+        waiting, actor = table.connect()
+        assert waiting.read() == "MATCHSTATE:0:0::5d5c|"
+        actor.send(f"{actor.read()}:f")
+        assert waiting.read() == "MATCHSTATE:0:0:f:5d5c|"
+
+
+def test_a_waiting_seat_gets_every_state_before_the_actor_leaves():
+    with dealer("m", "hunl", 2, 0, "a", "b", "-f") as table:
+        waiting, actor = table.connect(b"")
+        actor.send(b"VERSION:2.0.0\r\nMATCHSTATE:1:0::|9hQd:f\r\n")
+        actor.socket.shutdown(socket.SHUT_WR)
+        waiting.send("VERSION:2.0.0")
+        assert [line.split(b":")[2:4] for line in waiting.reader] == [
+            [b"0", b""], [b"0", b"f"], [b"1", b""],
+        ]  # fmt: skip
+        assert table.finish()[0] == 1
