@@ -67,7 +67,7 @@ def test_sigkill_at_any_moment_leaves_no_bot_and_loses_no_block(kills, unbroken)
     for attempt in range(kills):
         is_started, before = Path("r/manifest.json").exists(), finished_blocks("r")
         with background(*(["resume", "r"] if is_started else [*SLOW_MATCH, "--out=r"])) as runner:
-            eventually(Path("r").exists)
+            eventually(Path("r/manifest.json" if attempt else "r").exists)
             time.sleep(attempt * 0.237 % 1.5)
             runner.kill()
         eventually(lambda: not processes_here())
