@@ -1,18 +1,14 @@
 """What commands use to read their arguments, on top of Click."""
 
-import contextlib
 import gc
-import io
 import sys
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import IO, Any
+from collections.abc import Callable
+from typing import Any
 
 import click
 
 from acpc.cli import stop_on_signals
-from acpc.errors import UsageError, printable, quote
-from acpc.files import atomic_file, check_out
+from acpc.errors import UsageError, quote
 from acpc.numerals import parse_whole
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
@@ -57,35 +53,6 @@ def argument(name: str, metavar: str, meaning: str, **more: Any) -> Decorator:
     return click.argument(name, metavar=metavar, help=meaning, **more)
 
 
-def out_option(metavar: str, meaning: str, shown: str | None = None, **more: Any) -> Decorator:
-    def check(_: click.Context, __: click.Parameter, out: str | None) -> str | None:
-        if out is not None and (not out or out.startswith("--")):
-            raise UsageError(f"--out takes a {metavar}, not {quote(out)}.")
-        return out
-
-    return option("--out", metavar, meaning, shown=shown, callback=check, **more)
-
-
-@contextlib.contextmanager
-def output(out: str | None, force: bool, source: Path | None = None) -> Iterator[IO[bytes]]:
-    """Where --out and --force send a command's bytes: by default, and for "-", standard output."""
-    if out is None or out == "-":
-        yield _Terminal(sys.stdout) if sys.stdout.isatty() else sys.stdout.buffer
-        return
-    with atomic_file(check_out(out, source, replaces=force, may_stream=True)) as file:
-        yield file
-
-
-class _Terminal(io.BytesIO):
-    """It leaves out the control characters that users' text may hold."""
-
-    def __init__(self, stream: IO[str]) -> None:
-        self._stream = stream
-
-    def write(self, data: Any) -> int:
-        return self._stream.write(printable(data.decode(errors="backslashreplace")))
-
-
 def together(*decorators: Decorator) -> Decorator:
     """Several options, in this order."""
 
@@ -120,7 +87,6 @@ def run_command(command: click.Command, name: str, args: list[str]) -> None:
 
 
 json_switch = switch("--json as_json", "Print one JSON object.")
-force_switch = switch("--force", "Replace the file at --out.")
 game_option = option(
     "--game",
     "GAME",

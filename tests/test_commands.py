@@ -10,6 +10,7 @@ from acpc import AcpcError
 from acpc.files import atomic_path, write_atomically
 from acpc.numerals import parse_whole
 from bots import train
+from dealer.arguments import parse
 from matches import run_match
 from tests.support.commands import acpc, acpc_json, refusal
 from tests.support.training import write_recipe
@@ -61,6 +62,7 @@ def test_a_pipe_is_written_into_or_refused_but_never_replaced():
         ("log hands --limit 0 a.log", 2, "--limit must be at least 1, not 0"),
         ("match call call --out --json", 2, "--out takes a DIR"),
         ("bot call", 2, "HOST, PORT"),
+        ("bot call 127.0.0.1 0", 1, "A port is from 1 to 65535"),
         ("log summary gone.log", 1, "no such file"),
     ],
 )
@@ -77,6 +79,21 @@ def test_a_closed_pipe_ends_a_command_quietly(words):
     done = subprocess.run(["acpc", *words], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_hands_is_a_count_in_every_log_command():
+    Path("a.log").write_text(3 * HAND + "noise\n")
+    found = acpc_json("log", "hands", "a.log", "--game=hunl", "--limit=2")
+    stats = acpc_json("log", "stats", "a.log", "--game=hunl")
+    assert (found["hands"], len(found["shown"])) == (3, 2)
+    assert (stats["hands"], stats["skipped_lines"]) == (3, 1)
+
+
+def test_the_dealer_takes_both_spellings_of_a_clock():
+    settings, *_ = parse(
+        ["m", "kuhn", "1", "0", "a", "b", "--t-hand=5", "--t_response", "6"], "", 1
+    )
+    assert (settings.clocks.t_hand, settings.clocks.t_response) == (5, 6)
 
 
 def test_whole_numbers():

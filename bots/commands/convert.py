@@ -8,20 +8,10 @@ from pathlib import Path
 import click
 
 from acpc import AcpcError, load_game
-from acpc.arguments import (
-    Whole,
-    argument,
-    force_switch,
-    game_option,
-    json_switch,
-    option,
-    out_option,
-    output,
-    revealing_bot,
-    switch,
-)
+from acpc.arguments import Whole, argument, game_option, json_switch, option, revealing_bot, switch
 from acpc.console import show, show_json
 from acpc.files import check_out
+from acpc.outputs import force_switch, out_option, output
 from bots.cfr.passes import Passes, is_quick_to_measure
 from bots.commands.arguments import bot_and_start
 from bots.files.facts import facts_of

@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
-from acpc.arguments import Whole, argument, json_switch, option, out_option, switch
+from acpc.arguments import Whole, argument, json_switch, option, switch
 from acpc.console import show, show_json
+from acpc.outputs import out_option
 from bots.files.reports import render
 from bots.training import api
 

@@ -12,21 +12,11 @@ from typing import IO, Any, Unpack, cast, get_args
 import click
 
 from acpc import AcpcError, load_game
-from acpc.arguments import (
-    Group,
-    Whole,
-    argument,
-    force_switch,
-    json_switch,
-    option,
-    out_option,
-    output,
-    switch,
-    together,
-)
+from acpc.arguments import Group, Whole, argument, json_switch, option, switch, together
 from acpc.console import show, show_json, width
 from acpc.errors import quote
 from acpc.game_files import BUILT_IN_GAMES
+from acpc.outputs import force_switch, out_option, output
 from matches.commands.options import only_if_given, strategies_option
 from matches.logs import export as formats
 from matches.logs import plots, search, tables

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from acpc import AcpcError
-from acpc.arguments import Decorator, Whole, game_option, option, out_option, switch, together
+from acpc.arguments import Decorator, Whole, game_option, option, switch, together
+from acpc.outputs import out_option
 from bots.sources import split_name
 from dealer.settings import Clocks
 from matches.planning.options import (

@@ -8,8 +8,9 @@ from pathlib import Path
 import click
 
 from acpc import AcpcError
-from acpc.arguments import Whole, argument, game_option, option, out_option
+from acpc.arguments import Whole, argument, game_option, option
 from acpc.console import show
+from acpc.outputs import out_option
 from acpc.processes import leaving_no_children
 from dealer.settings import MAX_HANDS
 from matches.commands.options import BOT_HELP, number
