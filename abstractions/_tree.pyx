@@ -60,6 +60,25 @@ cdef class ByFractions(Chooser):
                 count += 1
         return count
 
+    cdef int64_t count_nodes(self, Tree tree, const Betting* betting, int64_t most) except -1:
+        """From here on, without the deals, and no further than just past `most`."""
+        cdef int32_t totals[MAX_RAISE_SIZES + 1]
+        cdef int64_t nodes = 1 + can_fold(betting)
+        cdef Betting after
+        cdef int action
+        if betting.actor < 0:
+            return 1
+        for action in range(-1, self.choose(tree, betting, totals)):
+            if nodes > most:
+                break
+            after = betting[0]
+            if action < 0:
+                advance(&tree.book.rules, &after, CALLS, 0)
+            else:
+                advance(&tree.book.rules, &after, RAISES, totals[action])
+            nodes += self.count_nodes(tree, &after, most - nodes)
+        return nodes
+
 
 @cython.final
 cdef class AsListed(Chooser):
@@ -96,6 +115,11 @@ cdef class Tree:
         self.game, self.book = start.game, start.book
         if start.rules.players != 2 or start.hand.betting.actor < 0:
             raise ValueError("need an unfinished hand of a two-player game")
+        # Counting takes no memory, and building a hundred bytes a node.
+        if isinstance(chooser, ByFractions) and (
+            (<ByFractions>chooser).count_nodes(self, &start.hand.betting, max_nodes) > max_nodes
+        ):
+            raise too_many_nodes()
         level -= start.hand.board_known < start.rules.board_seen[level - 1]
         self.add(&start.hand.betting, level)
         self.roots[level] = <int32_t*>grow(NULL, sizeof(int32_t))
@@ -125,9 +149,7 @@ cdef class Tree:
     cdef int32_t add(self, const Betting* betting, int level) except -1:
         cdef Betting state = betting[0]  # The array that holds it may move.
         if self.size == max_nodes:
-            raise AcpcError(
-                f"the betting has over {MAX_NODES:,} nodes. Allow fewer sizes or fewer raises."
-            )
+            raise too_many_nodes()
         if self.size == self.room:
             self.room = 2 * self.room + 64
             self.nodes = <Node*>grow(self.nodes, self.room * sizeof(Node))
@@ -247,6 +269,12 @@ cdef class Tree:
         for number in range(self.size):
             counts[self.nodes[number].level] += 1
         return tuple(counts[1:self.book.rules.rounds + 1])
+
+
+cdef object too_many_nodes():
+    return AcpcError(
+        f"the betting has over {MAX_NODES:,} nodes. Allow fewer sizes or fewer raises."
+    )
 
 
 cdef void* grow(void* memory, size_t size) except NULL:

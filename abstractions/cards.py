@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from abstractions._boards import RENAMINGS, BoardList, Suits
 from abstractions._buckets import Buckets, Centres, Cuts, Lossless, Table
 from abstractions._features import Features
-from acpc import Game
+from acpc import AcpcError, Game
 from evaluator import Deck
 
 Method = Literal["lossless", "ehs", "ehs2", "nested", "draws", "potential-aware"]
@@ -23,6 +23,8 @@ Arrays = Mapping[str, NDArray[Any]]
 
 MAX_BUCKETS = 20_000  # In one round, for each parent.
 MAX_POWER = 16
+MAX_LOSSLESS_BOARDS = 10_000_000  # In a round. The river of hold'em has a quarter as many.
+QUICK_RUNOUTS = 64  # With more, a round's buckets are stored as a table.
 
 
 class Bucketing(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -31,6 +33,18 @@ class Bucketing(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_
     method: Method
     buckets: tuple[int, ...] = ()
     power: int = 1
+
+    def __post_init__(self) -> None:
+        if len(self.buckets) != {"lossless": 0, "nested": 2}.get(self.method, 1):
+            needs = {
+                "lossless": "takes no 'buckets'",
+                "nested": "needs two 'buckets', such as [5, 4]",
+            }
+            raise AcpcError(f"{self.method} {needs.get(self.method, 'needs a number of buckets')}")
+        if min(self.buckets, default=1) < 1 or self.count > MAX_BUCKETS:
+            raise AcpcError(f"a round has 1 to {MAX_BUCKETS:,} buckets")
+        if not 1 <= self.power <= (MAX_POWER if self.method == "potential-aware" else 1):
+            raise AcpcError(f"'power' is for potential-aware buckets, and from 1 to {MAX_POWER}")
 
     @property
     def count(self) -> int:
@@ -110,6 +124,11 @@ class CardAbstraction:
     def _load(self, number: int, size: int) -> Buckets:
         game, bucketing = self.start.game, self.spec.rounds[number]
         if bucketing.method == "lossless":
+            if (boards := self.start.count(self.start.groups(number))) > MAX_LOSSLESS_BOARDS:
+                raise AcpcError(
+                    f"round {number + 1} has {boards:,} boards, and lossless cards take at most "
+                    f"{MAX_LOSSLESS_BOARDS:,}"
+                )
             return Lossless(self.start.boards(number))
         own = {
             name.rpartition(".")[2]: array
@@ -122,6 +141,10 @@ class CardAbstraction:
             if len(own["table"]) != whole.count(whole.groups(number, in_order)):
                 raise ValueError(f"the table of round {number + 1} does not fit the game")
             return Table(whole.boards(number, in_order), parents, bucketing.count, own["table"])
+        if runouts(game.deck, board_size) > QUICK_RUNOUTS and (
+            bucketing.count > 1 or "centres" in own
+        ):
+            raise ValueError(f"round {number + 1} lacks its table of buckets")
         features = Features(suits_of(game.deck), bucketing.power)
         buckets: Buckets = (
             Centres(features, board_size, own["centres"])
@@ -131,6 +154,10 @@ class CardAbstraction:
         if buckets.parents != parents:
             raise ValueError(f"the buckets of round {number + 1} do not fit those before")
         return buckets
+
+
+def runouts(deck: Deck, shown: int) -> int:
+    return math.comb(len(deck.cards) - shown, deck.board_cards - shown)
 
 
 def blind_cards(start: Start) -> CardAbstraction:

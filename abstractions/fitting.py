@@ -5,7 +5,6 @@ they are asked for. The others keep a table.
 """
 
 import hashlib
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -15,14 +14,21 @@ from numpy.typing import NDArray
 
 from abstractions._buckets import Cuts
 from abstractions._features import Features
-from abstractions.cards import CardAbstraction, CardSpec, Start, sizes, suits_of
+from abstractions.cards import (
+    QUICK_RUNOUTS,
+    CardAbstraction,
+    CardSpec,
+    Start,
+    runouts,
+    sizes,
+    suits_of,
+)
 from abstractions.grouping import percentile_cuts, share_cuts
 from abstractions.potential import Parents, Space, deals_to_come, strength_cuts
 from abstractions.samples import MAX_TABLE_CELLS, Board, Round, Sample, cell_type
 from evaluator.cache import cached_table
 
 _REVISION = 1  # Of the methods. It is part of the names of cached tables.
-_QUICK_RUNOUTS = 64
 _MOST_STRENGTHS = 12_000_000  # In a sample.
 _WEAK_SHARE = 0.8  # Of hands, the weakest that may count as draws.
 _QUICK_HANDS = 100  # With fewer, no table is worth keeping on disk.
@@ -84,10 +90,8 @@ class _Fitter:
 
     def arrays(self) -> dict[str, Array]:
         deck, count = self._game.deck, self._bucketing.count
-        shown = self._round.board_size
-        runouts = math.comb(len(deck.cards) - shown, deck.board_cards - shown)
         clusters = self._bucketing.method == "potential-aware" and deals_to_come(self._round)
-        if runouts <= _QUICK_RUNOUTS and clusters <= 1:
+        if runouts(deck, self._round.board_size) <= QUICK_RUNOUTS and clusters <= 1:
             if clusters:
                 space = Space.of(self._round, self._features, self._rng)
                 return {"centres": space.fit(self._parents_of, self._parents, count, self._rng)}

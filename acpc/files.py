@@ -50,7 +50,9 @@ def read_text(path: Path, limit: int) -> str:
     """
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            data = bytearray()  # One read of `limit` bytes would first allocate them all.
+            while len(data) <= limit and (chunk := file.read(CHUNK)):
+                data += chunk
     except OSError as error:
         raise AcpcError(f"{path}: cannot read it: {error.strerror}") from None
     if len(data) > limit:

@@ -11,6 +11,7 @@ from evaluator import Deck
 
 UNLIMITED = 2**31 - 1  # The largest amount, and the stack of a game that states none.
 NO_CAP = 255
+MAX_ROUNDS = 4
 
 
 class GameError(AcpcError):
@@ -56,7 +57,7 @@ class Game:
             object.__setattr__(self, name, tuple(getattr(self, name)) or default)
         for key, values, count, low, high in (
             ("numPlayers", [players], 1, 2, 10),
-            ("numRounds", [rounds], 1, 1, 4),
+            ("numRounds", [rounds], 1, 1, MAX_ROUNDS),
             ("blind", self.blinds, players, 0, UNLIMITED),
             ("stack", self.stacks, players, 1, UNLIMITED),
             ("raiseSize", self.raise_sizes, rounds if self.is_limit else 0, 0, UNLIMITED),

@@ -73,8 +73,11 @@ def read_container(path: Path, kind: str, content: type[Content]) -> tuple[Conte
             raise ValueError("it has the wrong length")
         if _checksum(bytes(envelope.content), arrays) != envelope.crc32:
             raise ValueError("its checksum does not match")
-        return msgspec.json.decode(envelope.content, type=content), arrays
     except (msgspec.MsgspecError, ValueError, RecursionError) as error:
+        raise damaged(path, kind, error) from None
+    try:
+        return msgspec.json.decode(envelope.content, type=content), arrays
+    except (msgspec.MsgspecError, AcpcError, ValueError, RecursionError) as error:
         raise damaged(path, kind, error) from None
 
 

@@ -1,6 +1,5 @@
 """The abstract game that a recipe asks for: where it begins, its betting and its cards."""
 
-import math
 import re
 from dataclasses import replace
 from typing import TypeVar
@@ -10,7 +9,7 @@ import numpy as np
 from abstractions._buckets import MAX_ROWS
 from abstractions._tree import MAX_SIZES, ByFractions, Tree
 from abstractions.abstract_game import Root
-from abstractions.cards import LOSSLESS, MAX_BUCKETS, MAX_POWER, Bucketing, CardSpec, Method, sizes
+from abstractions.cards import LOSSLESS, Bucketing, CardSpec, Method, sizes
 from abstractions.sizes import ALL_IN, parse_fraction
 from acpc import AcpcError, Game
 from acpc.errors import quote
@@ -159,13 +158,6 @@ def read_psopti_cards(document: Document[RecipeKeys], game: Game) -> CardSpec:
 
 def _bucketing(item: Method | CardKeys) -> Bucketing:
     stated: CardKeys = {"method": item} if isinstance(item, str) else item
-    method, given, power = stated["method"], stated.get("buckets", []), stated.get("power", 1)
+    given = stated.get("buckets", [])
     buckets = tuple(given) if isinstance(given, list) else (given,)
-    if len(buckets) != {"lossless": 0, "nested": 2}.get(method, 1):
-        needs = {"lossless": "takes no 'buckets'", "nested": "needs two 'buckets', such as [5, 4]"}
-        raise AcpcError(f"{method} {needs.get(method, 'needs a number of buckets')}")
-    if min(buckets, default=1) < 1 or math.prod(buckets) > MAX_BUCKETS:
-        raise AcpcError(f"a round has 1 to {MAX_BUCKETS:,} buckets")
-    if not 1 <= power <= (MAX_POWER if method == "potential-aware" else 1):
-        raise AcpcError(f"'power' is for potential-aware buckets, and from 1 to {MAX_POWER}")
-    return Bucketing(method, buckets, power)
+    return Bucketing(stated["method"], buckets, stated.get("power", 1))

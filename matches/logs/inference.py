@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from acpc import AcpcError, Game
-from acpc.game import UNLIMITED
+from acpc.game import MAX_ROUNDS, UNLIMITED
 from acpc.game_files import BUILT_IN_GAMES
 from evaluator.cards import RANKS, SUITS
 from matches.logs import _scan
@@ -112,9 +112,8 @@ def _candidates(batch: Batch, blinds: tuple[int, ...]) -> Iterator[Game]:
 
 def _constructed(batch: Batch, blinds: tuple[int, ...]) -> Iterator[Game]:
     fields = [batch.fields(row) for row in range(len(batch))]
-    holes, *boards = max((cards for _, cards in fields), key=lambda text: text.count("/")).split(
-        "/"
-    )
+    splits = (cards.split("/") for _, cards in fields)
+    holes, *boards = max((own for own in splits if len(own) <= MAX_ROUNDS), key=len, default=[""])
     seen = set(re.findall("[2-9TJQKA][cdhs]", "".join(cards for _, cards in fields))) or {"2c"}
     sizes = [int(size) for betting, _ in fields for size in re.findall(r"\d{1,10}", betting)]
     blinds = blinds or _smallest_losses(batch)

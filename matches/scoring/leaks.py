@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from acpc.game import in_mbb
+from acpc.game import MAX_ROUNDS, in_mbb
 from matches.folders.run_folder import LOG, RunFolder
 from matches.logs._habits import SIZE_NAMES
 from matches.logs._replay import Lines
@@ -19,7 +19,6 @@ from matches.scoring import _leaks
 from matches.scoring.statistics import Tally, wilson_reach
 
 _LINES_KEPT = 20
-_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ def find_leaks(run: RunFolder, values_of: Callable[[Block], NDArray[np.float64]]
     return Leaks(
         [Leak(*leak(round_, sums)) for round_, sums in sorted(kinds[0].items())],
         [
-            LineLeak(*leak(line % _ROUNDS, kinds[1][line]), _spell(line), *best[line][1:])
+            LineLeak(*leak(line % MAX_ROUNDS, kinds[1][line]), _spell(line), *best[line][1:])
             for line in lines
         ],
         [
@@ -125,6 +124,6 @@ def _add(
 
 
 def _spell(key: int) -> str:
-    line = key // _ROUNDS
+    line = key // MAX_ROUNDS
     digits = math.ceil(line.bit_length() / 3)
     return "".join(_leaks.LETTERS[line >> 3 * place & 7] for place in reversed(range(digits)))
