@@ -28,7 +28,7 @@ from abstractions.potential import Parents, Space, deals_to_come, strength_cuts
 from abstractions.samples import MAX_TABLE_CELLS, Board, Round, Sample, cell_type
 from evaluator.cache import cached_table
 
-_REVISION = 1  # Of the methods. It is part of the names of cached tables.
+_REVISION = 2  # Of the methods. It is part of the names of cached tables.
 _MOST_STRENGTHS = 12_000_000  # In a sample.
 _WEAK_SHARE = 0.8  # Of hands, the weakest that may count as draws.
 _QUICK_HANDS = 100  # With fewer, no table is worth keeping on disk.

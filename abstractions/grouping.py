@@ -34,10 +34,12 @@ def k_means(
     from scipy.sparse import csr_array
 
     centres, cost = _seeds(points, weights, count, nearest, rng), np.inf
+    # In single precision, a large group's sum of bytes drifts, and its mean can pass 255.
+    factors = weights.astype(np.float64 if points.dtype == np.uint8 else np.float32)
     for _ in range(_MAX_STEPS):
         labels, distances = nearest(points, centres)
         places = labels, np.arange(len(points))
-        members = csr_array((weights.astype(np.float32), places), (len(centres), len(points)))
+        members = csr_array((factors, places), (len(centres), len(points)))
         masses = np.bincount(labels, weights, len(centres))
         used = masses > 0
         centres[used] = (members @ points)[used] / masses[used, None]

@@ -214,3 +214,13 @@ def test_every_round_of_the_full_deck(method, recall):
         assert shares == pytest.approx([0.25] * 4, abs=0.02 if method == "nested" else 0.24)
         means = np.bincount(rows % 4, equities) / np.bincount(rows % 4)
         assert (np.diff(means) > 0).all()
+
+
+def test_the_centre_of_a_million_equal_profiles_is_that_profile():
+    points = np.tile(np.array([3, 255], np.uint8), (1_000_000, 1))
+
+    def nearest(own, centres):
+        return np.zeros(len(own), np.int32), np.abs(own - centres[0]).sum(axis=1)
+
+    weights, rng = np.ones(len(points), np.float32), np.random.default_rng(0)
+    assert k_means(points, weights, 1, nearest, rng).tolist() == [[3, 255]]
