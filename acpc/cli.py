@@ -9,6 +9,7 @@ import sys
 from types import FunctionType
 
 from acpc.errors import AcpcError, UsageError, describe_error, did_you_mean, printable
+from acpc.interrupts import losing_no_interrupt
 
 PACKAGES = "evaluator", "acpc", "abstractions", "bots", "dealer", "matches"
 
@@ -42,7 +43,8 @@ def main() -> None:
     for package in PACKAGES:
         logging.getLogger(package).setLevel(logging.INFO)
     try:
-        _dispatch(sys.argv[1:])
+        with losing_no_interrupt():
+            _dispatch(sys.argv[1:])
         sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -9,6 +9,7 @@ from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, NoReturn, TypeVar
 
 from acpc.errors import AcpcError
+from acpc.interrupts import losing_no_interrupt
 from acpc.processes import ProcessGroup, adopt_orphans, describe_exit, kill_children
 
 Task = TypeVar("Task")
@@ -38,7 +39,7 @@ def run_tasks(
     """
     waiting = iter(tasks)
     running: dict[Connection, tuple[Task, int]] = {}
-    with ProcessGroup(_STOP_SECONDS) as group:
+    with losing_no_interrupt(), ProcessGroup(_STOP_SECONDS) as group:
         try:
             while True:
                 while len(running) < jobs and (task := next(waiting, None)) is not None:
