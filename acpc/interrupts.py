@@ -10,13 +10,18 @@ _STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 _RESEND_SECONDS = 0.05
 
 
+def interrupting_signals() -> list[signal.Signals]:
+    """Those that would now raise KeyboardInterrupt."""
+    return [n for n in _STOP_SIGNALS if signal.getsignal(n) is signal.default_int_handler]
+
+
 @contextlib.contextmanager
 def losing_no_interrupt() -> Iterator[None]:
     """Python drops a KeyboardInterrupt raised in a finalizer or a fork hook: send it again."""
     previous = sys.unraisablehook
 
     def resend(dropped: "sys.UnraisableHookArgs") -> None:
-        live = [n for n in _STOP_SIGNALS if signal.getsignal(n) is signal.default_int_handler]
+        live = interrupting_signals()
         if dropped.exc_type is not KeyboardInterrupt or not live:
             previous(dropped)
             return

@@ -13,6 +13,7 @@ import msgspec
 
 from acpc.console import duration, progress_bar
 from acpc.game import in_mbb
+from acpc.interrupts import interrupting_signals
 from bots.cfr.budget import can_measure
 from bots.cfr.passes import Passes, board_seconds, pass_seconds
 from bots.cfr.solvers import Sampled, Solver
@@ -177,12 +178,7 @@ class Course:
 def _held_interrupts() -> Iterator[list[int]]:
     """Signals that would raise KeyboardInterrupt are listed instead. A second one kills."""
     caught: list[int] = []
-    held = [
-        number
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-        if signal.getsignal(number) is signal.default_int_handler
-        and threading.current_thread() is threading.main_thread()
-    ]
+    held = interrupting_signals() if threading.current_thread() is threading.main_thread() else []
 
     def note(number: int, _: object) -> None:
         caught.append(number)
