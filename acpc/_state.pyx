@@ -3,7 +3,7 @@
 
 cimport cython
 from libc.math cimport rint
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from acpc cimport _rules
@@ -22,6 +22,7 @@ from acpc.game_files import load_game
 from acpc.support.numerals import as_real, as_whole
 
 cdef double BEYOND_STACKS = UNLIMITED + 1
+cdef uint64_t number_reads = 0
 
 
 @cython.final
@@ -177,6 +178,8 @@ cdef class State:
     @property
     def hand_number(self):
         """The number of the hand in its match, from 0."""
+        global number_reads
+        number_reads += 1
         return self.hand.number
 
     @property
@@ -375,6 +378,14 @@ cdef class State:
         if not payoffs(self.rules, &self.hand, values):
             raise ValueError("the cards of the showdown are not all known")
         return tuple([values[p] for p in range(self.rules.players)])
+
+
+def hand_number_reads():
+    """How often `State.hand_number` has been read in this process.
+
+    An answer that a strategy gave without reading it holds in every hand, so it can be kept.
+    """
+    return number_reads
 
 
 def _rebuild(game, hand_number, moves, holes, board, position):
