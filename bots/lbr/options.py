@@ -1,18 +1,17 @@
 """Which bets LBR considers, and in which rounds."""
 
-import logging
 import math
-import re
 from collections.abc import Iterable
-from functools import cache
 from typing import Literal, SupportsFloat, TypeAlias
 
-from abstractions.bet_sizes import ALL_IN, Size, parse_sizes
 from acpc import AcpcError, Game
 from acpc.support.errors import quote
+from bots.best_response.menu import FROM_ONE
+from bots.best_response.menu import ON_TREE as ON_TREE
+from bots.best_response.menu import parse_bets as parse_bets
+from bots.best_response.menu import parse_bets_by_round as parse_bets_by_round
+from bots.best_response.menu import parse_rounds as parse_rounds
 
-MAX_BETS = 1000
-ON_TREE = "on-tree"
 BETS_HELP = (
     "The bets that LBR considers. Give sizes such as 1/3,0.5,pot,2.5x,all-in, or a named set: fc "
     "has no bet, fcpa has the pot and all-in, 56 has that many sizes, and on-tree has the bot's "
@@ -40,17 +39,7 @@ MAX_SAMPLES = 1000
 TIE_SHARE = 1e-9  # Values closer than this share of the pot differ only by rounding.
 
 Early = Literal["call", "mirror"]
-Bets = tuple[Size, ...] | None
 Listed: TypeAlias = str | SupportsFloat | Iterable[str | SupportsFloat]
-
-_FROM_ONE = " The first round is 1 here, and 0 in state.round."
-_NAMED_BETS = {
-    "fc": (),
-    "fcpa": (1.0, ALL_IN),
-    "56": (*(0.05 * 1.15**k for k in range(55)), ALL_IN),
-}
-
-_log = logging.getLogger(__name__)
 
 
 def as_text(given: Listed) -> str:
@@ -58,61 +47,6 @@ def as_text(given: Listed) -> str:
     if isinstance(given, Iterable) and not isinstance(given, str):
         return ",".join(map(as_text, given))
     return str(given)
-
-
-def parse_bets_by_round(text: str, game: Game, warns: bool = True) -> list[Bets]:
-    """From such as "fcpa;4=56". A later part overrides an earlier one, and the default is fcpa."""
-    by_round = [parse_bets("fcpa")] * game.num_rounds
-    for part in text.split(";"):
-        rounds, has_rounds, bets = part.rpartition("=")
-        for round_ in (
-            parse_rounds(rounds, game, "--bets") if has_rounds else range(game.num_rounds)
-        ):
-            by_round[round_] = parse_bets(bets, warns)
-    return by_round
-
-
-def parse_bets(text: str, warns: bool = True) -> Bets:
-    """From "fc", "fcpa", "56" or such as "0.5,75%,2.5x,all-in"; None for ON_TREE."""
-    text = text.strip().lower()
-    if text == ON_TREE:
-        return None
-    if text in _NAMED_BETS:
-        return _NAMED_BETS[text]
-    words = text.replace(",", " ").split()
-    if not 1 <= len(words) <= MAX_BETS:
-        raise AcpcError(f"--bets takes 1 to {MAX_BETS} sizes, not {len(words)}.")
-    try:
-        return parse_sizes(text, _warn_once if warns else lambda _: None)
-    except AcpcError as error:
-        raise AcpcError(f"--bets: {error}. The named sets are fc, fcpa, 56 and on-tree.") from None
-
-
-@cache
-def _warn_once(doubt: str) -> None:
-    """A run reads its bets when it is planned, and again when it tries LBR out."""
-    _log.warning("--bets: %s", doubt)
-
-
-def parse_rounds(text: str | None, game: Game, flag: str = "--rounds") -> frozenset[int]:
-    """Rounds counted from 0, from text that counts from 1: "3-4", "4", "1,3-4" or "none".
-
-    The default is the game's last two rounds.
-    """
-    if text is None:
-        return frozenset(range(game.num_rounds)[-2:])
-    rounds: set[int] = set()
-    for part in text.split(",") if text.strip().lower() != "none" else []:
-        match = re.fullmatch(r"\s*(\d)\s*(?:-\s*(\d)\s*)?", part)
-        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
-        if not 1 <= first <= last <= game.num_rounds:
-            raise AcpcError(
-                f"{flag}: {quote(text)} is not a round or a range of rounds "
-                f"from 1 to {game.num_rounds}, which are those of {game.name}."
-                f"{_FROM_ONE * bool(match and not first)}"
-            )
-        rounds.update(range(first - 1, last))
-    return frozenset(rounds)
 
 
 def check_down_rounds(
@@ -131,7 +65,7 @@ def lookahead_round(lookahead: int | None, game: Game) -> int:
     if not 1 <= lookahead <= game.num_rounds:
         raise AcpcError(
             f"--lookahead is a round from 1 to {game.num_rounds}, not {lookahead}."
-            f"{_FROM_ONE * (lookahead == 0)}"
+            f"{FROM_ONE * (lookahead == 0)}"
         )
     runouts = 1
     for round_ in range(lookahead, game.num_rounds):

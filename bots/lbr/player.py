@@ -2,15 +2,14 @@
 
 import math
 import os
-from functools import partial
 from typing import IO, Any, cast
 
-from abstractions.bet_sizes import sized_raise
-from acpc import CALL, FOLD, AcpcError, Action, Player, State, Strategy, load_game
+from acpc import CALL, AcpcError, Action, Player, State, Strategy, load_game
 from acpc._policy import query, sample_from
 from acpc.game import check_heads_up
 from acpc.game_files import GameSource
 from acpc.support.numerals import as_whole
+from bots.best_response.menu import Menu
 from bots.lbr._belief import Belief
 from bots.lbr._lookahead import Lookahead
 from bots.lbr.options import (
@@ -20,7 +19,6 @@ from bots.lbr.options import (
     check_down_rounds,
     check_early,
     lookahead_round,
-    parse_bets_by_round,
 )
 from bots.loading.players import load_bot
 
@@ -66,18 +64,10 @@ class LocalBestResponse(Player):
         lookahead = None if lookahead is None else as_whole(lookahead, "lookahead")
         self._opponent, self._belief = opponent, Belief(opponent)
         # Only a block of a run has `_values`, and the run has warned already.
-        self._bets = parse_bets_by_round(as_text(bets), game, warns=_values is None)
+        self._menu = Menu(as_text(bets), game, opponent, warns=_values is None)
         early, self._lookahead_round = check_early(early), lookahead_round(lookahead, game)
         self._mirrors = early == "mirror"
         self._rounds = check_down_rounds(rounds, game, lookahead, early)
-        if None in self._bets:
-            from bots.files.strategy_file import FileStrategy
-
-            if not isinstance(opponent, FileStrategy):
-                raise AcpcError(
-                    "--bets on-tree needs an opponent with a betting tree: cfr, or a strategy file."
-                )
-            self._tree_raises = opponent.tree_raises
         self._lookahead: Lookahead | None = None
         self._searched_hand: object = None
         # Each hand adds a line to it: the hand's number and its value with imaginary observations,
@@ -102,7 +92,7 @@ class LocalBestResponse(Player):
             if not self._mirrors:
                 return CALL
             return sample_from(query(self._opponent, state.public()), state, int(self.seed) % 2**64)
-        actions = self._options(state)
+        actions = self._menu.actions(state)
         return CALL if len(actions) == 1 else self._belief.best_action(state, actions)
 
     def hand_over(self, state: State) -> None:
@@ -117,15 +107,6 @@ class LocalBestResponse(Player):
                 value = math.nan
             self._values.write(f"{state.hand_number} {value:.6f}\n")
 
-    def _options(self, state: State) -> list[Action]:
-        """In order of preference among equals. A bet that cannot be made comes out as CALL."""
-        sizes = self._bets[state.round]
-        if sizes is None:
-            raises = map(state.raise_to, self._tree_raises(state))
-        else:
-            raises = map(partial(sized_raise, state), sizes)
-        return [*[FOLD] * state.can_fold, *dict.fromkeys([CALL, *raises])]
-
     def _look_ahead(self, state: State) -> Action:
         hand = state.hand_number, state.position, state.hole
         if not self._lookahead or hand != self._searched_hand:
@@ -133,7 +114,7 @@ class LocalBestResponse(Player):
 
             def options(public: State) -> list[Action]:
                 own = self._mirrored_raises(public, row) if self._mirrors else []
-                return list(dict.fromkeys(self._options(public) + own))
+                return list(dict.fromkeys(self._menu.actions(public) + own))
 
             self._lookahead, self._searched_hand = Lookahead(self._opponent, options, state), hand
         if not self._lookahead.planned(state):
