@@ -7,7 +7,7 @@
 # A `round_number` counts from 1, where a `round` counts from 0 as `State.round` does. The number 0
 # is for the chance node at the root of a game that deals board cards before its first round.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
 
 from acpc._rules cimport MAX_ROUNDS, Betting, Rulebook
 
@@ -25,7 +25,8 @@ cdef struct Node:
     int32_t first  # A decision's children are a fold if it is legal, a call, then rising raises.
     int32_t slot  # A decision's first slot. At a chance node, the number of the next subtree.
     int32_t spent[2]
-    uint8_t kind, round_number, count
+    uint16_t count  # Of its children.
+    uint8_t kind, round_number
     uint8_t call  # The place of the call among the children.
     uint8_t actor  # After a fold, the position that folded.
 

@@ -40,6 +40,9 @@ cdef void sort_hands(
 # values may overwrite the reach.
 cdef void evaluate_terminals(TerminalNodes* terminals) noexcept nogil
 
+# The same for eight showdowns of one chip that come as [hand, node], and so need no transposing.
+cdef void evaluate_showdowns(const SortedHands* sorted, Lanes* by_hand) noexcept nogil
+
 
 cdef inline uint64_t dead_places(Showdowns deck, const uint8_t* board, int size) noexcept nogil:
     cdef uint64_t dead = 0

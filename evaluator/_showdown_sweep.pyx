@@ -19,8 +19,15 @@ cdef extern from *:
     """
     #include "_lanes.h"
     ACPC_BUILD_TWICE(sweep)
+    ACPC_BUILD_TWICE(sweep_in_place)
     """
     void run_sweep(void* terminals) nogil
+    void run_sweep_in_place(void* showdowns) nogil
+
+
+cdef struct ShowdownsByHand:
+    const SortedHands* sorted
+    Lanes* by_hand
 
 
 cdef enum:
@@ -102,6 +109,20 @@ cdef void sweep "sweep"(void* argument) noexcept nogil:
     else:
         sweep_hands(sorted, by_hand, <Lanes*>terminals.stakes, terminals.is_showdown, False)
     transpose(<const Lanes**>rows, 8, terminals.cf_values, 1, sorted.blocks)
+
+
+cdef void evaluate_showdowns(const SortedHands* sorted, Lanes* by_hand) noexcept nogil:
+    cdef ShowdownsByHand showdowns = ShowdownsByHand(sorted, by_hand)
+    run_sweep_in_place(&showdowns)
+
+
+cdef void sweep_in_place "sweep_in_place"(void* argument) noexcept nogil:
+    cdef ShowdownsByHand* showdowns = <ShowdownsByHand*>argument
+    cdef Lanes stakes = splat(1)
+    if showdowns.sorted.hole_cards == 2:
+        sweep_hands(showdowns.sorted, showdowns.by_hand, &stakes, True, True)
+    else:
+        sweep_hands(showdowns.sorted, showdowns.by_hand, &stakes, True, False)
 
 
 cdef inline void sweep_hands(

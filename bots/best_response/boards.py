@@ -37,6 +37,17 @@ class CanonicalBoard:
         boards = BoardList(suits_of(self.game.deck), self.cards, self.symmetries, [self.due])
         return [CanonicalBoard(self.game, *boards[number][:2]) for number in range(len(boards))]
 
+    def after(self, cards: bytes) -> "CanonicalBoard":
+        """Any one of the next boards, which then stands for its class."""
+        dealt = set(cards[len(self.cards) :])
+        kept = sum(
+            1 << bit
+            for bit, new_suits in enumerate(SUIT_PERMUTATIONS)
+            if self.symmetries >> bit & 1
+            and all(card - card % 4 + new_suits[card % 4] in dealt for card in dealt)
+        )
+        return CanonicalBoard(self.game, cards, kept)
+
     def weight(self, successor: "CanonicalBoard") -> float:
         """The chance of the deal, given two hands, over the times that `sum_images` counts it."""
         unseen = len(self.game.deck.cards) - len(self.cards) - 2 * self.game.hole_cards

@@ -7,7 +7,7 @@ from abstractions._buckets cimport Rows
 from abstractions._tree cimport Node
 from bots.traversal._tables_inline cimport SortedRows, Table
 from evaluator._lanes cimport Lanes
-from evaluator._showdown cimport MAX_HANDS
+from evaluator._showdown cimport MAX_HANDS, Showdowns
 from evaluator._showdown_sweep cimport HANDS_ROOM, SortedHands
 
 
@@ -57,6 +57,9 @@ cdef struct NodeVectors:  # A node of the current batch.
 
 cdef struct Context:  # What one thread's traversal works with.
     const Node* nodes
+    # [node]: the opponent's reach probabilities, from a caller that had to find them in order to
+    # build the tree. Then the opponent needs no table. Otherwise this is NULL.
+    const Lanes** known_reach
     const uint16_t (*permuted)[MAX_HANDS]  # As in `Suits`.
     int num_hands, traverser, mode
     UpdateRule rule
@@ -70,6 +73,11 @@ cdef struct Context:  # What one thread's traversal works with.
     bint reach_only  # Whether it only passes reach probabilities down, and computes no values.
     bint averages  # Whether the opponent's reach probabilities are added to its strategy sums.
 
+
+# Sort a round's hands on a board, and number them both ways.
+cdef void order_hands(
+    Showdowns deck, const uint8_t* board, int size, RoundState* state
+) noexcept nogil
 
 # Give the next round its `reach`, and clear its `cf_values`. Returns whether any of it is reached.
 cdef bint propagate_reach(Context* context) noexcept nogil

@@ -17,7 +17,7 @@ from bots.traversal._tables_inline cimport (
 )
 from evaluator._bits cimport lowest_bit
 from evaluator._lanes cimport if_above, larger, splat
-from evaluator._showdown_sweep cimport TerminalNodes, evaluate_terminals
+from evaluator._showdown_sweep cimport TerminalNodes, evaluate_terminals, sort_hands
 
 
 cdef extern from *:
@@ -32,6 +32,20 @@ cdef struct Queue:  # Folds, or showdowns, that wait for the lanes to fill.
     TerminalNodes terminals
     int count
     const NodeVectors* last  # The latest to join, in this batch.
+
+
+cdef void order_hands(
+    Showdowns deck, const uint8_t* board, int size, RoundState* state
+) noexcept nogil:
+    cdef int i
+    sort_hands(deck, board, size, &state.sorted)
+    for i in range((deck.num_hands + 7) & ~7):
+        state.sorted_index[i] = state.sorted.count
+    for i in range(state.sorted.count):
+        state.deck_index[i] = state.sorted.hands[i]
+        state.sorted_index[state.sorted.hands[i]] = i
+    for i in range(state.sorted.count, 8 * state.sorted.blocks):
+        state.deck_index[i] = 0
 
 
 cdef bint propagate_reach(Context* context) noexcept nogil:
@@ -94,20 +108,18 @@ cdef inline NodeVectors* add_node(Context* context, int number, int32_t node) no
     added.reach = added.cf_values = (
         context.vectors + <size_t>(SPARE_VECTORS + number) * context.stride
     )
+    if context.known_reach:
+        added.reach = context.known_reach[node]
     return added
 
 
 cdef inline int go_down(Context* context, int32_t subtree, int count, Queue* queues) noexcept nogil:
     """Append a subtree's nodes to the batch, each with its reach. Returns the batch's new size."""
-    cdef const SortedHands* sorted = &context.state.sorted
-    cdef const float* root_reach = context.state.reach + <size_t>subtree * context.num_hands
     cdef NodeVectors* here = add_node(context, count, context.state.roots[subtree])
     cdef const Node* node
     cdef int i, number = count
-    for i in range(sorted.blocks):
-        here.cf_values[i] = gather(root_reach, &context.state.deck_index[8 * i])
-    for i in range(sorted.count, 8 * sorted.blocks):
-        (<float*>here.cf_values)[i] = 0
+    if not context.known_reach:
+        gather_root_reach(context, subtree, here.cf_values)
     count += 1
     while number < count:
         here, node = &context.batch[number], context.batch[number].node
@@ -121,13 +133,27 @@ cdef inline int go_down(Context* context, int32_t subtree, int count, Queue* que
                 if node.actor == context.traverser:
                     context.batch[count + i].reach = here.reach
             count += node.count
-            if node.actor != context.traverser and not follow_pure_action(context, here):
+            if node.actor == context.traverser or context.known_reach:
+                continue
+            if not follow_pure_action(context, here):
                 follow_strategy(context, here)
         elif node.kind == CHANCE:
             cross_chance_node(context, here)
         elif not context.reach_only:
             enqueue(context, here, &queues[node.kind != FOLDED])
     return count
+
+
+cdef inline void gather_root_reach(
+    const Context* context, int32_t subtree, Lanes* reach
+) noexcept nogil:
+    cdef const SortedHands* sorted = &context.state.sorted
+    cdef const float* in_deck_order = context.state.reach + <size_t>subtree * context.num_hands
+    cdef int i
+    for i in range(sorted.blocks):
+        reach[i] = gather(in_deck_order, &context.state.deck_index[8 * i])
+    for i in range(sorted.count, 8 * sorted.blocks):
+        (<float*>reach)[i] = 0
 
 
 cdef inline bint follow_pure_action(Context* context, const NodeVectors* here) noexcept nogil:

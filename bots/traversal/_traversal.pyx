@@ -8,20 +8,19 @@ differ only by a suit permutation, the canonical one stands for all.
 """
 
 cimport cython
-from libc.stdint cimport uint8_t
-from libc.string cimport memcmp, memset
+from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memcmp, memcpy, memset
 
 from abstractions._boards cimport next_deal
 from abstractions._buckets cimport Buckets
 from acpc._random cimport draw_below, mix
 from bots.traversal._subtrees cimport (
     BATCH_NODES, BEST_RESPONSE, EVALUATE, SPARE_VECTORS, UPDATE, NodeVectors, UpdateRule,
-    add_cf_values, propagate_reach
+    add_cf_values, order_hands, propagate_reach
 )
 from bots.traversal._tables_inline cimport BYTES, FLOATS, SortedRows
 from evaluator._bits cimport choose, count_bits
 from evaluator._lanes cimport Lanes, flush_tiny_floats, restore_floats
-from evaluator._showdown_sweep cimport sort_hands
 
 import numpy as np
 
@@ -229,29 +228,31 @@ cdef class Traversal:
         self.set_board(self.first_round, &self.root)
 
     cdef void set_board(self, int round_number, const Board* board) noexcept nogil:
-        sort_hands(self.suits.deck, board.cards, board.size, &self.rounds[round_number].sorted)
+        cdef RoundState* state = &self.rounds[round_number]
+        cdef RoundState* copy
+        order_hands(self.suits.deck, board.cards, board.size, state)
         self.find_rows(round_number, board)
         if self.partner is not None:
-            self.partner.rounds[round_number].sorted = self.rounds[round_number].sorted
+            copy = &self.partner.rounds[round_number]
+            copy.sorted = state.sorted
+            memcpy(copy.deck_index, state.deck_index, 8 * state.sorted.blocks * sizeof(int32_t))
+            memcpy(copy.sorted_index, state.sorted_index, 8 * (self.context.stride - 1) * 4)
             self.partner.find_rows(round_number, board)
 
     cdef void find_rows(self, int round_number, const Board* board) noexcept nogil:
         cdef RoundState* state = &self.rounds[round_number]
         cdef SortedRows* rows = &state.rows
-        cdef int i, hand, misplaced = 0, count = state.sorted.count
+        cdef int i, misplaced = 0, count = state.sorted.count
         cdef bint has_buckets = self.buckets[round_number] != NULL
         if has_buckets:
             (<Buckets>self.buckets[round_number]).fill(
                 board.cards, &self.rounds[round_number - 1].deck_rows, &state.deck_rows
             )
-        for hand in range(8 * (self.context.stride - 1)):
-            state.sorted_index[hand] = count
         for i in range(count):
-            hand = state.deck_index[i] = state.sorted.hands[i]
-            state.sorted_index[hand], rows.of[i] = i, state.deck_rows.of[hand] if has_buckets else i
+            rows.of[i] = state.deck_rows.of[state.deck_index[i]] if has_buckets else i
             misplaced |= rows.of[i] ^ i
         for i in range(count, 8 * state.sorted.blocks):
-            state.deck_index[i] = rows.of[i] = 0
+            rows.of[i] = 0
         for i in range(state.sorted.blocks):
             rows.is_alike[i] = not memcmp(&rows.of[8 * i], &rows.of[8 * i + 1], 7 * 4)
         rows.start, rows.count, rows.in_order = state.deck_rows.start, count, not misplaced

@@ -1,0 +1,33 @@
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acpc import Action, Game, State, Strategy
+from bots.range_evaluation._dealt_board import Boards, DealtBoard
+from bots.range_evaluation._vectors import Vector
+
+class Root:
+    state: State
+    position: int
+    reach: Vector | None
+    own: Vector | None
+    origin: Root | None
+    def __init__(self, state: State, position: int, reach: Vector | None) -> None: ...
+
+class Search:
+    leaves: list[Root]
+    nodes: float
+    def __init__(
+        self,
+        game: Game,
+        opponent: Strategy,
+        menu: Callable[[State], list[Action]],
+        mirrors: bool = False,
+        leaf_values: Callable[[DealtBoard, list[Root]], NDArray[np.float64]] | None = None,
+    ) -> None: ...
+    def solve(
+        self, boards: Boards, board: DealtBoard, roots: list[Root], chooses: bool = True
+    ) -> NDArray[np.float64]: ...
+
+def dealt(leaves: list[Root], before: DealtBoard, after: DealtBoard) -> list[Root]: ...
