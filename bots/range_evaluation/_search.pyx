@@ -101,7 +101,7 @@ cdef class Search:
     cdef int32_t node_room, slot_room, most_nodes
     cdef float* best_actions  # [slot, hand]
     cdef double least_importance, multiplicity
-    cdef Root root  # The one that is being grown.
+    cdef Root origin  # That of the root which is being grown.
     cdef readonly list leaves  # Of the latest depth-limited search.
     cdef readonly double nodes  # So far. In a pilot, as many as there would have been.
 
@@ -126,7 +126,7 @@ cdef class Search:
         try:
             self.add_values(board, roots, values, 1, chooses)
         finally:
-            self.boards = self.root = None
+            self.boards = self.origin = None
         for row, root in enumerate(roots if chooses else ()):
             if root.state.hand.betting.actor == root.position and root.reach is not None:
                 choice = <Choice>board.choices[root.state.betting]
@@ -190,7 +190,8 @@ cdef class Search:
         cdef Root root
         cdef int32_t first
         while row < len(roots) and trees.size < GROUP_NODES:
-            root = self.root = <Root?>roots[row]
+            root = <Root?>roots[row]
+            self.origin = root if root.origin is None else root.origin
             if root.position != trees.position:
                 break
             if root.state.hand.board_known != len(board.cards) or (
@@ -224,7 +225,7 @@ cdef class Search:
         if needs_cards(state):
             node.kind, node.slot = CHANCE, len(trees.leaves)
             leaf = Root(state, trees.position, reach)
-            leaf.origin = self.root.origin or self.root
+            leaf.origin = self.origin
             leaf.origin.is_estimate |= self.leaf_values is not None
             trees.leaves.append(leaf)
             return 0
@@ -232,7 +233,7 @@ cdef class Search:
             node.kind = SHOWDOWN
             return 0
         if reach.total * pot_of(state) < self.least_importance:
-            (self.root.origin or self.root).is_estimate = True
+            self.origin.is_estimate = True
         elif state.hand.betting.actor == trees.position:
             self.add_menu(board, trees, state, reach)
         else:
@@ -281,7 +282,7 @@ cdef class Search:
                 for size in range(sizes if left is not None else 0):
                     trees.add(make_action(RAISES, branch.action.size + size), left)
             elif (left := narrowed(reach, branch.chances, branch.share)) is not None:
-                (self.root.origin or self.root).is_estimate |= sizes > 1
+                self.origin.is_estimate |= sizes > 1
                 trees.add(middle(branch.action), left)
         return 0
 
