@@ -39,6 +39,9 @@ _DEFINITIONS = {
         blinds=(1, 1), board_cards=(0, 1), raise_sizes=(2, 4), max_raises=(2, 2),
         suits=2, ranks=3, hole_cards=1,
     ),
+    "leduc-nl": Game(
+        blinds=(100, 100), stacks=(1200, 1200), board_cards=(0, 1), suits=2, ranks=3, hole_cards=1,
+    ),
     "holdem24": Game(
         blinds=(10, 5), board_cards=(0, 3), raise_sizes=(10, 10), max_raises=(3, 4),
         first_players=(1, 0),

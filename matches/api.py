@@ -39,6 +39,7 @@ from matches.planning.options import ExploitOptions, Options, RunOptions, check_
 from matches.planning.plan import ExploitPlan, MatchPlan, Pairing, SuitePlan, TournamentPlan
 from matches.running.exploits import (
     ExploitResult,
+    checked_bets,
     exploit_result,
     finish_exploit,
     is_settled,
@@ -204,11 +205,15 @@ def run_lbr_suite(
     return suite_result(*_run(plan, options))
 
 
-def run_exploit(bot: BotLike, **options: Unpack[ExploitOptions]) -> ExploitResult:
+def run_exploit(
+    bot: BotLike, *, bets: Listed | None = None, **options: Unpack[ExploitOptions]
+) -> ExploitResult:
     """Compute a bot's exact exploitability by a best response, as `acpc exploit` does.
 
     Args:
         bot: Any bot that reveals its strategy.
+        bets: The bets that the response chooses from, as `run_lbr` takes them. The result is then
+            a lower bound, which is exact within that menu. By default it has every legal bet.
         **options: Such as `game` and `jobs`. `ExploitOptions` describes the keys.
 
     Returns:
@@ -217,7 +222,7 @@ def run_exploit(bot: BotLike, **options: Unpack[ExploitOptions]) -> ExploitResul
     options = checked(options, ExploitOptions)
     bots = with_names([from_argument(bot)])
     game = _game(bots, cast(Options, options))
-    plan = ExploitPlan(game.name, format_game(game), bots, 0, 1)
+    plan = ExploitPlan(game.name, format_game(game), bots, 0, 1, checked_bets(bets, game))
     manifest = manifest_for(plan, origin_of(plan, options, None))
     return start_exploit(manifest, options.get("out"), cast(RunOptions, options))
 

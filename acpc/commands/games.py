@@ -15,6 +15,7 @@ _SUMMARIES = {
     "hulh": "Heads-up limit hold'em",
     "kuhn": "Kuhn poker: three cards, one bet",
     "leduc": "Leduc hold'em: six cards, two rounds",
+    "leduc-nl": "No-limit Leduc hold'em",
     "holdem24": "hulh, ending after the flop's betting",
     "holdem.nolimit.3p.game": "No-limit hold'em for three",
     "holdem.nolimit.6p.game": "No-limit hold'em for six",

@@ -85,6 +85,7 @@ _GAMES = {
     ("hunl", "hulh"): "holdem texas texasholdem poker hu headsup",
     ("kuhn",): "kuhnpoker kuhnlimit2p",
     ("leduc",): "leducpoker leducholdem leduclimit2p",
+    ("leduc-nl",): "nlleduc leducnolimit nolimitleduc leducnolimit2p",
     ("holdem24",): "fhp flopholdem",
     ("holdem.nolimit.6p.game",): "6max 6p sixmax",
     ("holdem.nolimit.3p.game", "holdem.limit.3p.game"): "3max 3p",

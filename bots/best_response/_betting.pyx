@@ -35,9 +35,9 @@ cdef class SubtreeRoot:
 
 @cython.final
 cdef class BettingTraversal:
-    """The best response in one position against one strategy."""
+    """The best response in one position against one strategy, within a `Menu` if there is one."""
 
-    cdef object strategy, game
+    cdef object strategy, game, menu
     cdef Rulebook rulebook
     cdef Showdowns deck
     cdef int position, count, board_size
@@ -50,10 +50,12 @@ cdef class BettingTraversal:
     cdef const double[:, ::1] next_values
     cdef Py_ssize_t next_row
 
-    def __cinit__(self, strategy, game, int position, int64_t max_nodes, Py_ssize_t max_roots):
+    def __cinit__(
+        self, strategy, game, int position, int64_t max_nodes, Py_ssize_t max_roots, menu=None
+    ):
         if game.num_players != 2 or position not in (0, 1):
             raise ValueError("need a position of a two-player game")
-        self.strategy, self.game, self.position = strategy, game, position
+        self.strategy, self.game, self.position, self.menu = strategy, game, position, menu
         self.rulebook, self.deck = game._rulebook, showdowns(game.deck)
         self.count, self.max_nodes, self.max_roots = self.rulebook.num_hands, max_nodes, max_roots
 
@@ -138,8 +140,10 @@ cdef class BettingTraversal:
             self.cross_chance_node(state, range_, factor, out)
         elif state.hand.betting.actor < 0:
             scale(out, self.net_wins(range_), factor * min(spent[0], spent[1]), self.count)
+        elif state.hand.betting.actor == self.position:
+            self.respond(state, range_, factor, out)
         else:
-            self.branch(state, range_, factor, out)
+            self.follow(state, range_, factor, out)
         return 0
 
     cdef int cross_chance_node(
@@ -160,45 +164,43 @@ cdef class BettingTraversal:
         memset(out, 0, self.count * sizeof(double))
         return 0
 
-    cdef int branch(self, State state, Range range_, double factor, double* out) except -1:
-        """The best of our actions for each hand, or the sum over the opponent's."""
+    cdef int respond(self, State state, Range range_, double factor, double* out) except -1:
+        """The best of our actions, for each hand."""
         cdef double other[MAX_HANDS]
-        cdef int32_t low = 1, high = 0
-        cdef bint is_ours = state.hand.betting.actor == self.position, is_first = True
-        cdef Policy policy = None if is_ours else query(self.strategy, state)
-        cdef int64_t step, size
-        cdef int kind, hand
-        cdef double chance
-        cdef Range narrowed
-        cdef State after
-        if not raise_range(state.rules, &state.hand.betting, &low, &high):
-            low, high = 1, 0
-        for step in range(-1 - can_fold(&state.hand.betting), <int64_t>high - low + 1):
-            kind = RAISES if step >= 0 else CALLS if step == -1 else FOLDS
-            size = low + step if step >= 0 else 0
-            narrowed, chance = range_, 1
-            if not is_ours:
-                self.nodes += 1  # Even a size that is never played takes time to rule out.
-                if self.nodes > self.max_nodes:
-                    raise TooBigError
-                if kind == RAISES and not lists_raise(policy, size):
-                    continue
-                narrowed = range_.after(policy, make_action(kind, size), &chance)
-                if narrowed is None:
-                    continue
-            after = state.copy()
-            play(after.rules, &after.hand, kind, size)
-            self.traverse(after, narrowed, factor * chance, out if is_first else other)
-            if is_first:
+        cdef bint is_first = True
+        cdef Action action
+        cdef int64_t size
+        cdef int hand
+        for action in legal_actions(state) if self.menu is None else self.menu.actions(state):
+            for size in range(action.size, action.max_size + 1):
+                self.traverse(
+                    after(state, action.code, size), range_, factor, out if is_first else other
+                )
+                if not is_first:
+                    for hand in range(self.count):
+                        out[hand] = max(out[hand], other[hand])
                 is_first = False
-            elif is_ours:
-                for hand in range(self.count):
-                    out[hand] = max(out[hand], other[hand])
-            else:
+        return 0
+
+    cdef int follow(self, State state, Range range_, double factor, double* out) except -1:
+        """The sum over the opponent's actions, with every size of a run of raises."""
+        cdef double other[MAX_HANDS]
+        cdef Policy policy = query(self.strategy, state)
+        cdef Action action
+        cdef Range narrowed
+        cdef int64_t size
+        cdef double chance
+        cdef int hand
+        memset(out, 0, self.count * sizeof(double))
+        for action in listed_actions(policy, state):
+            chance = 1
+            narrowed = range_.after(policy, make_action(action.code, action.size), &chance)
+            if narrowed is None:
+                continue
+            for size in range(action.size, action.max_size + 1):
+                self.traverse(after(state, action.code, size), narrowed, factor * chance, other)
                 for hand in range(self.count):
                     out[hand] += other[hand]
-        if is_first:  # The board has left the opponent no hand that gets here.
-            memset(out, 0, self.count * sizeof(double))
         return 0
 
     cdef const double* net_wins(self, Range range_) noexcept:
@@ -208,12 +210,50 @@ cdef class BettingTraversal:
         return range_.net_wins
 
 
-cdef bint lists_raise(Policy policy, int64_t size) noexcept:
+cdef list CALL_ONLY = [make_action(CALLS, 0)]
+cdef list FOLD_AND_CALL = [make_action(FOLDS, 0), *CALL_ONLY]
+
+
+cdef list legal_actions(State state):
+    """The raises come as one run of sizes."""
+    cdef int32_t low = 0, high = 0
+    cdef list actions = FOLD_AND_CALL if can_fold(&state.hand.betting) else CALL_ONLY
+    if raise_range(state.rules, &state.hand.betting, &low, &high):
+        return actions + [run_of_raises(low, high)]
+    return actions
+
+
+cdef list listed_actions(Policy policy, State state):
+    """A fold if it is legal, a call, and the policy's legal raises as rising runs of sizes.
+
+    The runs do not overlap, and every hand plays all the sizes of one run equally often.
+    """
     cdef Action listed
+    cdef list actions = list(FOLD_AND_CALL if can_fold(&state.hand.betting) else CALL_ONLY)
+    cdef list edges = []  # A size, and how many more of the listed raises cover it than the last.
+    cdef int64_t start = 0, edge, change, covering = 0
     for listed in policy.actions:
-        if listed.code == RAISES and listed.size <= size <= listed.max_size:
-            return True
-    return False
+        if listed.code == RAISES and state.allows(listed):
+            edges.append((listed.size, 1))
+            edges.append((listed.max_size + 1, -1))
+    edges.sort()
+    for edge, change in edges:
+        if covering and start < edge:
+            actions.append(run_of_raises(start, edge - 1))
+        start, covering = edge, covering + change
+    return actions
+
+
+cdef Action run_of_raises(int64_t low, int64_t high):
+    cdef Action run = make_action(RAISES, low)
+    run.max_size = high
+    return run
+
+
+cdef inline State after(State state, int kind, int64_t size):
+    cdef State result = state.copy()
+    play(result.rules, &result.hand, kind, size)
+    return result
 
 
 cdef inline void scale(double* out, const double* values, double factor, int count) noexcept:

@@ -1,9 +1,9 @@
 """The exact best response to any `Strategy`, by one traversal of the public tree.
 
-It has a vector over hands at each public state, and considers every legal action. It goes board by
-board, and takes all the betting on a board together, so that hands are ranked, and a strategy's own
-work on the cards is done, once for each board. Between rounds, the counterfactual values are held
-as [subtree, hand].
+It has a vector over hands at each public state, and considers every legal action, or those of a
+`Menu`. It goes board by board, and takes all the betting on a board together, so that hands are
+ranked, and a strategy's own work on the cards is done, once for each board. Between rounds, the
+counterfactual values are held as [subtree, hand].
 """
 
 import logging
@@ -20,6 +20,7 @@ from acpc import AcpcError, Game, Strategy
 from acpc.game import check_heads_up
 from bots.best_response._betting import BettingTraversal, SubtreeRoot, TooBigError
 from bots.best_response.boards import CanonicalBoard
+from bots.best_response.menu import Menu
 from bots.best_response.tabular import TabularBestResponse, tabular_best_response
 from bots.files.strategy_file import FileStrategy
 
@@ -29,6 +30,7 @@ MAX_SUBTREES = 20_000  # In one round. Each holds some 50 KB.
 Roots = list[list[SubtreeRoot]]  # For each position of the responder.
 Values = NDArray[np.float64]  # [subtree, hand]; position 0's subtrees, then position 1's.
 
+_FEW_SHOWDOWNS = 10**10  # Hold'em has 1e9 up to the turn, and 7e10 up to the river.
 _PROBES = 3
 _PATIENCE_SECONDS = 1
 _TIMING = "Timing a few boards, to find whether this can be done and how long it takes."
@@ -39,10 +41,12 @@ _log = logging.getLogger(__name__)
 class PublicTreeBestResponse:
     """The work comes in parts, whose values add up. `boards` counts the first deal's classes."""
 
-    def __init__(self, strategy: Strategy, game: Game) -> None:
+    def __init__(self, strategy: Strategy, game: Game, bets: str | None = None) -> None:
+        self._bets = bets
+        menu = None if bets is None else Menu(bets, game, strategy, warns=False)
         self._game, self._root = game, CanonicalBoard.empty(game, strategy.ignores_suit_names)
         self._traversals = [
-            BettingTraversal(strategy, game, p, MAX_NODES, MAX_SUBTREES) for p in (0, 1)
+            BettingTraversal(strategy, game, p, MAX_NODES, MAX_SUBTREES, menu) for p in (0, 1)
         ]
         self._game_roots = [[traversal.root()] for traversal in self._traversals]
         self._first_boards = self._root.successors() if self._root.due else []
@@ -106,7 +110,7 @@ class PublicTreeBestResponse:
             pairs = zip(self._traversals, roots, strict=True)
             return [traversal.find_next_roots(own, board.cards) for traversal, own in pairs]
         except TooBigError:
-            raise too_big(self._game, "has too many betting lines") from None
+            raise too_big(self._game, "has too many betting lines", self._bets) from None
 
     def _traverse(
         self,
@@ -124,26 +128,39 @@ class PublicTreeBestResponse:
                     roots[position], board.cards, own, weight, _rows(totals, roots, position)
                 )
             except TooBigError:
-                raise too_big(self._game, "has too many betting lines") from None
+                raise too_big(self._game, "has too many betting lines", self._bets) from None
 
     def _zeros(self, roots: Roots) -> Values:
         return np.zeros((sum(map(len, roots)), len(self._game.deck.hands)))
 
 
 def best_response_to(
-    strategy: Strategy, game: Game
+    strategy: Strategy, game: Game, bets: str | None = None
 ) -> PublicTreeBestResponse | TabularBestResponse:
     check_heads_up(game, "A best response")
     if isinstance(strategy, FileStrategy):
         strategy.file_for(game)  # This settles whether it ignores suit names.
-    return tabular_best_response(strategy, game) or PublicTreeBestResponse(strategy, game)
+    tabular = tabular_best_response(strategy, game) if bets is None else None
+    return tabular or PublicTreeBestResponse(strategy, game, bets)
 
 
-def too_big(game: Game, why: str) -> AcpcError:
-    return AcpcError(
-        f"{game.name} is too big for an exact best response: it {why}. "
-        "`acpc lbr` finds a lower bound."
-    )
+def too_big(game: Game, why: str, bets: str | None) -> AcpcError:
+    advice = "`acpc lbr` finds a lower bound."
+    if not game.is_limit and _showdowns(game) <= _FEW_SHOWDOWNS:
+        advice += (
+            " So does --bets, such as --bets pot,all-in, which keeps the response to a few sizes."
+            if bets is None
+            else " Fewer --bets or a smaller --stack may help, but the bot keeps all its own sizes."
+        )
+    return AcpcError(f"{game.name} is too big for an exact best response: it {why}. {advice}")
+
+
+def _showdowns(game: Game) -> int:
+    """The hands on all complete boards: the work that no menu of bets takes away."""
+    count, unseen = len(game.deck.hands), len(game.deck.cards)
+    for cards in game.board_cards:
+        count, unseen = count * math.comb(unseen, cards), unseen - cards
+    return count
 
 
 def _rows(values: Values, roots: Roots, position: int) -> Values:

@@ -58,11 +58,12 @@ class RunPlan(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True
         return [bot.name for bot in self.bots]
 
 
-class ExploitPlan(RunPlan, frozen=True):
+class ExploitPlan(RunPlan, frozen=True, omit_defaults=True):
     """An exact best response, as `parts` that share the classes of first `boards`."""
 
     boards: Annotated[int, msgspec.Meta(ge=0)]
     parts: Annotated[int, msgspec.Meta(ge=1, le=10_000)]
+    bets: str | None = None  # The menu that the response keeps to, if any.
 
 
 class MatchSettings(RunPlan, frozen=True):

@@ -10,6 +10,7 @@ from rich.text import Text
 from acpc.support.console import plain, show, show_json, signed, table, wide_table
 from dealer.settings import Conduct
 from matches.folders.run_folder import FAILED
+from matches.reports.exploit import exploit_report
 from matches.reports.lbr import lbr_report, suite_report
 from matches.running.exploits import ExploitResult
 from matches.scoring.lbr_results import LbrResult
@@ -32,7 +33,7 @@ def show_result(result: Run | ExploitResult, as_json: bool) -> None:
 def report(result: Run | ExploitResult) -> Iterator[RenderableType]:
     """The lines and tables of a result, for a terminal or a notebook."""
     if isinstance(result, ExploitResult):
-        yield from _exploit_report(result)
+        yield from exploit_report(result)
         return
     if isinstance(result, LbrResult):
         yield from lbr_report(result)
@@ -145,19 +146,6 @@ def _conduct_table(conduct: Mapping[str, Conduct]) -> Table:
         for name, record in conduct.items()
     ]
     return table(["Bot", "Mean ms", "Slowest ms", "Corrected", "Stray lines"], rows)
-
-
-def _exploit_report(result: ExploitResult) -> Iterator[RenderableType]:
-    rows = [(str(position), signed(won, 6)) for position, won in enumerate(result.by_position)]
-    yield from (
-        plain(f"The best response to {result.bot} in {result.game}", "bold"),
-        "",
-        table(["In position", "It wins, chips/hand"], [*rows, ("mean", signed(result.chips, 6))]),
-        "",
-        plain(f"{result.bot} is exploitable for exactly {result.mbb:,.3f} mbb/hand.", "bold"),
-    )
-    if result.folder:
-        yield f"Run folder: {result.folder}"
 
 
 def _warn_of_faults(result: Run) -> None:
