@@ -13,7 +13,8 @@ class Scoring:
         boards: Boards,
         decide: Callable[[Boards, DealtBoard, list[Root]], list[Choice]],
         opponent: Strategy,
-        thresholds: Sequence[float],
+        threshold: float,
+        costs: Sequence[float],
         has_spots: bool,
         most_lines: int,
     ) -> None: ...

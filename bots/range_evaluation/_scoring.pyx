@@ -11,6 +11,7 @@ that product, and then counts for one over that chance.
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint64_t
 
 from acpc._random cimport as_fraction, draw, mix
@@ -27,6 +28,7 @@ from bots.range_evaluation.scores import NO_DECISION, Spot
 from evaluator import format_cards
 
 cdef Py_ssize_t TERMINALS_AT_ONCE = 32
+cdef double MOST_SPARED = 24  # So where there are few lines, none is sampled.
 cdef dict WITHOUT_SIZES = str.maketrans("", "", "0123456789")
 
 
@@ -64,13 +66,15 @@ cdef class SpotSums:
 cdef class Scoring:
     """`decide` takes the boards, a board and roots, and gives the player's `Choice` at each.
 
-    `thresholds` are for sampling the lines of each round, in chips. With `most_lines` on one board,
-    it raises TooBigError.
+    `threshold` is in chips, for a line that costs 1, and `costs` are those of each round's lines.
+    With over `most_lines` on one board, it raises TooBigError.
     """
 
     cdef object decide, opponent
     cdef Boards boards
     cdef double thresholds[MAX_ROUNDS]
+    cdef double costs[MAX_ROUNDS]
+    cdef double spared  # The cost of the unlikely lines that this hand has followed anyway.
     cdef Py_ssize_t most_lines
     cdef uint64_t random
     cdef double chips[2]
@@ -81,18 +85,19 @@ cdef class Scoring:
     cdef int64_t boards_scored
 
     def __cinit__(
-        self, Boards boards not None, decide, opponent, thresholds, bint has_spots,
+        self, Boards boards not None, decide, opponent, double threshold, costs, bint has_spots,
         Py_ssize_t most_lines,
     ):
         self.boards, self.decide, self.opponent = boards, decide, opponent
         self.most_lines, self.spot_sums = most_lines, {} if has_spots else None
-        for number, threshold in enumerate(thresholds[:MAX_ROUNDS]):
-            self.thresholds[number] = threshold
+        for number, cost in enumerate(costs[:MAX_ROUNDS]):
+            # The best chance to follow a line falls with the root of its cost.
+            self.costs[number], self.thresholds[number] = cost, threshold * sqrt(cost)
 
     def start(self, DealtBoard empty not None, State state not None, uint64_t seed):
         """The start of a hand, with the player in each position."""
         cdef Line line = Line.__new__(Line)
-        self.random = mix(seed)
+        self.random, self.spared = mix(seed), 0
         line.state, line.weight, line.is_counted = with_board(state, b"", 0), 1, True
         line.own = line.other = ones(empty.count)
         cdef Line other = line.copy()
@@ -223,6 +228,9 @@ cdef class Scoring:
             line.weight * line.own.total * line.other.total / board.count ** 2 * max(pot, 1)
         )
         if importance >= threshold:
+            return True
+        if self.spared + self.costs[line.state.hand.betting.round] <= MOST_SPARED:
+            self.spared += self.costs[line.state.hand.betting.round]
             return True
         line.weight *= threshold / importance
         return as_fraction(draw(&self.random)) * threshold < importance

@@ -24,8 +24,8 @@ from bots.range_evaluation.scores import Scores
 HAND_NUMBERS = 3000  # A board gets one of those of a competition match.
 
 # Lines are sampled where their probability times their pot is below this many big blinds. The time
-# to a given interval is shortest near here, and changes little from half of it to twice.
-_THRESHOLD = 0.1
+# to a given interval changes little from half of this to three times it.
+_THRESHOLD = 0.15
 _MOST_BYTES = 200 << 20  # Of the lines on one board.
 _PILOT_BOARDS, _PILOT_SECONDS = 3, 0.05
 _PILOT_NUMBER = 2**62  # Of the first, which no run reaches.
@@ -123,11 +123,11 @@ class RangeEvaluation:
 
     def _scoring(self, boards: Boards, threshold: float, most_lines: int) -> Scoring:
         responder, rounds = self._responder, range(self._game.num_rounds)
-        # The best chance to follow a line falls with the root of what the line costs.
         costs = [responder.line_cost(round_) if responder else 1 for round_ in rounds]
-        thresholds = [threshold * self._game.big_blind * math.sqrt(cost) for cost in costs]
-        decide = responder.decide if responder else self._ask_player
-        return Scoring(boards, decide, self._opponent, thresholds, bool(responder), most_lines)
+        decide, chips = responder.decide if responder else self._ask_player, self._game.big_blind
+        return Scoring(
+            boards, decide, self._opponent, threshold * chips, costs, bool(responder), most_lines
+        )
 
     def _ask_player(self, _: Boards, board: DealtBoard, roots: list[Root]) -> list[Choice]:
         return [Choice(board.answer(self._player, root.state)) for root in roots]
