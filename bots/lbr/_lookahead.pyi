@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +7,12 @@ from acpc import Action, State, Strategy
 
 class Lookahead:
     def __init__(
-        self, opponent: Strategy, options: Callable[[State], Iterable[Action]], view: State
+        self,
+        opponent: Strategy,
+        options: Callable[[State, tuple[int, ...]], list[Action]],
+        options_use_hole: bool,
+        max_bytes: int,
     ) -> None: ...
-    def planned(self, state: State) -> Action | None: ...
-    def value(self, state: State, weights: NDArray[np.float64]) -> float: ...
+    def planned(self, view: State) -> Action | None: ...
+    def search(self, view: State, weights: NDArray[np.float64]) -> Action: ...
+    def action_values(self, view: State, weights: NDArray[np.float64]) -> dict[Action, float]: ...

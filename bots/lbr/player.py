@@ -23,6 +23,7 @@ from bots.lbr.options import (
 from bots.loading.players import load_bot
 
 VALUES_HEADER = "# acpc-poker imaginary observations, version 1\n"
+MAX_KEPT_BYTES = 64 << 20  # Of the lookahead's choices, and as much again of its branches.
 
 
 class LocalBestResponse(Player):
@@ -34,6 +35,7 @@ class LocalBestResponse(Player):
     Args:
         game: A two-player game, or its name or file.
         opponent: The strategy that it plays against: an instance, a class, or a BOT argument.
+            Its policy must depend only on the state, since a lookahead keeps its answers.
         bets: The bets that it considers, as `acpc lbr --bets` takes them, or as a list of sizes.
         rounds: The rounds in which it chooses its best action, such as "3-4" or [3, 4], where 1 is
             preflop. By default they are the last two.
@@ -68,8 +70,7 @@ class LocalBestResponse(Player):
         early, self._lookahead_round = check_early(early), lookahead_round(lookahead, game)
         self._mirrors = early == "mirror"
         self._rounds = check_down_rounds(rounds, game, lookahead, early)
-        self._lookahead: Lookahead | None = None
-        self._searched_hand: object = None
+        self._lookahead = Lookahead(opponent, self._searched_actions, self._mirrors, MAX_KEPT_BYTES)
         # Each hand adds a line to it: the hand's number and its value with imaginary observations,
         # or `nan` if the opponent did something that its strategy rules out.
         self._values = _values
@@ -87,7 +88,8 @@ class LocalBestResponse(Player):
         """
         round_ = state.round
         if round_ >= self._lookahead_round:
-            return self._look_ahead(state)
+            planned = self._lookahead.planned(state)
+            return planned or self._lookahead.search(state, self._belief.range_at(state))
         if round_ not in self._rounds:
             if not self._mirrors:
                 return CALL
@@ -107,19 +109,12 @@ class LocalBestResponse(Player):
                 value = math.nan
             self._values.write(f"{state.hand_number} {value:.6f}\n")
 
-    def _look_ahead(self, state: State) -> Action:
-        hand = state.hand_number, state.position, state.hole
-        if not self._lookahead or hand != self._searched_hand:
-            row = state.game.deck.index(state.hole)
-
-            def options(public: State) -> list[Action]:
-                own = self._mirrored_raises(public, row) if self._mirrors else []
-                return list(dict.fromkeys(self._menu.actions(public) + own))
-
-            self._lookahead, self._searched_hand = Lookahead(self._opponent, options, state), hand
-        if not self._lookahead.planned(state):
-            self._lookahead.value(state, self._belief.range_at(state))
-        return self._lookahead.planned(state) or CALL
+    def _searched_actions(self, state: State, hole: tuple[int, ...]) -> list[Action]:
+        actions = self._menu.actions(state)
+        if not self._mirrors:
+            return actions
+        own = self._mirrored_raises(state, state.game.deck.index(hole))
+        return list(dict.fromkeys(actions + own))
 
     def _mirrored_raises(self, state: State, row: int) -> list[Action]:
         """With these to choose from too, it does at least as well as the opponent would."""
