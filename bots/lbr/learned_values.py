@@ -91,7 +91,10 @@ def fit(stages: Sequence[Iterable[Arrays]]) -> LearnedValues:
     weights: dict[str, NDArray[np.float64]] = {}
     for keys, ridge in zip(zip(*map(_levels, by_line), strict=True), _RIDGES, strict=True):
         names, groups = np.unique(keys, return_inverse=True)
-        left, right = np.zeros((len(names), FEATURES, FEATURES)), np.zeros((len(names), FEATURES, 1))
+        left, right = (
+            np.zeros((len(names), FEATURES, FEATURES)),
+            np.zeros((len(names), FEATURES, 1)),
+        )
         np.add.at(left, groups, squares)
         np.add.at(right, groups, unexplained)
         solved = np.linalg.solve(left + ridge * np.eye(FEATURES), right)

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acpc import Game, Strategy
+from acpc._state import hand_number_reads
 from bots.best_response._betting import TooBigError
 from bots.lbr._leaf_values import FEATURES, normal_equations
 from bots.lbr.learned_values import LearnedValues, fit, line_key
@@ -22,7 +23,8 @@ from bots.lbr.range_response import RangeResponse
 from bots.lbr.range_settings import RangeSettings
 from bots.range_evaluation._dealt_board import Boards, DealtBoard
 from bots.range_evaluation._search import Root, dealt
-from bots.range_evaluation.evaluation import sampled_deal, too_many_lines
+from bots.range_evaluation.deals import sampled_deal
+from bots.range_evaluation.evaluation import too_many_lines
 
 __all__ = ["STAGES", "LearnedValues", "fit", "training_sums"]
 
@@ -64,15 +66,17 @@ class _Training:
         self._response, self._game = response, response.game
         self._boards = Boards(response.game, response.opponent.ignores_suit_names)
         self._first: tuple[DealtBoard, list[Root]] | None = None
+        self._number_reads = hand_number_reads()
         self.sums: dict[str, NDArray[np.float64]] = {}
         self.exact: set[str] = set()  # The lines whose targets come from an exact search.
 
     def add_board(self, seed: int, number: int) -> None:
         deal, response = sampled_deal(self._game, seed, number), self._response
         rng, count = np.random.default_rng(deal.seed), float(_FIRST_LEAVES)
-        before, *later = self._boards.deal(deal.state)
+        start = deal.start(self._game, is_numbered=hand_number_reads() != self._number_reads)
+        before, *later = self._boards.deal(start)
         if self._first is None or self._first[0] is not before:
-            start, everything = deal.state.with_cards(board=""), np.ones(before.count)
+            start, everything = start.with_cards(board=""), np.ones(before.count)
             roots = [Root(start, position, before.as_range(everything)) for position in (0, 1)]
             response.depth_limited.solve(self._boards, before, roots)
             self._first = before, response.depth_limited.leaves
@@ -86,11 +90,15 @@ class _Training:
                 count = _FIRST_LEAVES
             followed = _drawn(leaves, before.count, round(count), rng)
             search = response.exact if is_exact else response.depth_limited
-            targets = search.solve(self._boards, board, dealt(followed, before, board), not is_exact)
+            targets = search.solve(
+                self._boards, board, dealt(followed, before, board), not is_exact
+            )
             targets *= _blocking(self._game, before, board)
             for leaf, target in zip(followed, targets, strict=True):
                 key = line_key(leaf)
-                self.sums[key] = self.sums.get(key, 0) + normal_equations(before, leaf, board, target)
+                self.sums[key] = self.sums.get(key, 0) + normal_equations(
+                    before, leaf, board, target
+                )
                 if is_exact:
                     self.exact.add(key)
             before, leaves, count = board, search.leaves, count * _GROWTH

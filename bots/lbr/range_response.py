@@ -51,7 +51,9 @@ class RangeResponse(Responder):
         self._calls = set() if mirrors else set(range(self.lookahead_round))
         self._calls -= self._checks_down | self._learned
         self.exact = Search(game, opponent, self._menu.actions, mirrors)
-        self.depth_limited = Search(game, opponent, self._actions, mirrors, values or LearnedValues())
+        self.depth_limited = Search(
+            game, opponent, self._actions, mirrors, values or LearnedValues()
+        )
 
     def _actions(self, state: State) -> list[Action]:
         """Training searches the rounds in which LBR only calls, too."""
@@ -71,7 +73,9 @@ class RangeResponse(Responder):
                 choose_by_check_down(board, own, self.opponent, self._menu.actions)
             else:
                 for root in own:
-                    board.choices[root.state.betting] = Choice(board.answer(self._early, root.state))
+                    board.choices[root.state.betting] = Choice(
+                        board.answer(self._early, root.state)
+                    )
         return [board.choices[root.state.betting] for root in roots]
 
     def line_cost(self, round_: int) -> float:

@@ -6,6 +6,7 @@ node's value is the one player's reach times its counterfactual values against t
 a `Responder`, which chooses its actions from the opponent's range.
 
     evaluation      `RangeEvaluation`, which samples the boards or enumerates them
+    deals           drawing boards, and counting them
     scores          what it finds
     responder       the interface of a player that responds to a range
     _scoring        the betting on one board, for both players' ranges

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abstractions._boards import BoardList
-from abstractions.cards import suits_of
 from acpc import AcpcError, Game, State, Strategy
 from acpc._state import hand_number_reads
 from acpc.game import check_heads_up
@@ -18,14 +16,14 @@ from bots.files.strategy_file import FileStrategy
 from bots.range_evaluation._dealt_board import Boards, Choice, DealtBoard
 from bots.range_evaluation._scoring import Line, Scoring
 from bots.range_evaluation._search import Root
+from bots.range_evaluation.deals import SampledDeal, count_boards, sample_weight, sampled_deal
 from bots.range_evaluation.responder import Responder
 from bots.range_evaluation.scores import Scores
-
-HAND_NUMBERS = 3000  # A board gets one of those of a competition match.
 
 # Lines are sampled where their probability times their pot is below this many big blinds. The time
 # to a given interval changes little from half of this to three times it.
 _THRESHOLD = 0.15
+_DEAREST = 6  # The most that a line is taken to cost, where a plain one costs 1.
 _MOST_BYTES = 200 << 20  # Of the lines on one board.
 _PILOT_BOARDS, _PILOT_SECONDS = 3, 0.05
 _PILOT_NUMBER = 2**62  # Of the first, which no run reaches.
@@ -38,26 +36,6 @@ class Survey:
     exact_boards: int | None  # How many there are, if they can all be enumerated.
     parts: int  # The most pieces that an enumeration can be split into.
     seconds_per_board: float
-
-
-@dataclass(frozen=True)
-class SampledDeal:
-    cards: bytes
-    state: State  # The start of a hand, which holds the cards that are to come.
-    seed: int  # For the lines.
-
-
-def sampled_deal(game: Game, seed: int, number: int) -> SampledDeal:
-    rng = np.random.default_rng([seed, number])
-    cards = rng.permutation(np.array(game.deck.cards, np.uint8))[: game.deck.board_cards]
-    state = State(game, int(rng.integers(HAND_NUMBERS))).with_cards(board=cards.tolist())
-    return SampledDeal(cards.tobytes(), state, int(rng.integers(2**63)))
-
-
-def _sample_weight(game: Game, board_size: int) -> float:
-    """A sampled board blocks some pairs of hands, so the others count for this much more."""
-    cards = len(game.deck.cards)
-    return math.comb(cards, board_size) / math.comb(cards - 2 * game.hole_cards, board_size)
 
 
 class RangeEvaluation:
@@ -74,14 +52,22 @@ class RangeEvaluation:
 
     def sample(self, seed: int, numbers: range, advance: Advance) -> Scores:
         """Each board's result depends on the seed and on its number alone."""
-        boards = Boards(self._game, self._opponent.ignores_suit_names)
-        scoring = self._scoring(boards, _THRESHOLD, self._most_lines)
         deals = [sampled_deal(self._game, seed, number) for number in numbers]
-        chips = np.zeros((len(deals), 2))
         # Boards that begin alike come together, so that their answers are still there.
-        for row in sorted(range(len(deals)), key=lambda row: deals[row].cards):
-            chips[row] = self._score(boards, scoring, deals[row])
-            advance(1)
+        rows = sorted(range(len(deals)), key=lambda row: deals[row].cards)
+        chips, reported = np.zeros((len(deals), 2)), 0
+        # Answers at hand 0 serve for every board, unless a strategy looks at the hand's number.
+        for is_numbered in False, True:
+            boards, reads = self._sampled_boards(), hand_number_reads()
+            scoring = self._scoring(boards, _THRESHOLD, self._most_lines)
+            for done, row in enumerate(rows, 1):
+                chips[row] = self._score(boards, scoring, deals[row], is_numbered)
+                if hand_number_reads() != reads and not is_numbered:
+                    break
+                advance(int(done > reported))
+                reported = max(reported, done)
+            else:
+                break
         return Scores(chips, scoring.spots())
 
     def enumerate(self, first: int, step: int, advance: Advance) -> Scores:
@@ -97,11 +83,11 @@ class RangeEvaluation:
     def survey(self, most_boards: int) -> Survey:
         """Try a few boards, to find whether all can be enumerated and what one costs."""
         is_whole = bool(self._responder and self._responder.searches_all_boards())
-        counts = self._count_boards(math.inf if is_whole else most_boards)
+        counts = count_boards(self._game, self._use_symmetry, math.inf if is_whole else most_boards)
         start = time.process_time()
         if counts and self._can_enumerate():
             return Survey(counts[1], 1 if is_whole else counts[0], time.process_time() - start)
-        boards = Boards(self._game, self._opponent.ignores_suit_names)
+        boards = self._sampled_boards()
         scoring, seconds = self._scoring(boards, _THRESHOLD, self._most_lines), list[float]()
         while len(seconds) < min(_PILOT_BOARDS, most_boards) and sum(seconds[1:]) < _PILOT_SECONDS:
             start = time.perf_counter()  # Another program may be doing the work.
@@ -113,7 +99,7 @@ class RangeEvaluation:
 
     def try_one_board(self) -> None:
         """Go through one board, on which searches take one deal for all. It may raise TooBigError."""
-        boards = Boards(self._game, self._opponent.ignores_suit_names, is_pilot=True)
+        boards = self._sampled_boards(is_pilot=True)
         scoring = self._scoring(boards, _THRESHOLD, self._most_lines)
         self._play(boards, scoring, sampled_deal(self._game, 0, _PILOT_NUMBER))
 
@@ -121,9 +107,15 @@ class RangeEvaluation:
     def _use_symmetry(self) -> bool:
         return self._player.ignores_suit_names and self._opponent.ignores_suit_names
 
+    def _sampled_boards(self, is_pilot: bool = False) -> Boards:
+        """Only searches go through several boards there, and only the opponent is asked in those."""
+        return Boards(self._game, self._opponent.ignores_suit_names, is_pilot=is_pilot)
+
     def _scoring(self, boards: Boards, threshold: float, most_lines: int) -> Scoring:
         responder, rounds = self._responder, range(self._game.num_rounds)
         costs = [responder.line_cost(round_) if responder else 1 for round_ in rounds]
+        # Dear lines make whole boards dear too, so only the rounds' costs beside each other count.
+        costs = [cost * min(1, _DEAREST / max(costs)) for cost in costs]
         decide, chips = responder.decide if responder else self._ask_player, self._game.big_blind
         return Scoring(
             boards, decide, self._opponent, threshold * chips, costs, bool(responder), most_lines
@@ -132,18 +124,23 @@ class RangeEvaluation:
     def _ask_player(self, _: Boards, board: DealtBoard, roots: list[Root]) -> list[Choice]:
         return [Choice(board.answer(self._player, root.state)) for root in roots]
 
-    def _score(self, boards: Boards, scoring: Scoring, deal: SampledDeal) -> tuple[float, float]:
+    def _score(
+        self, boards: Boards, scoring: Scoring, deal: SampledDeal, is_numbered: bool = False
+    ) -> tuple[float, float]:
         try:
-            self._play(boards, scoring, deal)
+            self._play(boards, scoring, deal, is_numbered)
         except TooBigError:
             raise too_many_lines() from None
         return scoring.take_chips()
 
-    def _play(self, boards: Boards, scoring: Scoring, deal: SampledDeal) -> None:
-        path = boards.deal(deal.state)
-        lines = scoring.play(path[0], scoring.start(path[0], deal.state, deal.seed), 1)
+    def _play(
+        self, boards: Boards, scoring: Scoring, deal: SampledDeal, is_numbered: bool = False
+    ) -> None:
+        start = deal.start(self._game, is_numbered)
+        path = boards.deal(start)
+        lines = scoring.play(path[0], scoring.start(path[0], start, deal.seed), 1)
         for before, board in itertools.pairwise(path):
-            weight = _sample_weight(self._game, len(board.cards))
+            weight = sample_weight(self._game, len(board.cards))
             lines = scoring.play(board, scoring.dealt(lines, before, board), weight)
 
     def _enumerate(self, boards: Boards, scoring: Scoring, share: slice, advance: Advance) -> None:
@@ -158,18 +155,6 @@ class RangeEvaluation:
         (empty,) = boards.deal(start)
         # What ends before the first deal is counted in the first piece alone.
         visit(empty, scoring.play(empty, scoring.start(empty, start, 0), not share.start), 1, share)
-
-    def _count_boards(self, most: float) -> tuple[int, int] | None:
-        """The distinct first deals, and the distinct complete boards, if those are few enough."""
-        suits, cards, every = suits_of(self._game.deck), len(self._game.deck.cards), 1
-        groups = [size for size in self._game.board_cards if size]
-        symmetries = suits.everything if self._use_symmetry else 1
-        for size in groups:
-            every, cards = every * math.comb(cards, size), cards - size
-        if every > most * symmetries.bit_count():
-            return None
-        first, last = (len(BoardList(suits, b"", symmetries, own)) for own in (groups[:1], groups))
-        return (first, last) if last <= most else None
 
     def _can_enumerate(self) -> bool:
         """Whether one board has few enough lines, and the hand's number changes nothing."""
