@@ -6,7 +6,7 @@ PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
 .PHONY: build demo test test-slow fuzz wheel lint docs bench lbr-table cfr-table expert-table \
-	cfr-br-plot cfr-br-table honesty-table verdict-table shipped pictures clean
+	cfr-br-plot cfr-br-table honesty-table verdict-table coverage-table shipped pictures clean
 
 build: .venv/built
 
@@ -40,9 +40,12 @@ demo: build
 	@echo
 	@"$(BIN)/acpc" strategy show cfr
 	@echo
-	@"$(BIN)/acpc" lbr --hands 20000 --seed 1 --out $(DEMO)/lbr \
+	@"$(BIN)/acpc" lbr --boards 600 --early learn --bets "fcpa;4=0.5,1,2,all-in" --time 30s \
+	    --seed 1 --out $(DEMO)/lbr \
 	    "$$("$(BIN)/acpc" log summary --json $(DEMO)/match | "$(BIN)/python" -c \
 	        "import json, sys; print(json.load(sys.stdin)['players'][0]['name'])")"
+	@echo
+	@"$(BIN)/acpc" spot $(DEMO)/lbr
 
 test: build .venv/with-test
 	"$(BIN)/python" -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
@@ -103,6 +106,9 @@ honesty-table: build
 
 verdict-table: build
 	"$(BIN)/python" -m benchmarks.false_verdicts
+
+coverage-table: build
+	"$(BIN)/python" -m benchmarks.board_coverage
 
 # One thread each, so that the recipes give the same probabilities every time.
 shipped: build

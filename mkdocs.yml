@@ -54,6 +54,7 @@ nav:
       - matches.md
       - verdicts.md
       - exploitability.md
+      - boards.md
       - runs.md
       - logs.md
       - python.md

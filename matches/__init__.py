@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from matches.analysis.summary import summarize
-    from matches.api import resume, run_exploit, run_lbr, run_lbr_suite, run_match, run_tournament
+    from matches.api import resume, run_exploit, run_match, run_tournament
+    from matches.lbr_api import run_lbr, run_lbr_suite
     from matches.logs.hands import read_columns, read_hands
 
 __all__ = [
@@ -20,7 +21,13 @@ __all__ = [
     "summarize",
 ]
 
-_HOMES = {"read_columns": "logs.hands", "read_hands": "logs.hands", "summarize": "analysis.summary"}
+_HOMES = {
+    "read_columns": "logs.hands",
+    "read_hands": "logs.hands",
+    "summarize": "analysis.summary",
+    "run_lbr": "lbr_api",
+    "run_lbr_suite": "lbr_api",
+}
 
 
 def __getattr__(name: str) -> object:

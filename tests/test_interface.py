@@ -19,6 +19,7 @@ from bots.catalog import BUILT_IN
 from bots.charts.chart import Chart
 from bots.recipes.keys import RecipeKeys
 from matches.analysis.player_stats import Stats
+from matches.analysis.spot_views import SpotView
 from matches.analysis.verification import Verification
 from matches.checking.findings import CheckResult
 from matches.planning.match_files import _Content
@@ -94,7 +95,12 @@ def options():
 
 
 def interface():
-    printed = {"check": CheckResult, "log stats": Stats, "log verify": Verification}
+    printed = {
+        "check": CheckResult,
+        "log stats": Stats,
+        "log verify": Verification,
+        "spot": SpotView,
+    }
     roots = {"recipe": RecipeKeys, "match file": _Content, "strategy show": Chart, **printed}
     return {
         *python_names(),

@@ -24,6 +24,7 @@ RESULTS = {
     "match": lambda: run_match([f"{NAME}=candid", "call"], aivat=True, **TERMS),
     "lbr": lambda: run_lbr(f"{NAME}=fold", **TERMS),
     "suite": lambda: run_lbr_suite(f"{NAME}=fold", **TERMS),
+    "boards": lambda: run_match([f"{NAME}=candid", "call"], game="kuhn", boards=1),
     "tournament": tournament,
     "summary": lambda: summarize(run_match([f"{NAME}=candid", "call"], **TERMS).folder),
 }

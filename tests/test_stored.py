@@ -120,6 +120,18 @@ def test_manifests_of_version_2():
     assert hands_in("sources") == whole
 
 
+def test_runs_on_boards_of_version_3():
+    shutil.copytree(STORED.with_name("version-3"), ".", dirs_exist_ok=True)
+    expected = json.loads(Path("boards.json").read_text())
+    for folder, result in expected.items():
+        assert_holds(acpc_json("resume", folder), result)
+    assert acpc_json("spot", "boards-learned")["leak"]["mbb"] == pytest.approx(
+        expected["boards-learned"]["spots"][0]["mbb"]
+    )
+    Path("boards-learned/boards/001.npz").unlink()
+    assert resume("boards-learned").mbb == pytest.approx(expected["boards-learned"]["mbb"])
+
+
 def test_a_run_of_version_1_opens_after_its_bot_has_gone():
     manifest = Path("match/manifest.json")
     manifest.write_text(manifest.read_text().replace('"random"', '"gone.py:B"'))

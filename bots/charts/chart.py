@@ -12,6 +12,10 @@ from bots.files.strategy_file import FileStrategy
 from evaluator.cards import RANKS
 
 
+class UnreachedError(AcpcError):
+    """No hand of the strategy gets to the state."""
+
+
 @dataclass(frozen=True)
 class Chart:
     """Probabilities are in the order of `actions`. Hands weigh as often as they get here."""
@@ -24,6 +28,7 @@ class Chart:
     overall: list[float]
     classes: dict[str, list[float] | None]  # None for one that never gets here
     untrained: list[str]  # The classes with a hand for which a strategy file was never trained.
+    reach: dict[str, float]  # The share of each class's possible hands that gets here.
 
 
 def make_chart(name: str, strategy: Strategy, state: State) -> Chart:
@@ -31,7 +36,8 @@ def make_chart(name: str, strategy: Strategy, state: State) -> Chart:
     assert state.actor is not None
     if deck.hole_cards > 2:
         raise AcpcError("A chart needs a game with one or two hole cards.")
-    reach = deck.live(state.board).astype(float)
+    live = deck.live(state.board)
+    reach = live.astype(float)
     moves, untrained = 0, np.zeros(len(reach), bool)
     if isinstance(strategy, FileStrategy):
         root, untrained = strategy.file_for(state.game).abstraction.root, strategy.untrained(state)
@@ -40,7 +46,7 @@ def make_chart(name: str, strategy: Strategy, state: State) -> Chart:
         if before.actor == state.actor:
             reach = np.where(reach > 0, reach * query(strategy, before).likelihood(action), 0)
     if not reach.any():
-        raise AcpcError(f"It never plays the betting {state.betting!r}, with any hand.")
+        raise UnreachedError(f"It never plays the betting {state.betting!r}, with any hand.")
 
     policy = query(strategy, state)
     weights: dict[Action, NDArray[np.float64]] = defaultdict(lambda: np.zeros(len(reach)))
@@ -51,6 +57,7 @@ def make_chart(name: str, strategy: Strategy, state: State) -> Chart:
     )
     table = np.column_stack([weights[action] for action in actions])
     names = np.array([hand_class(hand) for hand in deck.hands.tolist()])
+    members = {own: names == own for own in dict.fromkeys(names[::-1].tolist())}
     return Chart(
         name,
         state.game.name,
@@ -58,8 +65,9 @@ def make_chart(name: str, strategy: Strategy, state: State) -> Chart:
         state.actor,
         ["r" if state.game.is_limit and action.kind == "r" else str(action) for action in actions],
         _shares(table) or [],
-        {own: _shares(table[names == own]) for own in dict.fromkeys(names[::-1].tolist())},
+        {own: _shares(table[rows]) for own, rows in members.items()},
         list(dict.fromkeys(names[untrained & (reach > 0)][::-1].tolist())),
+        {own: float(reach[rows].sum() / max(live[rows].sum(), 1)) for own, rows in members.items()},
     )
 
 

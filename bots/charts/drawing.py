@@ -1,7 +1,8 @@
 """A chart, for a terminal."""
 
 import string
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 
 import numpy as np
 from rich.text import Text
@@ -12,19 +13,60 @@ from bots.charts.chart import Chart
 from evaluator.cards import RANKS
 
 _BAR = 5
+_GAP = 4  # Between charts that stand side by side.
+_LEVELS = "▁▂▃▄▅▆▇█"
 _RAISE_SYMBOLS = string.digits[1:] + string.ascii_uppercase
 _RAISE_COLOURS = ("yellow", "red", "magenta")
 
 
 def draw(chart: Chart, state: State) -> Iterator[Text | str]:
+    yield from _lines(chart, state, {})
+    yield from _key([chart])
+
+
+def draw_ranges(charts: Sequence[tuple[Chart, State]], width: int) -> Iterator[Text | str]:
+    """Charts with how much of each class gets there, side by side if they fit in `width`."""
+    columns = [_range_lines(chart, state) for chart, state in charts]
+    widths = [max(line.cell_len for line in column) + _GAP for column in columns]
+    if sum(widths) - _GAP > width:
+        for column in columns:
+            yield from (*column, Text())
+    else:
+        for lines in zip_longest(*columns, fillvalue=Text()):
+            row = Text().join(
+                line + " " * (own - line.cell_len) for line, own in zip(lines, widths, strict=True)
+            )
+            row.rstrip()
+            yield row
+        yield ""
+    yield "The height of the mark beside a class is how much of it gets here."
+    yield from _key([chart for chart, _ in charts])
+
+
+def _range_lines(chart: Chart, state: State) -> list[Text]:
+    most = max(chart.reach.values())
+    marks = {
+        name: _LEVELS[round(share / most * (len(_LEVELS) - 1))]
+        for name, share in chart.reach.items()
+        if share
+    }
+    scale = Text(f"{_LEVELS[-1]} {most:6.1%}  of a class gets here", "dim")
+    return [*_lines(chart, state, marks), scale]
+
+
+def _lines(chart: Chart, state: State, marks: Mapping[str, str]) -> list[Text]:
+    return [_title(chart, state), Text(), *_grid(chart, state, marks), Text(), *_legend(chart)]
+
+
+def _title(chart: Chart, state: State) -> Text:
     when = f"after {state.betting}" if state.betting else "to open"
     title = plain(f"{chart.bot} in position {chart.position}, {when}", "bold")
-    yield Text("  ").join(filter(None, [title, cards(state.board)]))
-    for part in _grid(chart, state), _legend(chart):
-        yield ""
-        yield from part
+    return Text("  ").join(filter(None, [title, cards(state.board)]))
+
+
+def _key(charts: Sequence[Chart]) -> Iterator[str]:
     yield "Each letter is a fifth of a class's play. A dash never gets here."
-    if chart.untrained:
+    if any(chart.untrained for chart in charts):
         yield "A ? marks hands that were never trained here. They check or call."
 
 
@@ -38,8 +80,8 @@ def _symbols(chart: Chart) -> list[Text]:
     return [symbols[action] for action in chart.actions]
 
 
-def _grid(chart: Chart, state: State) -> Iterator[Text]:
-    """Suited hands stand above the diagonal."""
+def _grid(chart: Chart, state: State, marks: Mapping[str, str]) -> Iterator[Text]:
+    """Suited hands stand above the diagonal. `marks` follow the names of their classes."""
     ranks, symbols = RANKS[::-1][: state.game.ranks], _symbols(chart)
     rows = [list(ranks)]
     if state.game.hole_cards == 2:
@@ -48,7 +90,7 @@ def _grid(chart: Chart, state: State) -> Iterator[Text]:
             for i, a in enumerate(ranks)
         ]
     for row in rows:
-        labels = (name + "?" * (name in chart.untrained) for name in row)
+        labels = (name + marks.get(name, "") + "?" * (name in chart.untrained) for name in row)
         yield Text(" ".join(label.ljust(_BAR) for label in labels).rstrip())
         yield Text(" ").join(_bar(chart.classes.get(name), symbols) for name in row)
 

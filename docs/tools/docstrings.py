@@ -13,7 +13,10 @@ def docstring(module: str, *path: str) -> str:
     """The docstring of a name in a module, or of a member of such a name. It may be empty."""
     body = _source(module).body
     for name in path:
-        place = next((i for i, node in enumerate(body) if _name(node) == name), None)
+        places = [i for i, node in enumerate(body) if _name(node) == name]
+        place = next(
+            (i for i in places if not _is_overload(body[i])), places[0] if places else None
+        )
         if place is None:
             return ""
         # The docstring of a variable follows it.
@@ -30,15 +33,17 @@ def entries(text: str, section: str) -> dict[str, str]:
 
 def attributes(kind: Any) -> dict[str, str]:
     """What the docstrings of a class and of its bases say of each attribute."""
-    bases = kind.__mro__[::-1]
-    if is_typeddict(kind):  # It forgets its bases, so they are recognised by their keys.
-        bases = [
-            other
-            for other in vars(sys.modules[kind.__module__]).values()
-            if is_typeddict(other) and other.__annotations__.keys() <= kind.__annotations__.keys()
-        ]
+    bases = typed_dict_bases(kind) if is_typeddict(kind) else kind.__mro__[::-1]
     texts = [inspect.cleandoc(base.__doc__ or "") for base in bases]
     return {name: said for text in texts for name, said in entries(text, "Attributes").items()}
+
+
+def typed_dict_bases(kind: Any) -> list[Any]:
+    """A TypedDict after its bases, which it forgets, so they are read from its source."""
+    module = sys.modules[kind.__module__]
+    (node,) = (node for node in _source(kind.__module__).body if _name(node) == kind.__name__)
+    named = [getattr(module, ast.unparse(base)) for base in getattr(node, "bases", [])]
+    return [*(own for base in filter(is_typeddict, named) for own in typed_dict_bases(base)), kind]
 
 
 @functools.cache
@@ -47,6 +52,10 @@ def _source(module: str) -> ast.Module:
     if file.suffix != ".py":
         file = file.with_name(f"{module.rpartition('.')[2]}.pyi")
     return ast.parse(file.read_text(encoding="utf-8"))
+
+
+def _is_overload(node: ast.stmt) -> bool:
+    return "overload" in map(ast.unparse, getattr(node, "decorator_list", []))
 
 
 def _name(node: ast.stmt) -> str | None:

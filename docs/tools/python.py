@@ -3,7 +3,7 @@
 import dataclasses
 import importlib
 import inspect
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any, get_args, get_type_hints
 
 import msgspec
@@ -11,10 +11,12 @@ import msgspec
 import bots
 import matches
 from acpc import Game
+from bots.charts.chart import Chart
 from bots.files.info import StrategyInfo
-from docs.tools.docstrings import attributes, docstring
+from docs.tools.docstrings import attributes, docstring, typed_dict_bases
 from docs.tools.markup import prose, table
 from matches.analysis.player_stats import Stats
+from matches.analysis.spot_views import SpotView
 from matches.analysis.verification import Verification
 from matches.checking.findings import CheckResult
 from matches.commands.equity import EquityResult
@@ -27,6 +29,7 @@ RESULTS: dict[str, Any] = {
     "acpc tournament": matches.run_tournament,
     "acpc lbr": matches.run_lbr,
     "acpc lbr --suite": matches.run_lbr_suite,
+    "acpc spot": SpotView,
     "acpc exploit": matches.run_exploit,
     "acpc log summary": matches.summarize,
     "acpc log export --format jsonl": matches.read_hands,
@@ -54,7 +57,10 @@ def interface_sections() -> Iterator[str]:
     for options, labels in takers.items():
         yield f"### {options.__name__}"
         yield f"These keywords are taken by {', '.join(labels)}."
-        yield _fields("Keyword", options)
+        bases = [base for base in typed_dict_bases(options)[:-1] if base in takers]
+        if bases:
+            yield f"They come on top of those of {_link(bases[-1])}."
+        yield _fields("Keyword", options, bases[-1].__annotations__ if bases else ())
 
 
 def result_sections() -> Iterator[str]:
@@ -62,10 +68,10 @@ def result_sections() -> Iterator[str]:
     records: list[type] = []
     for command, source in RESULTS.items():
         is_class = isinstance(source, type)
-        result = next(_records(source if is_class else get_type_hints(source)["return"]))
+        results = list(_records(source if is_class else get_type_hints(source)["return"]))
         function = "" if is_class else f"`{source.__module__.partition('.')[0]}.{source.__name__}`"
-        rows.append((f"`{command}`", function, _link(result)))
-        records.extend(_with_parts(result))
+        rows.append((f"`{command}`", function, ", or with `--boards` ".join(map(_link, results))))
+        records.extend(part for result in results for part in _with_parts(result))
     yield "## Results by command"
     yield table(["Command", "Python function", "Result"], rows)
     for record in dict.fromkeys(records):
@@ -87,9 +93,11 @@ def keyword_options(function: object) -> type | None:
     return get_args(function.__annotations__[keywords])[0] if keywords else None
 
 
-def _fields(heading: str, kind: type) -> str:
+def _fields(heading: str, kind: type, left_out: Container[str] = ()) -> str:
     meanings, rows = attributes(kind), []
     for name, hint in get_type_hints(kind).items():
+        if name in left_out:
+            continue
         links = [f" See {_link(part)}." for part in _records(hint) if heading == "Key"]
         rows.append((f"`{name}`", prose(meanings[name]) + "".join(links)))
     return table([heading, "Meaning"], rows)
@@ -98,7 +106,10 @@ def _fields(heading: str, kind: type) -> str:
 def _records(hint: Any) -> Iterator[type]:
     """The classes with fields that a type such as `list[Rate] | None` mentions."""
     is_record = dataclasses.is_dataclass(hint) or isinstance(hint, type(msgspec.Struct))
-    if is_record and hint is not Game:  # In JSON, a game is only its name.
+    if is_record and hint not in (
+        Game,
+        Chart,
+    ):  # A game is only its name, and a chart has a section.
         yield hint
     for argument in get_args(hint):
         yield from _records(argument)

@@ -9,7 +9,7 @@ from acpc.support.arguments import argument, json_switch
 from matches.api import run_match
 from matches.commands.options import BOT_HELP, MATCH, shared, strategies_option
 from matches.planning.match_files import SUFFIXES
-from matches.planning.options import Options
+from matches.planning.options import BoardOptions
 from matches.reports.runs import show_result
 
 
@@ -19,7 +19,10 @@ from matches.reports.runs import show_result
 @strategies_option
 @json_switch
 def match(
-    bots: tuple[str, ...], strategies: dict[str, str], as_json: bool, **options: Unpack[Options]
+    bots: tuple[str, ...],
+    strategies: dict[str, str],
+    as_json: bool,
+    **options: Unpack[BoardOptions],
 ) -> None:
     """Play a match between bots, and tell who is ahead.
 

@@ -14,10 +14,13 @@ from acpc.support.outputs import out_option
 from bots.loading.parsing import split_name
 from dealer.settings import Clocks
 from matches.planning.options import (
+    DEFAULT_BLOCK_BOARDS,
     DEFAULT_BLOCK_SIZE,
     DEFAULT_HANDS,
     DEFAULT_START_TIMEOUT,
     RANGES,
+    BoardOptions,
+    Options,
     RunOptions,
     flag,
 )
@@ -53,7 +56,7 @@ def _by_name(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> d
 strategies_option = option(
     "--strategy strategies",
     "NAME=SOURCE",
-    "Tell AIVAT that the player NAME plays the strategy SOURCE.",
+    "Tell AIVAT or --boards that the player NAME plays the strategy SOURCE.",
     multiple=True,
     callback=_by_name,
 )
@@ -62,6 +65,23 @@ _SHARED = {
     "game": game_option,
     "hands": number(
         "hands", "N", "Play this many hands, counting every seating of a deal.", DEFAULT_HANDS
+    ),
+    "boards": number(
+        "boards",
+        "N",
+        "In place of playing hands, score all pairs of hands at once on N sampled boards, which is "
+        "far more precise. It needs each bot's strategy. In a game with no more than N distinct "
+        "boards, the result is exact.",
+    ),
+    "interval": option(
+        "--interval", "MBB", "With --boards, stop once the 95% interval is down to ± this."
+    ),
+    "time": option("--time", "TIME", "With --boards, stop after this long, such as 90s or 10m."),
+    "training_boards": number(
+        "training_boards",
+        "N",
+        "With --boards, let LBR learn its early rounds from this many other boards, if it learns.",
+        "as many as --boards",
     ),
     "seed": number(
         "seed",
@@ -100,8 +120,8 @@ _SHARED = {
     "block_size": number(
         "block_size",
         "N",
-        "Play in blocks of this many hands. Each block starts its bots afresh.",
-        DEFAULT_BLOCK_SIZE,
+        "Play in blocks of this many hands or boards. Each block starts its bots afresh.",
+        f"{DEFAULT_BLOCK_SIZE:,} hands, or up to {DEFAULT_BLOCK_BOARDS} boards",
     ),
     "t_response": number(
         "t_response", "MS", "Allow a bot this many milliseconds for one answer.", Clocks.t_response
@@ -123,9 +143,9 @@ _SHARED = {
     ),
 }
 
-MATCH = tuple(_SHARED)
+MATCH = tuple(name for name in _SHARED if name in BoardOptions.__annotations__)
 FIXED_LENGTH = tuple(name for name in _SHARED if name not in ("duplicate", "until_significant"))
-TOURNAMENT = tuple(name for name in _SHARED if name != "aivat")
+TOURNAMENT = tuple(name for name in _SHARED if name in Options.__annotations__ and name != "aivat")
 RUN = tuple(RunOptions.__annotations__)
 
 

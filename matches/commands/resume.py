@@ -6,8 +6,8 @@ import click
 
 from acpc.support.arguments import argument, json_switch, option
 from matches import api
-from matches.commands.options import RUN, shared
-from matches.planning.options import RunOptions
+from matches.commands.options import RUN, only_if_given, shared
+from matches.planning.options import ResumeOptions
 from matches.reports.runs import show_result
 
 
@@ -19,10 +19,12 @@ from matches.reports.runs import show_result
     "Go on although this file in a bot's command has changed, because the bot itself writes it.",
     multiple=True,
 )
+@option("--time", "TIME", "Go on with a run on boards for this much longer, such as 10m.")
+@only_if_given("time")
 @shared(*RUN)
 @json_switch
 def resume(
-    folder: str, ignore: tuple[str, ...], as_json: bool, **options: Unpack[RunOptions]
+    folder: str, ignore: tuple[str, ...], as_json: bool, **options: Unpack[ResumeOptions]
 ) -> None:
     """Go on with a run that was stopped. For a finished run, show its result again."""
     show_result(api.resume(folder, ignore=ignore, **options), as_json)

@@ -11,10 +11,12 @@ from bots.catalog import REVISION
 from bots.sources import decode_field, encode_field
 from matches.folders import version_1
 from matches.folders.fingerprints import Fingerprints
+from matches.planning.board_plan import BoardsPlan
 from matches.planning.plan import ExploitPlan, MatchPlan, RunPlan, SuitePlan, TournamentPlan
 
 FORMAT = "acpc-poker run"
 VERSION = 2
+BOARDS_VERSION = 3  # Only a run on boards has it, so that earlier releases still open the others.
 MANIFEST = "manifest.json"
 GAME_FILE = "game.game"
 
@@ -44,21 +46,24 @@ class Manifest(_FormatVersion, frozen=True, omit_defaults=True):
     tournament: TournamentPlan | None = None
     suite: SuitePlan | None = None
     exploit: ExploitPlan | None = None
+    boards: BoardsPlan | None = None
 
     @property
     def plan(self) -> RunPlan:
-        plan = self.match or self.tournament or self.suite or self.exploit
+        plan = self.match or self.tournament or self.suite or self.exploit or self.boards
         assert plan
         return plan
 
     def __post_init__(self) -> None:
-        if [self.match, self.tournament, self.suite, self.exploit].count(None) != 3:
-            raise AcpcError("it must hold one of match, tournament, suite and exploit")
+        if [self.match, self.tournament, self.suite, self.exploit, self.boards].count(None) != 4:
+            raise AcpcError("it must hold one of match, tournament, suite, exploit and boards")
 
 
 def manifest_for(
-    plan: MatchPlan | TournamentPlan | SuitePlan | ExploitPlan, origin: Origin
+    plan: MatchPlan | TournamentPlan | SuitePlan | ExploitPlan | BoardsPlan, origin: Origin
 ) -> Manifest:
+    if isinstance(plan, BoardsPlan):
+        return Manifest(FORMAT, BOARDS_VERSION, origin, boards=plan)
     if isinstance(plan, MatchPlan):
         return Manifest(FORMAT, VERSION, origin, match=plan)
     if isinstance(plan, SuitePlan):
@@ -82,10 +87,10 @@ def read_manifest(folder: Path) -> Manifest:
     if (version := read_json(path, _FormatVersion).version) == 1:
         upgraded = msgspec.json.encode(version_1.upgraded(read_json(path, dict[str, Any])))
         return _decode(path, upgraded, Manifest)
-    if version != VERSION:
+    if version not in (VERSION, BOARDS_VERSION):
         raise AcpcError(
             f"{path}: format version {version} needs a newer acpc-poker; "
-            f"this one reads up to version {VERSION}"
+            f"this one reads up to version {BOARDS_VERSION}"
         )
     return read_json(path, Manifest)
 

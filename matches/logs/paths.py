@@ -39,6 +39,11 @@ def log_files(paths: Sequence[str | Path]) -> list[LogFile]:
             name = "standard input" if str(path) == STANDARD_INPUT else str(path)
             files[path] = LogFile(path, name, True)
             continue
+        if path.is_dir() and has_manifest(path) and read_manifest(path).boards:
+            raise AcpcError(
+                f"{path} is a run with --boards, which plays no hands and has no logs. "
+                "`acpc resume` shows its result, and `acpc spot` draws the spots of an LBR run."
+            )
         named = LogFile(path, str(path), True)
         for file, status in _in_folder(path) if path.is_dir() else [(named, path.stat())]:
             file.size = status.st_size

@@ -26,6 +26,8 @@ from matches.planning.entrants import Bot, LbrSettings, with_names
 from matches.planning.plan import MatchSettings
 from matches.planning.user_code import in_worker
 
+_NO_BOT = "Name a BOT, or a --strategy for us to play."
+
 
 def lbr_and_bot(
     bot: Bot | None, strategy: Bot | None, settings: LbrSettings, with_aivat: bool
@@ -35,7 +37,7 @@ def lbr_and_bot(
     If only one of `bot` and `strategy` is given, it stands for both.
     """
     if not (known := strategy or bot):
-        raise AcpcError("Name a BOT, or a --strategy for us to play.")
+        raise AcpcError(_NO_BOT)
     if not settings.samples:
         if isinstance(known.source, CommandSource | OpenSource) and not strategy:
             raise AcpcError(_reveals_nothing(known.source))
@@ -46,6 +48,13 @@ def lbr_and_bot(
     if not settings.samples and (with_aivat or not needs_no_check):
         opponent = replace(opponent, strategy=known.source)
     return with_names([Bot("lbr", known.source, known.folder, lbr=settings), opponent])
+
+
+def measured_bot(bot: Bot | None, strategy: Bot | None) -> Bot:
+    """The one bot of an LBR run on boards, which goes by the name of `bot` if there is one."""
+    if not (named := bot or strategy):
+        raise AcpcError(_NO_BOT)
+    return with_names([replace(named, strategy=strategy.source if strategy else None)])[0]
 
 
 def _reveals_nothing(source: CommandSource | OpenSource) -> str:
@@ -94,12 +103,12 @@ def with_strategies(plan: MatchSettings) -> tuple[Bot, ...]:
 def _with_known_strategy(bot: Bot, game: Game, timeout_ms: int | None) -> Bot:
     if known := bot.strategy:
         in_worker(bot, known, lambda _: bool(make_strategy(known, game)), timeout_ms)
-    elif not bot.hides_strategy and _reveals(bot, game, timeout_ms):
+    elif not bot.hides_strategy and reveals(bot, game, timeout_ms):
         return replace(bot, strategy=bot.source)
     return bot
 
 
-def _reveals(bot: Bot, game: Game, timeout_ms: int | None) -> bool:
+def reveals(bot: Bot, game: Game, timeout_ms: int | None) -> bool:
     source = bot.source
     if isinstance(source, ClassSource) and source.python:
         return in_worker(bot, source, lambda _: reveals_strategy(source, game), timeout_ms)

@@ -18,9 +18,11 @@ from acpc.support.files import expand_user
 from acpc.support.yaml_files import Document
 from bots.class_arguments import Arguments
 from bots.loading.parsing import BotLike, parse_source, with_python
+from bots.recipes.stopping import parse_time
 from bots.sources import ClassSource, Source
+from matches.planning.board_options import parse_interval
 from matches.planning.entrants import Bot, check_name, from_argument, with_names
-from matches.planning.options import GAME_CHANGES, FileOptions, Options, check_range
+from matches.planning.options import GAME_CHANGES, BoardOptions, FileOptions, check_range
 from matches.planning.plan import MAX_MATCHES, Pairing
 
 VERSION = 1
@@ -45,6 +47,9 @@ class _Content(FileOptions, total=False):
     blinds: str | list[int]
     low_deck: bool
     out: str
+    boards: int
+    interval: float | str
+    time: str
     bots: Required[list[str | _BotEntry]]
     pairing: Pairing
     cap: int
@@ -54,7 +59,7 @@ class _Content(FileOptions, total=False):
 class MatchFile:
     path: Path | None  # None for a dictionary.
     bots: tuple[Bot, ...]
-    options: Options
+    options: BoardOptions
     pairing: Pairing | None
     cap: int | None
 
@@ -113,7 +118,15 @@ def _read(document: Document[_Content], path: Path | None, objects: Mapping[str,
     for key, value in content.items():
         with document.at(key):
             check_range(key, value, f"'{key}'")
-    options = cast(Options, {k: v for k, v in content.items() if k in Options.__annotations__})
+    options = cast(
+        BoardOptions, {k: v for k, v in content.items() if k in BoardOptions.__annotations__}
+    )
+    if "interval" in content:
+        with document.at("interval"):
+            parse_interval(content["interval"], "'interval'")
+    if "time" in content:
+        with document.at("time"):
+            parse_time(content["time"])
     if "out" in content:
         options["out"] = base / expand_user(content["out"])
     if "game" in content:

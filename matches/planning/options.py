@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any, TypedDict, TypeVar, cast
 
 from acpc import AcpcError
@@ -13,6 +14,7 @@ from acpc.support.synonyms import advice_on_key
 DEFAULT_HANDS = 10_000
 DEFAULT_MOST_HANDS = 1_000_000  # With `until_significant`.
 DEFAULT_BLOCK_SIZE = 3000  # The length of one match in the competition.
+DEFAULT_BLOCK_BOARDS = 50
 DEFAULT_START_TIMEOUT = 600_000  # Some bots take minutes to load.
 
 
@@ -46,7 +48,8 @@ class FileOptions(RunOptions, total=False):
         aivat: Whether to estimate the result with AIVAT too, which uses the bots' strategies to
             take out more of the luck. The default is False.
         block_size: The number of hands in a block. Each block starts its bots afresh, and is the
-            unit of parallel work and of resuming. The default is 3,000.
+            unit of parallel work and of resuming. The default is 3,000. With `boards`, it counts
+            boards, and the default is 50, or fewer if boards are slow.
         t_response: The longest time for one answer, in milliseconds. The default is 600,000.
         t_hand: The most time for one bot in one hand, in milliseconds. The default is 600,000.
         t_per_hand: The most time for one bot per hand, as a mean over a block, in milliseconds. The
@@ -96,6 +99,45 @@ class Options(FileOptions, GameOptions, total=False):
     out: str | os.PathLike[str]
 
 
+class BoardOptions(Options, total=False):
+    """The options of a match that may score all hands at once, with all of `Options`.
+
+    Attributes:
+        boards: In place of playing hands, score every pair of hands on this many sampled boards.
+            The result is exact if the game has no more distinct boards than that. Every bot must
+            reveal its strategy.
+        interval: With `boards`, stop once the half-width of the 95% interval is down to this many
+            mbb per hand.
+        time: With `boards`, stop after this long, such as "90s" or "10m".
+    """
+
+    boards: int
+    interval: float | str
+    time: str | timedelta
+
+
+class LbrOptions(BoardOptions, total=False):
+    """The options of LBR, with all of `BoardOptions`.
+
+    Attributes:
+        training_boards: With `boards`, the number of other boards from which LBR learns its early
+            rounds, if it learns. The default is `boards`, but at most 5,000 with `interval`.
+    """
+
+    training_boards: int
+
+
+class ResumeOptions(RunOptions, total=False):
+    """The options of going on with a run, with all of `RunOptions`.
+
+    Attributes:
+        time: For a run on boards, how long to go on, such as "10m". A run that its time limit has
+            stopped goes on only if this is given.
+    """
+
+    time: str | timedelta
+
+
 class ExploitOptions(GameOptions, total=False):
     """The options of an exact best response, with all of `GameOptions`.
 
@@ -118,6 +160,8 @@ RANGES = {
     "jobs": (1, 10_000),
     "retries": (0, 100),
     "hands": (1, 10**10),
+    "boards": (1, 10**9),
+    "training_boards": (1, 10**9),
     "seed": (0, 2**64 - 1),
     "block_size": (1, 100_000),  # A block's results are held in memory.
     "cap": (1, 10**12),

@@ -10,9 +10,11 @@ from rich.text import Text
 from acpc.support.console import plain, show, show_json, signed, table, wide_table
 from dealer.settings import Conduct
 from matches.folders.run_folder import FAILED
+from matches.reports.boards import boards_report
 from matches.reports.exploit import exploit_report
 from matches.reports.lbr import lbr_report, suite_report
 from matches.running.exploits import ExploitResult
+from matches.scoring.board_results import BoardsResult
 from matches.scoring.lbr_results import LbrResult
 from matches.scoring.rankings import Place, TournamentResult
 from matches.scoring.results import MatchResult
@@ -24,16 +26,19 @@ _log = logging.getLogger(__name__)
 Run = MatchResult | LbrResult | SuiteResult | TournamentResult
 
 
-def show_result(result: Run | ExploitResult, as_json: bool) -> None:
-    if not isinstance(result, ExploitResult):
+def show_result(result: Run | ExploitResult | BoardsResult, as_json: bool) -> None:
+    if isinstance(result, Run):
         _warn_of_faults(result)
     show_json(result) if as_json else show(*report(result))
 
 
-def report(result: Run | ExploitResult) -> Iterator[RenderableType]:
+def report(result: Run | ExploitResult | BoardsResult) -> Iterator[RenderableType]:
     """The lines and tables of a result, for a terminal or a notebook."""
     if isinstance(result, ExploitResult):
         yield from exploit_report(result)
+        return
+    if isinstance(result, BoardsResult):
+        yield from boards_report(result)
         return
     if isinstance(result, LbrResult):
         yield from lbr_report(result)

@@ -32,9 +32,14 @@ def origin_of(plan: RunPlan, options: Mapping[str, Any], stated: MatchFile | Non
 def check_unchanged(path: Path, manifest: Manifest, ignore: Sequence[Path]) -> None:
     """The manifest holds the game and the commands, so a file that is gone is no obstacle."""
     if objects := objects_in(manifest):
+        advice = (
+            "Start a new run."
+            if manifest.boards
+            else "`acpc log summary` reads its finished hands."
+        )
         raise AcpcError(
             f"{path} cannot be resumed: {objects} existed only in the Python process that began "
-            "it. `acpc log summary` reads its finished hands."
+            f"it. {advice}"
         )
     plan, origin, advice = manifest.plan, manifest.origin, "Put it back, or start a new run."
     copies = [run.path / GAME_FILE for run in runs_in(path, manifest)]

@@ -74,7 +74,7 @@ def _remedy(error: AcpcError | OSError) -> str | None:
 
 
 def _has_finished_work(path: Path) -> bool:
-    return any(any(path.glob(p)) for p in (f"block-*/{LOG}", f"*/block-*/{LOG}", "parts/*.npz"))
+    return any(any(path.glob(p)) for p in (f"block-*/{LOG}", f"*/block-*/{LOG}", "*/*.npz"))
 
 
 def _resume_command(path: Path, options: Mapping[str, object]) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from acpc import Game
 from acpc.support.notebooks import html_of
 from bots.lbr.options import ON_TREE
+from bots.lbr.range_settings import RangeSettings
 from matches.folders.manifest import Manifest
 from matches.folders.run_folder import runs_in
 from matches.planning.entrants import LbrSettings
@@ -82,6 +83,17 @@ def suite_for(game: Game, has_tree: bool, samples: int | None) -> tuple[LbrSetti
         LbrSettings.make(game, wide, late, first, "mirror", samples),
     ]
     return tuple(dict.fromkeys(settings))
+
+
+def board_suite_for(game: Game, has_tree: bool) -> tuple[RangeSettings, ...]:
+    """The same settings for a run on boards, and one that learns the rounds before the last."""
+    settings = [
+        RangeSettings.make(game, own.bets, own.rounds, own.lookahead, own.early)
+        for own in suite_for(game, has_tree, None)
+    ]
+    last = game.num_rounds
+    bets = "fcpa" if game.is_limit else f"fcpa;{last}=0.5,1,2,all-in"
+    return tuple(dict.fromkeys([*settings, RangeSettings.make(game, bets, None, last, "learn")]))
 
 
 def suite_result(path: Path, manifest: Manifest) -> SuiteResult:

@@ -96,6 +96,14 @@ def test_lbr_gives_the_local_result(cluster):
     assert (local["raw"], local["imaginary"]) == (remote["raw"], remote["imaginary"])
 
 
+@pytest.mark.slow
+def test_a_run_on_boards_takes_its_learned_values_along(cluster):
+    command = "lbr", "candid", "--game=leduc", "--boards=20", "--block-size=2", "--seed=1"
+    command += "--early=learn", "--lookahead=2"
+    local, remote = acpc_json(*command), acpc_json(*command, "--cluster", cluster[0])
+    assert remote == local | {"folder": remote["folder"]}
+
+
 def test_an_exact_best_response_gives_the_known_value(cluster):
     result = acpc_json("exploit", "random", "--game=leduc", "--cluster", cluster[0], "--out=r")
     assert result["chips"] == pytest.approx(2.373611, abs=5e-7)
