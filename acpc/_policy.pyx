@@ -4,6 +4,7 @@
 cimport cython
 from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
 
 from acpc._lines cimport describe_options
 from acpc._random cimport as_fraction, mix
@@ -72,6 +73,8 @@ cdef class Policy:
             column for column in range(self.columns) if not state.allows(self.actions[column])
         ]
         cdef bint all_legal = not illegal
+        if all_legal and are_distributions(self.table, self.rows, self.columns):
+            return 0
         for row in range(self.rows):
             values = self.table + row * self.columns
             total = least = 0
@@ -115,6 +118,32 @@ cdef class Policy:
         cdef double[::1] out = result
         self.fill_likelihood(action, &out[0])
         return result
+
+
+cdef bint are_distributions(const double* table, Py_ssize_t rows, Py_ssize_t columns) noexcept:
+    """A quick first look at every row. With a fixed width, the compiler unrolls it."""
+    if columns == 2:
+        return rows_add_up(table, rows, 2)
+    if columns == 3:
+        return rows_add_up(table, rows, 3)
+    if columns == 4:
+        return rows_add_up(table, rows, 4)
+    return False
+
+
+cdef inline bint rows_add_up(const double* table, Py_ssize_t rows, int columns) noexcept:
+    cdef uint64_t bits, signs = 0
+    cdef double total, tolerance = SUM_TOLERANCE
+    cdef Py_ssize_t row, column
+    for row in range(rows):
+        total = -1
+        for column in range(columns):
+            total += table[row * columns + column]
+            memcpy(&bits, &table[row * columns + column], sizeof(bits))
+            signs |= bits
+        if not fabs(total) <= tolerance:
+            return False
+    return not signs >> 63
 
 
 cdef object fault(strategy, State state, str problem):

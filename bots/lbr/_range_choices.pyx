@@ -30,9 +30,14 @@ def choose_by_check_down(DealtBoard board not None, list roots not None, opponen
         ranges += [reach for reach in staying if reach is not None] if len(actions) > 1 else []
         if len(ranges) >= RANGES_AT_ONCE or number == len(roots):
             check_down(board, ranges, 0)
-            for root, actions, staying in waiting:
-                board.choices[root.state.betting] = choice_at(board, root, actions, staying, opponent)
+            choose_all(board, waiting, opponent)
             waiting, ranges = [], []
+
+
+cdef int choose_all(DealtBoard board, list waiting, opponent) except -1:
+    for root, actions, staying in waiting:
+        board.choices[root.state.betting] = choice_at(board, root, actions, staying, opponent)
+    return 0
 
 
 cdef Vector stays(DealtBoard board, Root root, Action action, opponent):

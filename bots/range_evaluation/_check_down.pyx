@@ -61,7 +61,8 @@ cdef class Runouts:
             dealt = even_sample(unseen, due, most, sorted(board.cards))
         else:
             dealt = np.fromiter(itertools.combinations(unseen, due), (np.uint8, (due,)))
-        self.cards = np.hstack([np.tile(np.frombuffer(board.cards, np.uint8), (len(dealt), 1)), dealt])
+        known = np.frombuffer(board.cards, np.uint8)
+        self.cards = np.hstack([np.tile(known, (len(dealt), 1)), dealt])
         self.survival = choose(left - deck.hole_cards, due) / choose(left, due)
         self.first, self.keep_alive, self.scale = -1, [], blank(board.count)
         self.sums = <Sums*>allocate(self.keep_alive, sizeof(Sums))
@@ -148,7 +149,8 @@ cdef int to_lanes(list vectors, Lanes* by_hand, int blocks) except -1:
     cdef Lanes* rows[8]
     cdef int lane
     for lane in range(8):
-        sources[lane], rows[lane] = <Lanes*>(<Vector>vectors[lane % len(vectors)]).of, by_hand + lane
+        sources[lane] = <Lanes*>(<Vector>vectors[lane % len(vectors)]).of
+        rows[lane] = by_hand + lane
     transpose(sources, 1, rows, 8, blocks)
     return 0
 

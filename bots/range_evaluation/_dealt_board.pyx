@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from acpc._policy cimport Policy, query
-from bots._ranges cimport branches
+from bots._ranges cimport branches as parts_of
 from bots.range_evaluation._vectors cimport as_range, blank
 from bots.traversal._subtrees cimport order_hands
 from evaluator._lanes cimport Lanes
@@ -67,7 +67,7 @@ cdef class DealtBoard:
         if result is not None:
             return result
         cdef Policy policy = query(strategy, state)
-        result = [branch_of(self, policy, action) for action in branches(policy, state)]
+        result = [branch_of(self, policy, action) for action in parts_of(policy, state)]
         result = [branch for branch in result if branch is not None]
         if self.kept_bytes < self.most_bytes:
             self.answers[key] = result

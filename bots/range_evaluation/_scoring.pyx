@@ -19,7 +19,7 @@ from acpc._rules cimport MAX_ROUNDS, RAISES
 from acpc._state cimport Action, State, make_action
 from bots._ranges cimport after_action, with_board
 from bots.range_evaluation._dealt_board cimport Boards, Branch, Choice, DealtBoard, needs_cards
-from bots.range_evaluation._search cimport Root
+from bots.range_evaluation._search cimport Root, pot_of
 from bots.range_evaluation._vectors cimport Vector, inner, narrowed, ones
 from evaluator._bits cimport choose
 
@@ -201,7 +201,8 @@ cdef class Scoring:
             followed = sizes if self.boards.has_every_size else 1
             if followed > self.most_lines:
                 raise TooBigError
-            reach = narrowed(line.own if is_own else line.other, branch.chances, branch.share / followed)
+            reach = line.own if is_own else line.other
+            reach = narrowed(reach, branch.chances, branch.share / followed)
             for i in range(followed if reach is not None else 0):
                 after = line.copy()
                 if is_own:
@@ -223,7 +224,7 @@ cdef class Scoring:
         if line.state.hand.betting.actor < 0:
             return True
         cdef double threshold = self.thresholds[line.state.hand.betting.round]
-        cdef double pot = <double>line.state.hand.betting.spent[0] + line.state.hand.betting.spent[1]
+        cdef double pot = pot_of(line.state)
         cdef double importance = (
             line.weight * line.own.total * line.other.total / board.count ** 2 * max(pot, 1)
         )

@@ -11,3 +11,7 @@ cdef class Root:  # Where a search begins, or where it needs more cards and so b
     cdef readonly Vector own  # At a leaf: the hands that the response brings there, or None.
     cdef readonly Root origin  # The root that the caller gave, or None if this is it.
     cdef bint is_estimate  # Whether one size stood for many, or a leaf had a learned value.
+
+
+cdef inline double pot_of(State state) noexcept:
+    return <double>state.hand.betting.spent[0] + state.hand.betting.spent[1]

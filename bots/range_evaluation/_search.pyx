@@ -362,7 +362,9 @@ cdef class Search:
             ])
         for i in range(node.count):
             chances, action = taken[i], trees.actions[node.first + i]
-            if trees.nodes[node.first + i].kind in (FOLDED, SHOWDOWN) or (is_ours and chances is None):
+            if trees.nodes[node.first + i].kind in (FOLDED, SHOWDOWN):
+                continue
+            if is_ours and chances is None:
                 continue
             if (left := narrowed(own, chances, 1)) is not None:
                 self.keep_choices(board, trees, node.first + i, after_action(state, action), left)
@@ -399,10 +401,6 @@ def dealt(
         root.origin = leaf.origin if goes_on else None
         roots.append(root)
     return roots
-
-
-cdef inline double pot_of(State state) noexcept:
-    return <double>state.hand.betting.spent[0] + state.hand.betting.spent[1]
 
 
 cdef void* resized(void* memory, size_t size) except NULL:

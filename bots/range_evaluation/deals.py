@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abstractions._boards import BoardList
-from abstractions.cards import suits_of
+from abstractions.cards import Start, suits_of
 from acpc import Game, State
 
 HAND_NUMBERS = 3000  # Those of a competition match.
@@ -37,12 +36,7 @@ def sample_weight(game: Game, board_size: int) -> float:
 
 def count_boards(game: Game, use_symmetry: bool, most: float) -> tuple[int, int] | None:
     """The distinct first deals and the distinct complete boards, or None if those are too many."""
-    suits, cards, every = suits_of(game.deck), len(game.deck.cards), 1
+    start = Start(game, 0, b"", suits_of(game.deck).everything if use_symmetry else 1)
     groups = [size for size in game.board_cards if size]
-    symmetries = suits.everything if use_symmetry else 1
-    for size in groups:
-        every, cards = every * math.comb(cards, size), cards - size
-    if every > most * symmetries.bit_count():
-        return None
-    first, last = (len(BoardList(suits, b"", symmetries, own)) for own in (groups[:1], groups))
+    first, last = start.count(groups[:1]), start.count(groups)
     return (first, last) if last <= most else None

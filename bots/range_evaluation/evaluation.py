@@ -98,7 +98,7 @@ class RangeEvaluation:
         return Survey(None, 1, float(np.mean(seconds[1:] or seconds or [0])))
 
     def try_one_board(self) -> None:
-        """Go through one board, on which searches take one deal for all. It may raise TooBigError."""
+        """Play one board, on which searches take one deal for all. It may raise TooBigError."""
         boards = self._sampled_boards(is_pilot=True)
         scoring = self._scoring(boards, _THRESHOLD, self._most_lines)
         self._play(boards, scoring, sampled_deal(self._game, 0, _PILOT_NUMBER))
@@ -108,7 +108,7 @@ class RangeEvaluation:
         return self._player.ignores_suit_names and self._opponent.ignores_suit_names
 
     def _sampled_boards(self, is_pilot: bool = False) -> Boards:
-        """Only searches go through several boards there, and only the opponent is asked in those."""
+        """There, only searches go through several boards, and they ask only the opponent."""
         return Boards(self._game, self._opponent.ignores_suit_names, is_pilot=is_pilot)
 
     def _scoring(self, boards: Boards, threshold: float, most_lines: int) -> Scoring:
