@@ -6,7 +6,7 @@ from pathlib import Path
 from rich.console import Console
 
 from acpc.support.console import table
-from benchmarks import cards, dealer, estimators, lbr, logs, processes, solvers
+from benchmarks import cards, dealer, estimators, kept_searches, lbr, logs, processes, solvers
 from benchmarks.measuring import use_cores
 
 BENCHMARKS = {
@@ -28,6 +28,7 @@ BENCHMARKS = {
     "training": solvers.training,
     "cfr-br": solvers.cfr_br,
     "lookahead": estimators.lookahead,
+    "kept-searches": kept_searches.eight_cards,
     "aivat": estimators.aivat,
 }
 

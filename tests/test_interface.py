@@ -18,6 +18,7 @@ from acpc.support.name_clashes import PACKAGES
 from bots.catalog import BUILT_IN
 from bots.charts.chart import Chart
 from bots.recipes.keys import RecipeKeys
+from matches.analysis.lbr_hands import Explanation
 from matches.analysis.player_stats import Stats
 from matches.analysis.spot_views import SpotView
 from matches.analysis.verification import Verification
@@ -26,7 +27,7 @@ from matches.planning.match_files import _Content
 
 LIST = Path(__file__).with_name("stored") / "interface.txt"
 SUBCOMMANDS = {
-    "log": ["summary", "stats", "hands", "verify", "all-in", "plot", "export"],
+    "log": ["summary", "stats", "hands", "explain", "verify", "all-in", "plot", "export"],
     "strategy": ["info", "show", "import", "export", "serve"],
 }
 FOR_OUR_OWN_USE = {"Deck.parse", "Game.cards_dealt", "load_game(folder)", "State.history(start)"}
@@ -97,6 +98,7 @@ def options():
 def interface():
     printed = {
         "check": CheckResult,
+        "log explain": Explanation,
         "log stats": Stats,
         "log verify": Verification,
         "spot": SpotView,

@@ -75,6 +75,11 @@ def test_audits_of_version_2():
     assert "format version 3 needs a newer acpc-poker" in refusal("resume", "audits")
 
 
+def test_an_unfinished_response_within_a_menu():
+    shutil.copytree(STORED.with_name("version-2") / "menu", "menu")
+    assert resume("menu").chips == pytest.approx(60)  # As worked out in test_exploit.py.
+
+
 def test_an_unfinished_run():
     whole = hands_in("match")
     shutil.rmtree("match/block-001")

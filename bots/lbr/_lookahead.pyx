@@ -30,6 +30,7 @@ import numpy as np
 from acpc._state import hand_number_reads
 from bots.lbr.options import TIE_SHARE
 from evaluator import matchups
+from evaluator.equity_tables import showdowns
 
 cdef double TIE = TIE_SHARE
 cdef Py_ssize_t MOST_CHOICES = 1_000_000  # Of one search.
@@ -265,8 +266,12 @@ cdef class Lookahead:
     cdef bytes net_wins_on(self, bytes board):
         cdef bytes net_wins = self.net_wins_by_board.get(board)
         if net_wins is None:
-            net_wins = (2 * matchups(self.hole, board, self.root.game.deck) - 1).tobytes()
-            self.net_wins_by_board[board] = net_wins
+            deck = self.root.game.deck
+            if board:  # The cards of a state need no more checks.
+                equities = showdowns(deck).matchups(bytes(self.hole), board)
+            else:
+                equities = matchups(self.hole, (), deck)
+            net_wins = self.net_wins_by_board[board] = (2 * equities - 1).tobytes()
         return net_wins
 
     cdef State state_of(self, const Hand* hand):

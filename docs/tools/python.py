@@ -15,6 +15,7 @@ from bots.charts.chart import Chart
 from bots.files.info import StrategyInfo
 from docs.tools.docstrings import attributes, docstring, typed_dict_bases
 from docs.tools.markup import prose, table
+from matches.analysis.lbr_hands import Explanation
 from matches.analysis.player_stats import Stats
 from matches.analysis.spot_views import SpotView
 from matches.analysis.verification import Verification
@@ -35,6 +36,7 @@ RESULTS: dict[str, Any] = {
     "acpc log export --format jsonl": matches.read_hands,
     "acpc log stats": Stats,
     "acpc log verify": Verification,
+    "acpc log explain": Explanation,
     "acpc check": CheckResult,
     "acpc equity": EquityResult,
     "acpc train": bots.train,

@@ -13,7 +13,7 @@ import click
 
 from acpc import AcpcError, load_game
 from acpc.game_files import BUILT_IN_GAMES
-from acpc.support.arguments import Whole, json_switch, option, switch, together
+from acpc.support.arguments import Whole, argument, json_switch, option, switch, together
 from acpc.support.console import show, show_json, width
 from acpc.support.outputs import force_switch, out_option, output
 from matches.analysis import export as formats
@@ -152,6 +152,29 @@ def hands(paths: Paths, full: bool, as_json: bool, **given: Any) -> None:
         show(*hand_list(found, query.players), "")
     hint = " Pass --line N to see one in full." * (len(found) > 1 and not full)
     show(f"Showing {len(found):,} of {count(total, 'matching hand')}.{hint}")
+
+
+@log.command(short_help="Show what LBR believed in a hand, and how it valued each action.")
+@argument("path", "PATH", "A run folder of `acpc lbr`, or one of its logs.")
+@option("--hand number", "N", "Explain the hand with this number.", Whole(0), required=True)
+@option(
+    "--ignore",
+    "FILE",
+    "Go on although this file in the bot's command has changed, because the bot itself writes it.",
+    multiple=True,
+)
+@json_switch
+def explain(path: str, number: int, ignore: Sequence[str], as_json: bool) -> None:
+    """Show the range that LBR believed at each decision of a hand, and each action's value.
+
+    LBR is local best response. It is rebuilt with the settings of its run, so the bot's strategy
+    is loaded again, and its files must be unchanged.
+    """
+    from matches.analysis.lbr_hands import explain_hand, find_hand  # Their imports are slow.
+    from matches.reports.lbr_hands import explanation_report
+
+    result = explain_hand(hand := find_hand(path, number), ignore)
+    show_json(result) if as_json else show(*explanation_report(result, hand))
 
 
 def _explain(line: str, options: LogOptions) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from acpc.support.console import plain, signed, table
+from matches.planning.entrants import LbrSettings
 from matches.scoring.bounds import ESTIMATOR_NAMES, rounded_down
 from matches.scoring.lbr_results import LbrResult
 from matches.scoring.suites import SuiteResult
@@ -20,7 +21,7 @@ _WINS = "mbb/hand", "95% interval"
 def lbr_report(result: LbrResult) -> Iterator[RenderableType]:
     rates = {name: getattr(result, key) for key, name in ESTIMATOR_NAMES.items()}
     rows = [(name, signed(rate.mbb), interval(rate.ci95)) for name, rate in rates.items() if rate]
-    yield plain(f"LBR against {result.bot}: bets {result.bets}, {_rounds(result)}", "bold")
+    yield plain(f"LBR against {result.bot}: bets {result.bets}, {describe_play(result)}", "bold")
     yield f"{result.game}: {count(result.hands, 'duplicate hand')}, seed {result.seed}"
     yield from ("", table(["Estimator", "LBR wins, mbb/hand", "95% interval"], rows), "")
     yield from _verdict(result, result.raw.mbb - (result.raw.ci95 or 0))
@@ -32,7 +33,7 @@ def suite_report(result: SuiteResult) -> Iterator[RenderableType]:
     best = result.settings[result.best_index]
     rows = [
         (
-            f"{own.bets}, {_rounds(own)}", _SHORT_NAMES[own.estimator], signed(own.mbb, 0),
+            f"{own.bets}, {describe_play(own)}", _SHORT_NAMES[own.estimator], signed(own.mbb, 0),
             interval(own.ci95, 0), "n/a" if bound is None else rounded_down(bound),
         )
         for own, bound in zip(result.settings, result.bounds, strict=True)
@@ -43,11 +44,11 @@ def suite_report(result: SuiteResult) -> Iterator[RenderableType]:
     yield f"The intervals are not widened. The bounds are, for picking the best of {len(rows)}."
     yield from ("", *_verdict(result, result.raw_bound or 0))
     if _has_leak(result):
-        yield from ("", f"The best setting: bets {best.bets}, {_rounds(best)}.")
+        yield from ("", f"The best setting: bets {best.bets}, {describe_play(best)}.")
         yield from _leaks(best)
 
 
-def _rounds(result: LbrResult) -> str:
+def describe_play(result: LbrResult | LbrSettings) -> str:
     parts = ["mirror"] * (result.early == "mirror")
     parts += [f"rounds {result.rounds}"] * (result.rounds != "none")
     parts += [f"lookahead from {result.lookahead}"] * bool(result.lookahead)
@@ -99,3 +100,5 @@ def _leaks(result: LbrResult) -> Iterator[RenderableType]:
         yield from ("", "Hands to look at:")
         for line in winning[:_HANDS_SHOWN]:
             yield f"  acpc log hands {as_argument(line.log)} --hand {line.hand}"
+        yield "To see what LBR believed in a hand, and how it valued each action:"
+        yield f"  acpc log explain {as_argument(winning[0].log)} --hand {winning[0].hand}"

@@ -1,5 +1,7 @@
 import itertools
+import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 
 import pyspiel
@@ -17,13 +19,13 @@ from tests.bots.test_lbr import Erratic
 from tests.support.games import all_deals, dealt, exact_value
 
 
-def best_response(strategy, game):
-    tree = PublicTreeBestResponse(strategy, game)
+def best_response(strategy, game, bets=None):
+    tree = PublicTreeBestResponse(strategy, game, bets)
     parts = [tree.part(start, 2, lambda _: None) for start in (0, 1)]
     return tree.chips_by_position(sum(parts))
 
 
-def plain_best_response(strategy, game, position):
+def plain_best_response(strategy, game, position, pots_by_round=None):
     """Over every deal, with the responder choosing once for all that look alike to it."""
 
     def value(worlds):
@@ -33,6 +35,9 @@ def plain_best_response(strategy, game, position):
         low, high = first.raise_range or (1, 0)
         actions = [CALL, *[FOLD] * first.can_fold, *(Action("r", n) for n in range(low, high + 1))]
         if first.actor == position:
+            if pots_by_round:
+                actions = {CALL, *[FOLD] * first.can_fold}
+                actions |= set(map(first.pot_raise, pots_by_round[first.round]))
             return max(
                 split([(s.apply(action), chance) for s, chance in worlds]) for action in actions
             )
@@ -88,6 +93,37 @@ def test_it_agrees_with_the_plain_version(game, name):
     strategy = Erratic() if name == "erratic" else load_bot(name)
     expected = [plain_best_response(strategy, game, position) for position in (0, 1)]
     assert best_response(strategy, game) == pytest.approx(expected, abs=1e-10)
+
+
+@settings(max_examples=10)
+@given(
+    small_games(), st.integers(0, 6), st.sampled_from(["erratic", "random", "candid"]), st.data()
+)
+def test_within_a_menu_it_agrees_with_the_plain_version(game, more_chips, name, data):
+    if not game.is_limit:
+        game = replace(game, stacks=tuple(stack + more_chips for stack in game.stacks))
+    strategy = Erratic() if name == "erratic" else load_bot(name)
+    sizes = st.lists(st.sampled_from([0.5, 1, math.inf]), max_size=2)
+    pots = [data.draw(sizes) for _ in range(game.num_rounds)]
+    bets = ";".join(f"{n}={','.join(map(str, own)) or 'fc'}" for n, own in enumerate(pots, 1))
+    expected = [plain_best_response(strategy, game, position, pots) for position in (0, 1)]
+    assert best_response(strategy, game, bets) == pytest.approx(expected, abs=1e-10)
+
+
+def test_the_bot_keeps_every_size_of_its_runs():
+    game = Game(blinds=(1, 1), stacks=(9, 9), board_cards=(0,), suits=1, ranks=3, hole_cards=1)
+    expected = [plain_best_response(Erratic(), game, position, [[1]]) for position in (0, 1)]
+    assert best_response(Erratic(), game, "pot") == pytest.approx(expected, abs=1e-10)
+    assert sum(expected) < sum(best_response(Erratic(), game))
+
+
+def test_deep_stacks_are_no_obstacle_to_a_menu():
+    """By hand: the king bets all and wins it, the jack checks and loses 1, and the queen ties."""
+    stack = 10**9
+    game = Game(
+        blinds=(1, 1), stacks=(stack,) * 2, board_cards=(0,), suits=1, ranks=3, hole_cards=1
+    )
+    assert best_response(load_bot("call"), game, "fcpa") == pytest.approx([(stack - 1) / 3] * 2)
 
 
 @pytest.mark.parametrize(("game", "expected"), [("kuhn", 0.458333), ("leduc", 2.373611)])
