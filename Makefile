@@ -44,8 +44,6 @@ demo: build
 	    --seed 1 --out $(DEMO)/lbr \
 	    "$$("$(BIN)/acpc" log summary --json $(DEMO)/match | "$(BIN)/python" -c \
 	        "import json, sys; print(json.load(sys.stdin)['players'][0]['name'])")"
-	@echo
-	@"$(BIN)/acpc" spot $(DEMO)/lbr
 
 test: build .venv/with-test
 	"$(BIN)/python" -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
