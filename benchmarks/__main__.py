@@ -6,7 +6,17 @@ from pathlib import Path
 from rich.console import Console
 
 from acpc.support.console import table
-from benchmarks import cards, dealer, estimators, kept_searches, lbr, logs, processes, solvers
+from benchmarks import (
+    boards,
+    cards,
+    dealer,
+    estimators,
+    kept_searches,
+    lbr,
+    logs,
+    processes,
+    solvers,
+)
 from benchmarks.measuring import use_cores
 
 BENCHMARKS = {
@@ -29,6 +39,8 @@ BENCHMARKS = {
     "cfr-br": solvers.cfr_br,
     "lookahead": estimators.lookahead,
     "kept-searches": kept_searches.eight_cards,
+    "boards": boards.sooner,
+    "best-bound": boards.best_bound,
     "aivat": estimators.aivat,
 }
 
