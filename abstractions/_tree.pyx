@@ -103,6 +103,29 @@ cdef class RaisesFromSizes(RaiseChooser):
 
 
 @cython.final
+cdef class WithFirstRaise(RaiseChooser):
+    """Those of another chooser, and one more at the tree's first decision: a bet that was made."""
+
+    cdef RaiseChooser others
+    cdef int32_t total
+
+    def __cinit__(self, RaiseChooser others not None, int32_t total):
+        self.others, self.total = others, total
+
+    cdef int choose(self, Tree tree, const Betting* betting, int32_t* totals) except -1:
+        self.others.settled = self.settled
+        cdef int place, count = self.others.choose(tree, betting, totals)
+        if tree.size > 1 or self.total in [totals[place] for place in range(count)]:
+            return count
+        place = count = min(count, MAX_RAISE_SIZES - 1)
+        while place and totals[place - 1] > self.total:
+            totals[place] = totals[place - 1]
+            place -= 1
+        totals[place] = self.total
+        return count + 1
+
+
+@cython.final
 cdef class RaisesFromListing(RaiseChooser):
     """Reads back what `Tree.listing` wrote."""
 
@@ -257,6 +280,23 @@ cdef class Tree:
             kind = FOLDS if action < node.call else CALLS if action == node.call else RAISES
             result.append((make_action(kind, self.nodes[number].spent[node.actor]), number))
         return node.slot, result
+
+    def leaves(self):
+        """For each subtree of the second round that the tree has, a row of three.
+
+        They are the chance node before it, the chips at stake there, and whether anybody can act.
+        """
+        cdef const Node* node
+        cdef int32_t number
+        rows = []
+        for number in range(self.size):
+            node = &self.nodes[number]
+            if node.round_number > self.nodes[0].round_number:
+                break
+            if node.kind == CHANCE:
+                can_act = self.nodes[node.first].kind == DECISION
+                rows.append((number, min(node.spent[0], node.spent[1]), can_act))
+        return np.array(rows, np.int64).reshape(-1, 3)
 
     def decisions(self, int round):
         """A row for each decision of a round: its first slot, its actions, and its actor."""

@@ -14,6 +14,7 @@ which gives the same strategies as applying it at once.
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abstractions.abstract_game import AbstractGame
 from bots.cfr.solver import Solver
@@ -54,11 +55,16 @@ class CfrSolver(Solver):
 
     def iterate(self, first: int, count: int) -> None:
         for iteration in range(first, first + count):
-            rule = self._rule(iteration)
             for traverser in 0, 1:
-                self._parallel.traverse("update", traverser, rule, 2 * iteration + traverser)
-                for round_ in self._bucketed:
-                    self._apply_updates(round_, traverser, rule)
+                self.update(traverser, iteration)
+
+    def update(self, traverser: int, iteration: int) -> NDArray[np.float64]:
+        """Half an iteration. It gives the traverser's counterfactual values at the root."""
+        rule = self._rule(iteration)
+        cf_values = self._parallel.traverse("update", traverser, rule, 2 * iteration + traverser)
+        for round_ in self._bucketed:
+            self._apply_updates(round_, traverser, rule)
+        return cf_values
 
     def _apply_updates(self, round_: int, traverser: int, rule: UpdateRule) -> None:
         regrets, strategy_sums = self.regrets[round_], self.strategy_sums[round_]

@@ -49,7 +49,7 @@ class Solver(ABC):
             sums = np.zeros_like(sums) if current else sums
             result.append(np.zeros(sums.shape, np.uint8 if as_bytes else np.float32))
             for index in chunks(self.game.tree, round_, sums.shape[1]):
-                strategy = _strategy(_floats(sums[index]), _floats(regrets[index]))
+                strategy = average_strategy(_floats(sums[index]), _floats(regrets[index]))
                 if self._needs_regrets and strategy.shape[1] > 1:
                     strategy *= regrets[index].any(axis=1, keepdims=True)
                 result[-1][index] = in_bytes(strategy) if as_bytes else strategy
@@ -60,8 +60,10 @@ def _floats(cells: NDArray[Any]) -> NDArray[np.float32]:
     return (cells.astype(np.uint32) << 16).view(np.float32) if cells.itemsize == 2 else cells
 
 
-def _strategy(sums: NDArray[np.float32], regrets: NDArray[np.float32]) -> NDArray[np.float32]:
-    """All three are [decision, action, row]."""
+def average_strategy(
+    sums: NDArray[np.float32], regrets: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """Where the sums are zero, the current strategy. All three are [decision, action, row]."""
     if sums.shape[1] == 1:
         return np.ones_like(sums)
     if not (is_reached := sums.any(axis=1, keepdims=True)).all():

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int32_t, uint8_t
 
 from bots.range_evaluation._vectors cimport Vector, blank
 from bots.traversal._traversal cimport allocate
@@ -126,6 +126,26 @@ cdef int check_down(DealtBoard board, list ranges, int most_runouts) except -1:
         for start in range(0, len(ranges), 8):
             (<Runouts>board.runouts).evaluate(board, ranges[start:start + 8])
     return 0
+
+
+def check_down_values(DealtBoard board not None, const float[:, ::1] ranges not None):
+    """[range, hand]: the net wins over all runouts. Both arrays are in the deck's order."""
+    cdef const int32_t* hands = &board.rounds[0].deck_index[0]
+    cdef list vectors = [blank(board.count) for _ in range(ranges.shape[0])]
+    cdef Vector reach
+    cdef Py_ssize_t row, i
+    if ranges.shape[1] != board.deck.num_hands:
+        raise ValueError("need a weight for each hand")
+    for row, reach in enumerate(vectors):
+        for i in range(board.count):
+            reach.of[i] = ranges[row, hands[i]]
+    check_down(board, vectors, 0)
+    result = np.zeros((ranges.shape[0], ranges.shape[1]), np.float32)
+    cdef float[:, ::1] out = result
+    for row, reach in enumerate(vectors):
+        for i in range(board.count):
+            out[row, hands[i]] = reach.net_wins.of[i]
+    return result
 
 
 cdef void add_runouts "add_runouts"(void* argument) noexcept nogil:

@@ -2,7 +2,7 @@
 # its steps, for kernels that choose their own boards, as the sampling solvers do.
 
 from cpython.ref cimport PyObject
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from abstractions._boards cimport Board, DealIterator, Suits
 from abstractions._tree cimport ROUND_NUMBERS, Tree
@@ -24,6 +24,7 @@ cdef class Traversal:
     cdef Tree tree
     cdef Suits suits
     cdef Board root
+    cdef int32_t root_node  # The tree's first, unless the root has been moved.
     cdef Context context
     cdef int first_round, last_round  # Round numbers, as in the tree, which also index these two.
     cdef RoundState rounds[ROUND_NUMBERS]

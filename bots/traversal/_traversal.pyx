@@ -13,6 +13,7 @@ from libc.string cimport memcmp, memcpy, memset
 
 from abstractions._boards cimport next_deal
 from abstractions._buckets cimport Buckets
+from abstractions._tree cimport CHANCE
 from acpc._random cimport draw_below, mix
 from bots.traversal._subtrees cimport (
     BATCH_NODES, BEST_RESPONSE, EVALUATE, SPARE_VECTORS, UPDATE, NodeVectors, UpdateRule,
@@ -183,6 +184,53 @@ cdef class Traversal:
             self.cf_values[self.first_round + 1][:] = next_cf_values
         self.run(False, -1, 1, True)
         return self.cf_values[self.first_round][0]
+
+    def reach_at_leaves(self):
+        """[subtree, hand]: the opponent's reach probabilities where the next round begins.
+
+        With `back_up`, this makes a depth-limited traversal, which deals no cards. Its root must
+        have no suit symmetries.
+        """
+        if self.first_round == self.last_round or self.root.symmetries != 1:
+            raise ValueError("need a next round, and a root without symmetries")
+        self.run(True, -1, 1, False)
+        cdef RoundState* after = &self.rounds[self.first_round + 1]
+        cdef int32_t subtree, hands = self.context.num_hands
+        reach = np.zeros((after.num_subtrees, hands), np.float32)
+        cdef float[:, ::1] out = reach
+        for subtree in range(after.num_subtrees):
+            if after.is_reached[subtree]:
+                memcpy(&out[subtree, 0], after.reach + <size_t>subtree * hands, 4 * hands)
+        return reach
+
+    def back_up(self, leaf_values):
+        """What `traverse` gives, from [subtree, hand] at the leaves of `reach_at_leaves`."""
+        self.cf_values[self.first_round + 1][:] = leaf_values
+        self.run(False, -1, 1, True)
+        return self.cf_values[self.first_round][0]
+
+    def move_root(self, int32_t node, bytes cards not None):
+        """From now on, begin at a later node, on its board. The ranges are then those at the node.
+
+        If the cards go beyond a chance node's, the root is the node after it.
+        """
+        cdef int round_number
+        if not 0 <= node < self.tree.size or self.root_node:
+            raise ValueError("need a node of the tree, and a root that has not been moved")
+        while self.tree.nodes[node].kind == CHANCE and (
+            len(cards) >= self.board_size(self.tree.nodes[node].round_number + 1)
+        ):
+            node = self.tree.nodes[node].first
+        cdef int first = self.tree.nodes[node].round_number
+        if len(cards) != self.board_size(first) or cards[:self.root.size] != (
+            self.root.cards[:self.root.size]
+        ):
+            raise ValueError("the cards do not fit the node")
+        for round_number in range(self.first_round, first + 1):
+            self.root = self.suits.make_board(cards[:self.board_size(round_number)], 1)
+            self.set_board(round_number, &self.root)
+        self.root_node, self.first_round = node, first
+        self.rounds[first].roots, self.rounds[first].num_subtrees = &self.root_node, 1
 
     def probe(self, int64_t first, int max_boards):
         """For timing: traverse one next board, and `max_boards` of each later deal but the last.

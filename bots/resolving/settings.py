@@ -1,0 +1,40 @@
+"""How a resolver searches."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from abstractions.bet_sizes import Size
+from bots.resolving.leaves import Leaves
+
+
+class RoundBetting(NamedTuple):
+    bets: tuple[Size, ...]
+    raises: tuple[Size, ...]
+    cap: int  # The most bets and raises, counted from where the solve begins.
+
+
+@dataclass(frozen=True)
+class RoundSearch:
+    """The solves that begin in one round."""
+
+    betting: RoundBetting  # In that round.
+    later_betting: RoundBetting  # In the rounds after it.
+    leaves: Leaves  # The last round has none, and ignores them.
+    iterations: int
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    rounds: tuple[RoundSearch | None, ...]  # The first ones may be None, for the blueprint's.
+    # Whether solves go through the gadget. If not, they trust their estimate of the opponent's range.
+    is_safe: bool = True
+    # Where the search takes over from the blueprint, no earlier solve gives the opponent's values.
+    # They can be those of a best response to the blueprint, or that one solve can be unsafe.
+    first_solve: Literal["blueprint", "unsafe"] = "unsafe"
+    uniform_share: float = 0.1  # Of the estimate of the opponent's range.
+    estimate_share: float = 0  # Of the opponent's range in the gadget: the part that cannot leave.
+    algorithm: str = "dcfr"
+
+    @property
+    def first_round(self) -> int:
+        return self.rounds.count(None)
