@@ -1,0 +1,1 @@
+"""Value networks in play."""
