@@ -63,7 +63,8 @@ cdef class LastRoundModel:
             self.work.regrets = <Lanes*>&regrets[0, 0]
             self.work.strategy_sums = <Lanes*>&strategy_sums[0, 0]
         self.work.steps = <Step*>allocate(self.keep_alive, tree.largest_subtree * sizeof(Step))
-        self.vectors = <Lanes*>allocate(self.keep_alive, 4 * tree.largest_subtree * regrets.shape[1])
+        cdef size_t vector_bytes = regrets.shape[1] * sizeof(float)
+        self.vectors = <Lanes*>allocate(self.keep_alive, tree.largest_subtree * vector_bytes)
 
     def update(self, int traverser, rule, subtrees, float[:, :, ::1] vectors not None):
         """Turn the opponent's reach at these subtrees into the traverser's counterfactual values.

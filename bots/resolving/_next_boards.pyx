@@ -36,7 +36,7 @@ cdef struct Move:
 cdef class NextBoards(Buckets):
     """`boards` is [board, card], and `bucket_of` is [board, hand], with values below `buckets`.
 
-    As `Buckets`, its rows are those of the layout, so a traversal can play from tables that have it.
+    As `Buckets`, its rows are those of the layout, so a traversal can play from such tables.
     """
 
     def __cinit__(self, deck, boards, bucket_of, int buckets):
@@ -83,7 +83,7 @@ cdef class NextBoards(Buckets):
         return result.reshape(count, self.buckets, self.width)
 
     def to_hands(self, values not None):
-        """[range, hand]: the sum over the boards that a hand allows, from [range, bucket, board]."""
+        """[range, hand]: the sum over each hand's boards, from [range, bucket, board]."""
         cdef const float[:, ::1] rows = values.reshape(len(values), self.size)
         cdef Py_ssize_t first, count = rows.shape[0]
         result = np.empty((count, self.row_of.shape[0]), np.float32)
@@ -106,8 +106,8 @@ cdef class NextBoards(Buckets):
         for first in range(0, ranges.shape[0], 8):
             memset(self.padded, 0, 32 * HANDS_ROOM)
             for lane in range(8):
-                folds.reach[lane] = folds.cf_values[lane] = <Lanes*>(self.padded + lane * HANDS_ROOM)
-                folds.stakes[lane] = 1
+                folds.cf_values[lane] = <Lanes*>(self.padded + lane * HANDS_ROOM)
+                folds.reach[lane], folds.stakes[lane] = folds.cf_values[lane], 1
                 if first + lane < ranges.shape[0]:
                     memcpy(folds.cf_values[lane], &ranges[first + lane, 0], 4 * hands)
             evaluate_terminals(&folds)

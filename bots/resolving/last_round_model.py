@@ -64,7 +64,7 @@ class _ModelSolver(DepthLimitedSolver):
     def leaf_values(
         self, traverser: int, reach: NDArray[np.float32], rule: UpdateRule
     ) -> NDArray[np.floating]:
-        values, is_reached = np.zeros_like(reach), reach.any(axis=1)
+        values, is_reached = np.zeros_like(reach), reach.max(axis=1) > 0
         if len(self._all_in):
             all_in = check_down_values(self._board, reach[self._all_in])
             values[self._all_in] = all_in * self._all_in_stakes

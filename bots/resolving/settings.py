@@ -26,7 +26,7 @@ class RoundSearch:
 @dataclass(frozen=True)
 class SearchSettings:
     rounds: tuple[RoundSearch | None, ...]  # The first ones may be None, for the blueprint's.
-    # Whether solves go through the gadget. If not, they trust their estimate of the opponent's range.
+    # Whether solves go through the gadget, or trust their estimate of the opponent's range.
     is_safe: bool = True
     # Where the search takes over from the blueprint, no earlier solve gives the opponent's values.
     # They can be those of a best response to the blueprint, or that one solve can be unsafe.

@@ -1,4 +1,4 @@
-"""One solve: unsafely from two ranges, or through the gadget from a range and the opponent's values.
+"""One solve: unsafe, from two ranges, or by the gadget, from a range and the opponent's values.
 
 The gadget is from Burch, Johanson and Bowling, "Solving Imperfect Information Games Using
 Decomposition". Each hand of the opponent chooses between entering the subgame and taking the value
