@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from acpc.support.processes import ACPC_COMMAND
 from benchmarks.measuring import Options, Row, seconds_and_megabytes
 from bots.catalog import BUILT_IN
-from bots.shipped import FILES
+from bots.shipped import FILES, SEARCH_GAMES
 
 
 def memory(_: Options) -> Iterator[Row]:
@@ -32,7 +32,7 @@ def _seconds_to_connect(bot: str) -> float:
         listener.settimeout(30)
         command = [*ACPC_COMMAND, "bot", bot, *map(str, listener.getsockname())]
         start = time.perf_counter()
-        command += ["--game", next(iter(FILES.get(bot, ["hunl"])))]
+        command += ["--game", next(iter(FILES.get(bot, [SEARCH_GAMES.get(bot, "hunl")])))]
         with subprocess.Popen(command, stderr=subprocess.DEVNULL), listener.accept()[0] as seat:
             seat.recv(100)
             return time.perf_counter() - start

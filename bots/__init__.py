@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING
 
 from bots.lbr.player import LocalBestResponse
 from bots.loading.players import load_bot
+from bots.loading.with_search import with_search
 
 if TYPE_CHECKING:
     from bots.training.api import train
 
-__all__ = ["LocalBestResponse", "load_bot", "train"]
+__all__ = ["LocalBestResponse", "load_bot", "train", "with_search"]
 
 
 def __getattr__(name: str) -> object:

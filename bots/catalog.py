@@ -18,7 +18,7 @@ REVISION = 1
 @dataclass(frozen=True)
 class BuiltIn:
     summary: str
-    make: Callable[[], Player] | None  # None for one that plays from a shipped file.
+    make: Callable[[], Player] | None  # None for one that plays from a shipped file or recipe.
     uses_equities: bool = False
     reveals: bool = True  # Whether it is a `Strategy`.
 
@@ -47,6 +47,8 @@ BUILT_IN = {
     "psopti0": BuiltIn("Calls before the flop, then plays one solved model. Plays hulh.", None),
     "psopti1": BuiltIn("A one-round preflop model, and four by pot size. Plays hulh.", None),
     "psopti2": BuiltIn("A three-round preflop model that feeds seven. Plays hulh.", None),
+    "resolver": BuiltIn("Starts as cfr, then solves each spot that it meets. Plays hunl.", None),
+    "deepstack-leduc": BuiltIn("Solves each spot, with a value network. Plays leduc-nl.", None),
 }
 
 

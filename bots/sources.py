@@ -58,6 +58,18 @@ class ClassSource(_Source, frozen=True, tag="class"):
     python: str | None = None  # Another environment's interpreter, to run it in.
 
 
+class SearchSource(_Source, frozen=True, tag="search"):
+    """A search recipe, with what it names."""
+
+    file: Path
+    blueprint: "Source | None" = None
+    networks: tuple[Path, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.file.stem
+
+
 class InMemory:
     """An object of the process that began a run. It is not stored, so a manifest gives None."""
 
@@ -135,6 +147,7 @@ Source = (
     BuiltInSource
     | FileSource
     | ClassSource
+    | SearchSource
     | ObjectSource
     | CommandSource
     | QuerySource
@@ -148,9 +161,16 @@ def as_query(source: CommandSource) -> QuerySource:
     return QuerySource(source, text=f"query:{source}")
 
 
+def innermost(source: Source) -> Source:
+    """The blueprint under any search recipes, or else the source itself."""
+    while isinstance(source, SearchSource) and source.blueprint:
+        source = source.blueprint
+    return source
+
+
 def is_ours(source: Source | None) -> bool:
     """Whether it is played by our code alone."""
-    return isinstance(source, BuiltInSource | FileSource)
+    return isinstance(source and innermost(source), BuiltInSource | FileSource | SearchSource)
 
 
 def encode_field(value: object) -> str:

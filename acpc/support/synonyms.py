@@ -5,6 +5,8 @@ from collections.abc import Collection
 
 from acpc.support.errors import bare_word, did_you_mean
 
+_SEARCH_KEYS = "blueprint search_from later_betting leaves solving first_solve"
+
 # Each of our options or YAML keys, and words for it that are no slip of the keys. A command gets
 # those of its own.
 _SYNONYMS = {
@@ -39,6 +41,12 @@ _SYNONYMS = {
 _MISPLACED = {
     "algorithm": ("bots hands pairing", " `acpc match` and `acpc tournament` read match files."),
     "pairing": ("algorithm iterations subgame cards target", " `acpc train` reads recipes."),
+    "recall": (_SEARCH_KEYS, " A search recipe needs no training: its path is itself a BOT."),
+    "bots": (_SEARCH_KEYS, " A search recipe is one bot: name it beside another."),
+    "blueprint": (
+        "subgame cards recall trunk buckets precision time target translation probabilities",
+        " A recipe for training is no bot: `acpc train` makes a strategy file from it.",
+    ),
     "--iterations": ("--game", " The recipe names it, as in 'game: leduc'."),
 }
 _BOT_OPTIONS = "players player bots bot opponent opponents agent agents vs against p1 p2"

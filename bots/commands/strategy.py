@@ -2,10 +2,12 @@
 
 import contextlib
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 import click
+from rich.console import RenderableType
 
 from acpc import AcpcError
 from acpc.commands.options import game_option, strategy_argument
@@ -22,8 +24,8 @@ from bots.commands.arguments import bot_and_start
 from bots.commands.serve import serve
 from bots.files.info import info_of
 from bots.files.reports import render
-from bots.loading.parsing import parse_source
-from bots.loading.players import make_strategy, plays_from_file
+from bots.loading.parsing import is_recipe, parse_source
+from bots.loading.players import make_strategy, plays_from_file, recipe_of
 from bots.loading.strategy_files import open_file
 from bots.sources import BuiltInSource, FileSource
 from evaluator.cards import format_cards
@@ -57,24 +59,42 @@ def show_chart(
 
 
 @click.command
-@argument("source", "FILE", "The strategy file to describe, or the name of a trained built-in bot.")
+@argument("source", "FILE", "The strategy file or search recipe, or a built-in bot that has one.")
 @game_option
-@switch("--recipe", "Print only the recipe that the strategy was trained by.")
+@switch("--recipe", "Print only the recipe that the strategy was trained by, or searches by.")
 @json_switch
 def info(source: str, game: GameSource | None, recipe: bool, as_json: bool) -> None:
-    """Check a strategy file, and describe it."""
-    bot = parse_source(source) if not Path(source).is_file() else FileSource(Path(source))
+    """Check a strategy file or a search recipe, and describe it."""
+    is_file = Path(source).is_file() and not is_recipe(Path(source))
+    bot = FileSource(Path(source)) if is_file else parse_source(source)
+    if recipe_file := recipe_of(bot):
+        from bots.commands.search_info import render_search, search_info
+        from bots.recipes.search import read_search
+
+        search = read_search(recipe_file)
+        with contextlib.redirect_stdout(sys.stderr):
+            make_strategy(bot, game_or_default(game or None, lambda: search.game))
+        facts = search_info(search)
+        _print_info(facts, facts.recipe if recipe else None, render_search(facts), as_json)
+        return
     if not (isinstance(bot, BuiltInSource | FileSource) and plays_from_file(bot)):
         raise AcpcError(f"{bot.name} is no strategy file, and does not play from one.")
     wanted = game_or_default(game, lambda: open_file(bot, None).abstraction.game) if game else None
     file = open_file(bot, wanted)
     file = replace(file, translation=bot.translation or file.translation)
+    stored = info_of(file)
+    _print_info(stored, file.training.recipe if recipe else None, render(stored), as_json)
+
+
+def _print_info(
+    facts: object, recipe: str | None, drawn: Iterable[RenderableType], as_json: bool
+) -> None:
     if as_json:
-        show_json(info_of(file))
-    elif recipe:
-        print(printable(file.training.recipe.expandtabs()).rstrip("\n"))
+        show_json(facts)
+    elif recipe is not None:
+        print(printable(recipe.expandtabs()).rstrip("\n"))
     else:
-        show(*render(info_of(file)))
+        show(*drawn)
 
 
 strategy = Group(

@@ -46,6 +46,7 @@ _PYTHON = re.compile(r"(python|pypy)[\d.]*")
 _OPEN = re.compile(r"open(?::(?:(\S+):)?([0-9]{1,9}))?", re.IGNORECASE)
 _TCP = re.compile(r"tcp:(\S+):([0-9]{1,9})", re.IGNORECASE)
 _STRATEGY_SUFFIXES = (".strategy", ".safetensors")
+_RECIPE_SUFFIXES = (".yaml", ".yml")
 
 
 def split_name(argument: str) -> tuple[str | None, str]:
@@ -105,9 +106,19 @@ def _check_maker(function: Callable[..., object], name: str) -> None:
         ) from None
 
 
-def _from_text(what: str, folder: Path, search_path: str | None) -> Source:
+def _from_text(
+    what: str, folder: Path, search_path: str | None, within: tuple[Path, ...] = ()
+) -> Source:
+    """`within` holds the search recipes that this is the blueprint of."""
     if what.lower() in BUILT_IN:
         return BuiltInSource(what.lower())
+    if is_recipe(file := folder / expand_user(what)):
+        from bots.loading.search_recipes import search_source  # Other bots start without it.
+
+        def parse(text: str, folder: Path, within: tuple[Path, ...]) -> Source:
+            return replace(_from_text(text.strip(), folder, search_path, within), text=text)
+
+        return search_source(file, parse, within)
     if source := _stored_strategy(what, folder):
         return source
     if what == "lbr":
@@ -216,6 +227,14 @@ def _stored_strategy(what: str, folder: Path) -> BuiltInSource | FileSource | No
     if is_missing and not (name and find_module(name, folder, False)):
         raise AcpcError(f"{name or what}: no such strategy file.")
     return None
+
+
+def is_recipe(path: Path) -> bool:
+    """Whether it is a YAML file, and neither a script nor a strategy under such a name."""
+    if path.suffix.lower() not in _RECIPE_SUFFIXES or not _is_file(path) or sniff(path):
+        return False
+    with path.open("rb") as file:
+        return file.read(2) != b"#!" or not os.access(path, os.X_OK)
 
 
 def _is_strategy_file(path: Path) -> bool:

@@ -1,7 +1,9 @@
 """Making a `Player` in this process, from a source."""
 
+import contextlib
 import random
 from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from bots.catalog import BUILT_IN
 from bots.classes import instances
 from bots.formats import sniff
 from bots.loading.parsing import LOADED_FROM, BotLike, parse_source
-from bots.shipped import FILES
+from bots.shipped import FILES, SEARCH_GAMES, shipped_recipe
 from bots.sources import (
     BuiltInSource,
     ClassSource,
@@ -23,6 +25,7 @@ from bots.sources import (
     ObjectSource,
     OpenSource,
     QuerySource,
+    SearchSource,
     Source,
     TcpSource,
     as_query,
@@ -34,8 +37,8 @@ def load_bot(source: BotLike) -> Player:
 
     Args:
         source: Any BOT argument except a plain command, such as "cfr" or "file.py:Class". It may
-            also be the path of a strategy file, a class or function that makes a `Player`, or a
-            `Player`, which is returned as it is.
+            also be the path of a strategy file or a search recipe, a class or function that makes a
+            `Player`, or a `Player`, which is returned as it is.
 
     Returns:
         The bot. If it reveals its probabilities, it is a `Strategy`.
@@ -65,6 +68,8 @@ def make_player(source: Source, seed: int | None = None, game: Game | None = Non
         )
     if isinstance(source, BuiltInSource) and (make := BUILT_IN[source.name].make):
         player: Player = make()
+    elif isinstance(source, SearchSource) or recipe_of(source):
+        player = _from_recipe(source, seed, game)
     elif isinstance(source, BuiltInSource | FileSource):
         player = _from_file(source, game)
     elif isinstance(source, QuerySource | TcpSource):
@@ -144,8 +149,15 @@ def loaded_from(source: Source) -> Source:
 def plays_from_file(source: Source) -> bool:
     source = loaded_from(source)
     return isinstance(source, FileSource) or (
-        isinstance(source, BuiltInSource) and not BUILT_IN[source.name].make
+        isinstance(source, BuiltInSource) and source.name in FILES
     )
+
+
+def recipe_of(source: Source) -> Path | None:
+    """The search recipe that it plays by, if any."""
+    if isinstance(source, BuiltInSource) and source.name in SEARCH_GAMES:
+        return shipped_recipe(source.name)
+    return source.file if isinstance(source, SearchSource) else None
 
 
 def usual_game(sources: Iterable[Source]) -> Game:
@@ -160,6 +172,12 @@ def usual_game(sources: Iterable[Source]) -> Game:
 def _only_game(source: Source) -> Game | None:
     if isinstance(source, BuiltInSource) and len(FILES.get(source.name, ())) == 1:
         return BUILT_IN_GAMES[min(FILES[source.name])]
+    if isinstance(source, BuiltInSource) and source.name in SEARCH_GAMES:
+        return BUILT_IN_GAMES[SEARCH_GAMES[source.name]]
+    if isinstance(source, SearchSource):
+        from bots.recipes.search import read_search
+
+        return read_search(source.file).game
     if isinstance(source, FileSource) and sniff(source.file) in ("container", "text"):
         from bots.loading.strategy_files import open_file
 
@@ -174,6 +192,27 @@ def _from_file(source: BuiltInSource | FileSource, game: Game | None) -> Strateg
     if game:
         strategy.file_for(game).check_whole()
     return strategy
+
+
+def _from_recipe(source: Source, seed: int | None, game: Game | None) -> Strategy:
+    from bots.loading.search_recipes import check_game, searching
+    from bots.recipes.search import read_search
+
+    file = recipe_of(source)
+    assert file
+    recipe = read_search(file)
+    check_game(recipe, source.text or source.name, game)
+    stated = recipe.document.content.get("blueprint")
+    if isinstance(source, SearchSource):
+        own = source.blueprint
+    else:
+        own = parse_source(stated, file.parent) if stated else None
+    if not own:
+        return searching(recipe, None, "")
+    # The paths among a class's arguments are relative to the recipe, like the recipe's own.
+    folder = contextlib.chdir(own.folder) if isinstance(own, ClassSource) else None
+    with recipe.document.at("blueprint"), folder or contextlib.nullcontext():
+        return searching(recipe, make_player(own, seed, recipe.game), own.name)
 
 
 def _from_queries(source: QuerySource | TcpSource, game: Game | None, name: str = "") -> Strategy:

@@ -31,7 +31,7 @@ def why_no_program(program: str, file: Path, folder: Path) -> str:
         return f"Unknown bot {quote(program)}. Did you mean '{meant}'?"
     if os.path.isdir(file):
         return f"{program}: a folder, not a bot."
-    if "/" in program:
+    if "/" in program or file.suffix.lower() in (".yaml", ".yml"):
         return f"{program}: no such file."
     return (
         f"Unknown bot {quote(program)}: it is no built-in bot, file or command."
@@ -77,10 +77,7 @@ def seems_to_serve(command: CommandSource) -> bool:
 def _why_not_executable(program: str, file: Path) -> str:
     suffix = file.suffix.lower()
     if suffix in (".yaml", ".yml"):
-        return (
-            f"{program} is no bot. A YAML file stands alone after `acpc match`, `tournament` "
-            "or `train`."
-        )
+        return f"{program} is no program. Name a search recipe by itself, with nothing after it."
     if suffix == ".ipynb":
         return f"{program} is a notebook. In it, pass the bot itself to matches.run_match."
     if suffix in _RUNNERS:

@@ -1,4 +1,4 @@
-"""The strategy files that come with the package, each beside the recipe that rebuilds it."""
+"""The search recipes that come with the package, and its trained files, each beside its recipe."""
 
 from pathlib import Path
 
@@ -9,6 +9,11 @@ FILES = {
     "cfr": {"hunl": "cfr-hunl.strategy", "hulh": "cfr-hulh.strategy"},
     **{name: {"hulh": f"{name}.strategy"} for name in ("cfr-br", "psopti0", "psopti1", "psopti2")},
 }
+SEARCH_GAMES = {"resolver": "hunl", "deepstack-leduc": "leduc-nl"}  # Of the bots that search.
+
+
+def shipped_recipe(bot: str) -> Path:
+    return Path(__file__).with_name(f"{bot}.yaml")
 
 
 def shipped_file(bot: str, game: Game | None) -> Path:

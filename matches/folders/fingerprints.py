@@ -12,7 +12,7 @@ import msgspec
 from acpc import AcpcError
 from bots.class_arguments import Arguments
 from bots.classes.modules import local_imports, package_of
-from bots.sources import ClassSource, CommandSource, FileSource, QuerySource, Source
+from bots.sources import ClassSource, CommandSource, FileSource, QuerySource, SearchSource, Source
 from matches.planning.entrants import Bot
 
 _CODE_SUFFIXES = {".py", ".sh", ".pl", ".rb", ".js", ".jl", ".lua", ".jar", ".class"}
@@ -69,9 +69,24 @@ def check(
 
 def _files(bot: Bot) -> dict[Path, bool]:
     """The bot's files, and whether each is known to be part of it."""
-    folder, found = Path(bot.folder), dict[Path, bool]()
+    found = dict[Path, bool]()
     for source in bot.sources:
-        found |= _named_files(source.command if isinstance(source, QuerySource) else source, bot)
+        folder = Path(bot.folder)
+        while isinstance(source, SearchSource):
+            found |= dict.fromkeys([source.file, *source.networks], True)
+            if not source.blueprint:
+                break
+            folder, source = source.file.parent, source.blueprint
+        own = source.command if isinstance(source, QuerySource) else source
+        found |= _with_imports(_named_files(own, folder, bot), folder)
+    for name in bot.files:
+        path = Path(bot.folder) / name
+        files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
+        found.update({file: True for file in files if "__pycache__" not in file.parts})
+    return found
+
+
+def _with_imports(found: dict[Path, bool], folder: Path) -> dict[Path, bool]:
     scripts = [path for path in found if path.suffix == ".py"]
     waiting = [
         (path, root)
@@ -84,15 +99,11 @@ def _files(bot: Bot) -> dict[Path, bool]:
             if module not in found:
                 found[module] = True
                 waiting.append((module, root))
-    for name in bot.files:
-        path = folder / name
-        files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
-        found.update({file: True for file in files if "__pycache__" not in file.parts})
     return found
 
 
-def _named_files(source: Source, bot: Bot) -> dict[Path, bool]:
-    folder, found = Path(bot.folder), {}
+def _named_files(source: Source, folder: Path, bot: Bot) -> dict[Path, bool]:
+    found = {}
     if isinstance(source, ClassSource | FileSource):
         found[source.file] = True
     if isinstance(source, ClassSource):

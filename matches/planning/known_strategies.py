@@ -19,6 +19,7 @@ from bots.sources import (
     CommandSource,
     ObjectSource,
     OpenSource,
+    SearchSource,
     as_query,
     is_ours,
 )
@@ -116,6 +117,8 @@ def reveals(bot: Bot, game: Game, timeout_ms: int | None) -> bool:
         return in_worker(
             bot, source, lambda _: isinstance(make_player(source), Strategy), timeout_ms
         )
+    if isinstance(source, SearchSource):  # It does, or else it is refused.
+        return in_worker(bot, source, lambda _: bool(make_strategy(source, game)), timeout_ms)
     if isinstance(source, BuiltInSource):
         return BUILT_IN[source.name].reveals
     return not isinstance(source, CommandSource | OpenSource)

@@ -17,7 +17,7 @@ from acpc.support.name_clashes import restoring_modules
 from acpc.support.workers import Advance, run_tasks
 from bots.classes.instances import forget_modules
 from bots.loading.players import make_strategy
-from bots.sources import ClassSource, ObjectSource, Source, is_ours
+from bots.sources import ClassSource, ObjectSource, Source, innermost, is_ours
 from matches.planning.entrants import Bot
 
 Result = TypeVar("Result")
@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 @contextlib.contextmanager
 def users_code(sources: Iterable[Source]) -> Iterator[None]:
     """Send what these bots print to standard error, and report what they raise as their fault."""
-    files = {file: source for source in sources for file in _files_of(source)}
+    files = {file: source for source in sources for file in _files_of(innermost(source))}
     sys.stdout.flush()
     standard_output = os.dup(1)
     os.dup2(2, 1)
@@ -68,8 +68,8 @@ def as_started(bot: Bot, source: Source) -> Iterator[None]:
 
     The bot at the table has these, and would seem dishonest beside a copy that had others.
     """
-    if isinstance(source, ClassSource):
-        forget_modules(source)
+    if isinstance(own := innermost(source), ClassSource):
+        forget_modules(own)
     elif isinstance(source, ObjectSource):
         limit_openmp()
     before = dict(os.environ)

@@ -13,7 +13,7 @@ from acpc.support.workers import Advance
 from bots.catalog import BUILT_IN, build_equity_tables
 from bots.loading.players import loaded_from
 from bots.loading.suggestions import start_hint
-from bots.sources import BuiltInSource, CommandSource, OpenSource
+from bots.sources import BuiltInSource, CommandSource, OpenSource, innermost
 from dealer._log_writer import LogWriter
 from dealer._table import Table
 from dealer.bot_output import describe_output
@@ -104,7 +104,7 @@ def play_block(
 def build_tables(game: Game, bots: Iterable[Bot], with_aivat: bool = False) -> None:
     """A first run builds its equity tables here, where no bot's clock is running."""
     for bot in bots:
-        source = loaded_from(bot.source)
+        source = innermost(loaded_from(bot.source))
         if isinstance(source, BuiltInSource) and BUILT_IN[source.name].uses_equities:
             build_equity_tables(game)
         if (bot.lbr or with_aivat) and not game.board_cards[0]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from acpc import AcpcError, load_game
 from bots.catalog import REVISION
+from bots.loading.players import recipe_of
 from bots.sources import is_ours
 from matches.folders import fingerprints
 from matches.folders.manifest import GAME_FILE, Manifest, Origin
@@ -50,7 +51,7 @@ def check_unchanged(path: Path, manifest: Manifest, ignore: Sequence[Path]) -> N
     stated = Path(origin.yaml_file or "")
     if stated.is_file() and read_match_file(stated).digest != origin.yaml_digest:
         raise AcpcError(f"The game or a bot in {stated} has changed since this run began. {advice}")
-    plays_ours = any(bot.lbr or is_ours(bot.source) for bot in plan.bots)
+    plays_ours = any(bot.lbr or is_ours(bot.source) or recipe_of(bot.source) for bot in plan.bots)
     if plays_ours and origin.built_in_revision != REVISION:
         raise AcpcError(
             "The built-in bots play differently than when this run began. "

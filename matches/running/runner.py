@@ -10,11 +10,12 @@ from acpc import AcpcError
 from acpc.support.processes import usable_cores
 from acpc.support.progress import progress_bar
 from acpc.support.workers import Advance, LostWorkerError, run_tasks
-from bots.loading.players import make_player, plays_from_file
+from bots.loading.players import make_player, plays_from_file, recipe_of
 from bots.sources import MissingSource, OpenSource, is_ours
 from matches.folders.manifest import Manifest
 from matches.folders.run_folder import ERROR, RunFolder, runs_in
-from matches.planning.options import RunOptions
+from matches.planning.known_strategies import reveals
+from matches.planning.options import DEFAULT_START_TIMEOUT, RunOptions
 from matches.running.blocks import build_tables, play_block
 from matches.running.resume_advice import advising, check_objects
 from matches.running.schedule import BlockTask, Schedule
@@ -40,8 +41,10 @@ def check_runnable(manifest: Manifest, options: RunOptions) -> None:
         if isinstance(source, MissingSource):
             raise AcpcError(source.cause)
     for bot in manifest.plan.bots:
-        if is_ours(bot.source) and plays_from_file(bot.source):
+        if is_ours(bot.source) and (plays_from_file(bot.source) or recipe_of(bot.source)):
             make_player(bot.source, game=manifest.plan.game)
+        elif recipe_of(bot.source):
+            reveals(bot, manifest.plan.game, DEFAULT_START_TIMEOUT)
     outside = [bot.name for bot in manifest.plan.bots if not allows_in_process(bot)]
     if options.get("in_process") and outside:
         _log.info(

@@ -1,0 +1,67 @@
+"""The bot that a search recipe states: its source, and the strategy around its blueprint."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from acpc import AcpcError, Game, Player, Strategy
+from acpc.game_files import known_name
+from bots.catalog import BUILT_IN
+from bots.files.strategy_file import FileStrategy
+from bots.recipes.search import SearchRecipe, read_search
+from bots.resolving.resolver import Resolver
+from bots.sources import BuiltInSource, CommandSource, OpenSource, SearchSource, Source
+
+MAX_NESTED = 8
+
+# From a BOT argument, its folder, and the recipes that it is the blueprint of.
+Parse = Callable[[str, Path, tuple[Path, ...]], Source]
+
+
+def search_source(file: Path, parse: Parse, within: tuple[Path, ...]) -> SearchSource:
+    """All of the recipe is checked here, but for what only loading its blueprint can show."""
+    if file.resolve() in within:
+        raise AcpcError(f"the blueprints go round in a circle, back to {file}")
+    if len(within) == MAX_NESTED:
+        raise AcpcError(f"more than {MAX_NESTED} recipes are each other's blueprints")
+    recipe, blueprint = read_search(file), None
+    recipe.warn()
+    if (stated := recipe.document.content.get("blueprint")) is not None:
+        with recipe.document.at("blueprint"):
+            blueprint = parse(stated, file.parent, (*within, file.resolve()))
+            check_reveals(blueprint)
+    return SearchSource(file.absolute(), blueprint, tuple(dict.fromkeys(recipe.networks.values())))
+
+
+def check_reveals(blueprint: Source) -> None:
+    if isinstance(blueprint, CommandSource):
+        advice = f"If it answers queries, write query:{blueprint}"
+        raise AcpcError(f"{_only_acts(blueprint.name)}. {advice}")
+    is_built_in = isinstance(blueprint, BuiltInSource)
+    if isinstance(blueprint, OpenSource) or (is_built_in and not BUILT_IN[blueprint.name].reveals):
+        raise AcpcError(_only_acts(blueprint.name))
+
+
+def _only_acts(name: str) -> str:
+    return f"search needs its blueprint's probabilities for all hands, and {name} only acts"
+
+
+def check_game(recipe: SearchRecipe, name: object, game: Game | None) -> None:
+    if game and game != recipe.game:
+        other = known_name(game, game.name)
+        raise AcpcError(
+            f"{name} searches in {recipe.game.name}, not in "
+            f"{'another game of that name' if other == recipe.game.name else other}. A search "
+            "recipe states its own 'game', 'stack' and 'blinds'."
+        )
+
+
+def searching(recipe: SearchRecipe, blueprint: Player | None, name: str) -> Strategy:
+    """`name` is the blueprint's."""
+    if blueprint is not None and not isinstance(blueprint, Strategy):
+        advice = "Derive it from acpc.Strategy and give it policy(state)"
+        raise AcpcError(f"{_only_acts(name)}. {advice}")
+    if isinstance(blueprint, FileStrategy):
+        blueprint.file_for(recipe.game).check_whole()
+    if isinstance(blueprint, Resolver) and blueprint.game != recipe.game:
+        raise AcpcError(f"{name} searches in {blueprint.game.name}, not in {recipe.game.name}")
+    return Resolver(recipe.game, recipe.settings, blueprint)
