@@ -17,7 +17,9 @@ from acpc.game_files import BUILT_IN_GAMES
 from acpc.support.name_clashes import PACKAGES
 from bots.catalog import BUILT_IN
 from bots.charts.chart import Chart
+from bots.commands.search_info import SearchInfo
 from bots.recipes.keys import RecipeKeys
+from bots.recipes.search_keys import SearchKeys
 from matches.analysis.lbr_hands import Explanation
 from matches.analysis.player_stats import Stats
 from matches.analysis.spot_views import SpotView
@@ -102,10 +104,12 @@ def interface():
         "log stats": Stats,
         "log verify": Verification,
         "spot": SpotView,
+        "strategy info": SearchInfo,
     }
     roots = {"recipe": RecipeKeys, "match file": _Content, "strategy show": Chart, **printed}
     return {
         *python_names(),
+        *keys("recipe for search", SearchKeys),
         *options(),
         *(line for label, kind in roots.items() for line in keys(label, kind)),
         *(f"bot {name}" for name in BUILT_IN),

@@ -15,6 +15,16 @@ from bots.resolving.settings import RoundBetting, RoundSearch
 
 @dataclass(frozen=True)
 class SearchRound:
+    """The solves that begin in one round.
+
+    Attributes:
+        round: The round, counted from 1.
+        betting: The bets and raises in that round, in words.
+        later_betting: Those in the rounds after it, or None if its solves have none.
+        leaves: What values the end of the round, or None in the last round.
+        iterations: The iterations of each solve.
+    """
+
     round: int
     betting: str
     later_betting: str | None
@@ -24,6 +34,21 @@ class SearchRound:
 
 @dataclass(frozen=True)
 class SearchInfo:
+    """What a search recipe states, with the defaults filled in.
+
+    Attributes:
+        file: The recipe's path.
+        game: The name of its game.
+        blueprint: The blueprint as the recipe writes it, or None.
+        rounds: The rounds in which it searches.
+        solving: "safe" or "unsafe".
+        first_solve: "unsafe" or "blueprint".
+        uniform_share: The share of the opponent's estimated range that is spread over all hands.
+        estimate_share: The share of the opponent's range in the gadget that keeps to the estimate.
+        algorithm: The kind of CFR that it solves by.
+        recipe: The recipe's text.
+    """
+
     file: Path
     game: str
     blueprint: str | None

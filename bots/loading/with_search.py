@@ -1,14 +1,17 @@
 """Adding search to a strategy from Python."""
 
-from typing import Any
+from typing import Unpack
 
 from acpc import Strategy
 from acpc.game_files import GameSource
 from bots.loading.parsing import BotLike, parse_source
 from bots.loading.players import load_bot
+from bots.loading.search_recipes import check_reveals, searching
+from bots.recipes.search import read_search
+from bots.recipes.search_keys import SearchOptions
 
 
-def with_search(blueprint: BotLike | None, game: GameSource, **keys: Any) -> Strategy:
+def with_search(blueprint: BotLike | None, game: GameSource, **keys: Unpack[SearchOptions]) -> Strategy:
     """Make a strategy that plays as `blueprint` does at first, and then solves each spot it meets.
 
     Args:
@@ -25,9 +28,6 @@ def with_search(blueprint: BotLike | None, game: GameSource, **keys: Any) -> Str
         AcpcError: If a key is faulty, a solve would not fit in memory, or the blueprint does not
             reveal its probabilities.
     """
-    from bots.loading.search_recipes import check_reveals, searching
-    from bots.recipes.search import read_search
-
     source = None if blueprint is None else parse_source(blueprint)
     recipe = read_search({**keys, "game": game, "blueprint": source and source.name})
     recipe.warn()

@@ -149,7 +149,7 @@ def _betting(
 def _share(
     document: SearchDocument, key: Literal["uniform_share", "estimate_share"], usual: float
 ) -> float:
-    text = document.content.get(key, str(usual)).strip()
+    text = str(document.content.get(key, usual)).strip()
     with contextlib.suppress(ValueError):
         if 0 <= (share := float(text.removesuffix("%")) / (100 if "%" in text else 1)) <= 1:
             return share

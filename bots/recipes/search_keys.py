@@ -23,12 +23,28 @@ class LeafKeys(TypedDict, total=False):
     network: str
 
 
-class SearchKeys(TypedDict, total=False):
-    version: int
-    game: str
-    stack: str
+class SearchOptions(TypedDict, total=False):
+    """How to search. These are the keys of a search recipe.
+
+    Attributes:
+        stack: Each player's stack when a hand begins, in chips or as "100bb".
+        blinds: The blinds by position, or as "50/100".
+        search_from: The first round of search, as a number from 1 or a name such as "turn".
+        betting: The bets in the round that is being played, once or as a list by round.
+        later_betting: The bets that a solve expects in the rounds after that one.
+        leaves: How a solve values the end of its round: "end", `{"buckets": N}` or
+            `{"network": FILE}`.
+        iterations: The iterations of each solve.
+        solving: "safe" solves through the CFR-D gadget, and "unsafe" trusts the opponent's range.
+        first_solve: Whether a hand's first solve is "unsafe", or safe with the values of a best
+            response to the "blueprint".
+        uniform_share: The share of the opponent's estimated range that is spread over all hands.
+        estimate_share: The share of the opponent's range in the gadget that keeps to the estimate.
+        algorithm: "dcfr", "cfr+" or "cfr".
+    """
+
+    stack: int | str
     blinds: str | list[str]
-    blueprint: str
     search_from: int | Literal["preflop", "flop", "turn", "river"]
     betting: BettingKeys | list[BettingKeys]
     later_betting: BettingKeys | list[BettingKeys]
@@ -36,9 +52,15 @@ class SearchKeys(TypedDict, total=False):
     iterations: int | list[int]
     solving: Literal["safe", "unsafe"]
     first_solve: Literal["unsafe", "blueprint"]
-    uniform_share: str
-    estimate_share: str
+    uniform_share: float | str
+    estimate_share: float | str
     algorithm: FullWidth
+
+
+class SearchKeys(SearchOptions, total=False):
+    version: int
+    game: str
+    blueprint: str
 
 
 SearchDocument: TypeAlias = Document[SearchKeys]

@@ -12,6 +12,7 @@ import bots
 import matches
 from acpc import Game
 from bots.charts.chart import Chart
+from bots.commands.search_info import SearchInfo
 from bots.files.info import StrategyInfo
 from docs.tools.docstrings import attributes, docstring, typed_dict_bases
 from docs.tools.markup import prose, table
@@ -41,6 +42,7 @@ RESULTS: dict[str, Any] = {
     "acpc equity": EquityResult,
     "acpc train": bots.train,
     "acpc strategy info": StrategyInfo,
+    "acpc strategy info RECIPE.yaml": SearchInfo,
 }
 
 
