@@ -11,7 +11,9 @@ from bots.recipes.search import read_search
 from bots.recipes.search_keys import SearchOptions
 
 
-def with_search(blueprint: BotLike | None, game: GameSource, **keys: Unpack[SearchOptions]) -> Strategy:
+def with_search(
+    blueprint: BotLike | None, game: GameSource, **keys: Unpack[SearchOptions]
+) -> Strategy:
     """Make a strategy that plays as `blueprint` does at first, and then solves each spot it meets.
 
     Args:
