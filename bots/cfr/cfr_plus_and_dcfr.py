@@ -1,4 +1,4 @@
-"""Vanilla CFR, CFR+ and discounted CFR (DCFR), with alternating updates.
+"""Vanilla CFR, CFR+, discounted CFR (DCFR) and scaled DCFR, with alternating updates.
 
 Iteration t traverses every board once for each player. With R for the regrets, r for the
 iteration's own counterfactual regrets, and S for the strategy sums, all as [slot, row]:
@@ -6,9 +6,15 @@ iteration's own counterfactual regrets, and S for the strategy sums, all as [slo
     R = R * (the discount for R's sign) + r
     S = S + weight * (reach probability * current strategy)
 
-The three differ only in the discounts and the weight. CFR+ drops negative regrets, and weighs by
-t. DCFR has alpha = 1.5, beta = 0 and gamma = 2. A discount is applied when R is next updated,
+The first three differ only in the discounts and the weight. CFR+ drops negative regrets, and weighs
+by t. DCFR has alpha = 1.5, beta = 0 and gamma = 2. A discount is applied when R is next updated,
 which gives the same strategies as applying it at once.
+
+Scaled DCFR also multiplies each action's r by a constant, which is smaller the more chips the
+action puts at stake. Plain regret matching moves to an all-in of many pots as readily as to a call,
+and the huge regrets that follow take many iterations to wear off. Any positive constants keep the
+guarantee of regret matching: with c for an action's constant, the strategy is orthogonal to r in
+the potential sum(max(R, 0)^2 / c). The constants and the discounts were tuned on hold'em subgames.
 """
 
 from collections.abc import Callable
@@ -21,9 +27,10 @@ from bots.cfr.solver import Solver
 from bots.traversal.parallel import ParallelTraversal, UpdateRule
 
 UPDATE_RULES: dict[str, Callable[[int], UpdateRule]] = {
-    "cfr": lambda t: (1, 1, 1),
-    "cfr+": lambda t: (1, 0, t),
-    "dcfr": lambda t: (1 - 1 / ((t - 1) ** 1.5 + 1), 0.5, t**2),
+    "cfr": lambda t: UpdateRule(1, 1, 1),
+    "cfr+": lambda t: UpdateRule(1, 0, t),
+    "dcfr": lambda t: UpdateRule(1 - 1 / ((t - 1) ** 1.5 + 1), 0.5, t**2),
+    "scaled-dcfr": lambda t: UpdateRule(1 - 10 / ((t - 1) ** 2 + 10), 0.25, t**3, True),
 }
 
 

@@ -7,7 +7,7 @@ from abstractions.bet_sizes import Translation
 from abstractions.cards import Method, Recall
 from acpc.support.yaml_files import Document, Place
 
-FullWidth = Literal["cfr", "cfr+", "dcfr"]
+FullWidth = Literal["cfr", "cfr+", "dcfr", "scaled-dcfr"]
 Sampling = Literal["public-sampling", "external-sampling"]
 PsOpti = Literal["psopti0", "psopti1", "psopti2"]
 Algorithm = Literal[FullWidth, Sampling, "cfr-br", "lp", PsOpti]

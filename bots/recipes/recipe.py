@@ -85,7 +85,9 @@ def read_recipe(
     is_lossless = all(bucketing.method == "lossless" for bucketing in recipe.cards.rounds)
     with document.at("precision"):
         if recipe.has_halves and (recipe.is_sampled or algorithm == "cfr-br" or not is_lossless):
-            raise AcpcError("half precision is for cfr, cfr+ and dcfr with lossless cards")
+            raise AcpcError(
+                "half precision is for cfr, cfr+ and dcfr, scaled or not, with lossless cards"
+            )
     with document.at("cards"):
         if algorithm == "lp" and not _has_perfect_recall(recipe):
             if root.is_subgame:

@@ -6,7 +6,9 @@
 #
 # This file holds inline code, so that `_subtrees.pyx` compiles it into its AVX2 build too.
 
-from abstractions._tree cimport MAX_ACTIONS
+from libc.math cimport sqrtf
+
+from abstractions._tree cimport MAX_ACTIONS, Node
 from evaluator._lanes cimport Lanes, if_above, larger, splat
 
 
@@ -36,12 +38,33 @@ cdef inline void find_regrets(
     const ActionVectors* actions, Lanes* cf_values, int start, int end
 ) noexcept nogil:
     """Write the strategy's values, and to `out` each action's discounted weight plus its regret."""
+    find_scaled_regrets(actions, NULL, NULL, cf_values, start, end)
+
+
+cdef inline void find_scaled_regrets(
+    const ActionVectors* actions, const Node* nodes, const Node* node, Lanes* cf_values,
+    int start, int end,
+) noexcept nogil:
+    """The same, with each regret times its `regret_scale` at `node`, unless that is NULL."""
+    cdef float scales[MAX_ACTIONS]
+    cdef int action
+    if start == end:
+        return
+    for action in range(actions.count):
+        scales[action] = regret_scale(nodes, node, action) if node else 1
     if actions.count == 2:
-        find_regrets_among(actions, 2, cf_values, start, end)
+        find_regrets_among(actions, 2, scales, cf_values, start, end)
     elif actions.count == 3:
-        find_regrets_among(actions, 3, cf_values, start, end)
+        find_regrets_among(actions, 3, scales, cf_values, start, end)
     else:
-        find_regrets_among(actions, actions.count, cf_values, start, end)
+        find_regrets_among(actions, actions.count, scales, cf_values, start, end)
+
+
+cdef inline float regret_scale(const Node* nodes, const Node* node, int action) noexcept nogil:
+    """The stake after a call over that after the action, and for a raise, to the power of 3/4."""
+    cdef float called = max(nodes[node.first + node.call].spent[node.actor], 1)
+    cdef float ratio = called / max(nodes[node.first + action].spent[node.actor], 1)
+    return ratio if action <= node.call else sqrtf(ratio * sqrtf(ratio))
 
 
 cdef inline void regret_matching(
@@ -77,20 +100,22 @@ cdef inline void split_reach_among(
 
 
 cdef inline void find_regrets_among(
-    const ActionVectors* actions, int count, Lanes* cf_values, int start, int end
+    const ActionVectors* actions, int count, const float* scales, Lanes* cf_values,
+    int start, int end,
 ) noexcept nogil:
     cdef Lanes* weights[MAX_ACTIONS]
     cdef const Lanes* action_values[MAX_ACTIONS]
     cdef Lanes* out[MAX_ACTIONS]
     cdef Lanes fallbacks[MAX_ACTIONS]
     cdef Lanes strategy[MAX_ACTIONS]
+    cdef Lanes factors[MAX_ACTIONS]
     cdef Lanes value, regret
     cdef Lanes positive_discount = splat(actions.positive_discount)
     cdef Lanes negative_discount = splat(actions.negative_discount)
     cdef int action, block
     for action in range(count):
         weights[action], out[action] = actions.weights[action], actions.out[action]
-        action_values[action] = actions.cf_values[action]
+        action_values[action], factors[action] = actions.cf_values[action], splat(scales[action])
         fallbacks[action] = splat(fallback_probability(actions, action))
     for block in range(start, end):
         regret_matching(weights, fallbacks, count, block, strategy)
@@ -100,7 +125,7 @@ cdef inline void find_regrets_among(
         for action in range(count):
             regret = weights[action][block]
             regret *= if_above(regret, splat(0), positive_discount, negative_discount)
-            out[action][block] = regret + (action_values[action][block] - value)
+            out[action][block] = regret + factors[action] * (action_values[action][block] - value)
         cf_values[block] = value
 
 

@@ -63,6 +63,7 @@ cdef struct Context:  # What one thread's traversal works with.
     const uint16_t (*permuted)[MAX_HANDS]  # As in `Suits`.
     int num_hands, traverser, mode
     UpdateRule rule
+    bint scales_regrets  # Whether each action's regret is also multiplied by its `regret_scale`.
     uint32_t noise  # Random bits for stochastic rounding.
     NodeVectors* batch
     Lanes* vectors  # SPARE_VECTORS, then one for each node of the batch.

@@ -11,7 +11,7 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
 from abstractions._tree cimport CHANCE, DECISION, FOLDED, stake_at
-from bots.traversal._regret_matching_inline cimport ActionVectors, find_regrets, split_reach
+from bots.traversal._regret_matching_inline cimport ActionVectors, find_scaled_regrets, split_reach
 from bots.traversal._tables_inline cimport (
     FLOATS, add_to_table, blocks_in_place, gather, load, locate, store
 )
@@ -281,6 +281,7 @@ cdef inline void back_up_strategy(Context* context, const NodeVectors* here) noe
     """The values of the traverser's strategy. In the mode UPDATE, its regrets are written too."""
     cdef const RoundState* state = context.state
     cdef const Node* node = here.node
+    cdef const Node* scaled = node if context.scales_regrets else NULL
     cdef ActionVectors actions
     cdef int action, count = node.count
     cdef int in_place = blocks_in_place(&state.strategy, &state.rows)
@@ -293,12 +294,14 @@ cdef inline void back_up_strategy(Context* context, const NodeVectors* here) noe
         actions.out[action] = spare(context, 2 + action)
         if context.mode == UPDATE and not state.accumulates:
             actions.out[action] = actions.weights[action]
-    find_regrets(&actions, here.cf_values, 0, in_place)
+    find_scaled_regrets(&actions, context.nodes, scaled, here.cf_values, 0, in_place)
     for action in range(count):
         actions.weights[action] = actions.out[action] = spare(context, 2 + action)
         if in_place < state.sorted.blocks:
             load(&state.strategy, node.slot + action, &state.rows, actions.out[action])
-    find_regrets(&actions, here.cf_values, in_place, state.sorted.blocks)
+    find_scaled_regrets(
+        &actions, context.nodes, scaled, here.cf_values, in_place, state.sorted.blocks
+    )
     for action in range(count if context.mode == UPDATE else 0):
         if state.accumulates:
             add_to_table(

@@ -32,6 +32,7 @@ cdef class Traversal:
     cdef const float[:, ::1] ranges
     cdef list keep_alive, tables, cf_values  # What the pointers point into.
     cdef bint can_update
+    cdef bint has_root_board  # Whether the first round's hands are sorted, and have their rows.
     cdef bint is_sampling  # Whether it draws one board at each deal, from `random`.
     cdef uint64_t random
     cdef LastRoundKernel last_round_kernel  # Or None.

@@ -24,7 +24,7 @@ class Traversal:
         self,
         mode: Literal["evaluate", "best-response", "update"],
         traverser: int,
-        rule: tuple[float, float, float] = ...,
+        rule: Sequence[float] = ...,
         seed: int = 0,
     ) -> None: ...
     def traverse(self) -> NDArray[np.float64]: ...

@@ -150,8 +150,8 @@ cdef class Traversal:
         """Choose the traverser, and what it does: "evaluate", "best-response" or "update".
 
         An update changes the traverser's regrets and the opponent's strategy sums. Its `rule` is
-        the discount of positive regrets, that of negative ones, and the weight in the strategy
-        sums. `seed` is for its stochastic rounding.
+        the discount of positive regrets, that of negative ones, the weight in the strategy sums
+        and, optionally, whether regrets are scaled by the stakes. `seed` is for its rounding.
         """
         cdef Context* context = &self.context
         cdef bint updates = mode == "update"
@@ -161,6 +161,7 @@ cdef class Traversal:
             raise ValueError("need buckets in every round")
         context.mode, context.traverser, context.noise = MODES[mode], traverser, mix(seed)
         context.rule, context.averages = UpdateRule(rule[0], rule[1], 1, rule[2]), updates
+        context.scales_regrets = len(rule) > 3 and rule[3]
 
     def traverse(self):
         """[hand]: the counterfactual values at the root. The next traversal reuses the array."""
@@ -273,11 +274,15 @@ cdef class Traversal:
         state.is_reached[0], state.chance_reach = True, 1
         for hand in range(self.context.num_hands):
             state.reach[hand], state.cf_values[hand] = self.ranges[opponent, hand], 0
-        self.set_board(self.first_round, &self.root)
+        if not self.has_root_board:
+            self.set_board(self.first_round, &self.root)
+            self.has_root_board = True
 
     cdef void set_board(self, int round_number, const Board* board) noexcept nogil:
         cdef RoundState* state = &self.rounds[round_number]
         cdef RoundState* copy
+        if round_number <= self.first_round:
+            self.has_root_board = False
         order_hands(self.suits.deck, board.cards, board.size, state)
         self.find_rows(round_number, board)
         if self.partner is not None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,19 @@ from bots.traversal._traversal import Traversal
 from bots.traversal.costs import useful_threads
 
 Mode = Literal["evaluate", "best-response", "update"]
-# The discount of positive regrets, that of negative ones, and the weight in the strategy sums.
-UpdateRule = tuple[float, float, float]
 Result = TypeVar("Result")
+
+
+class UpdateRule(NamedTuple):
+    """What one iteration does to the regrets and the strategy sums."""
+
+    positive_discount: float = 1
+    negative_discount: float = 1
+    strategy_weight: float = 1
+    scales_regrets: bool = False  # By `regret_scale` of `_regret_matching_inline.pxd`.
+
+
+_PLAIN = UpdateRule()
 
 
 def in_threads(work: Callable[[int], Result], count: int) -> list[Result]:
@@ -33,7 +43,7 @@ class ParallelTraversal:
         self.traversals = [Traversal(game.tree, game.cards, game.root.ranges) for _ in threads]
 
     def traverse(
-        self, mode: Mode, traverser: int, rule: UpdateRule = (1, 1, 1), seed: int = 0
+        self, mode: Mode, traverser: int, rule: UpdateRule = _PLAIN, seed: int = 0
     ) -> NDArray[np.float64]:
         """[hand]: the counterfactual values at the root. See `Traversal.begin`."""
         traversals, count = self.traversals, len(self.traversals)

@@ -23,6 +23,8 @@ def plain_iteration(game, algorithm, t, regrets, bucket):
             regrets[key] = np.maximum(total, 0)
         elif algorithm == "dcfr":
             regrets[key] = total * np.where(total > 0, (t - 1) ** 1.5 / ((t - 1) ** 1.5 + 1), 0.5)
+        elif algorithm == "scaled-dcfr":
+            regrets[key] = total * np.where(total > 0, (t - 1) ** 2 / ((t - 1) ** 2 + 10), 0.25)
 
     def walk(state, player, reach, weight, changes):
         if state.finished:
@@ -36,11 +38,16 @@ def plain_iteration(game, algorithm, t, regrets, bucket):
             pairs = zip(actions, odds, strict=True)
             return sum(walk(state.apply(a), player, reach * p, weight, changes) for a, p in pairs)
         values = np.array([walk(state.apply(a), player, reach, weight, changes) for a in actions])
-        changes[key] += values - odds @ values
+        scales = 1
+        if algorithm == "scaled-dcfr":
+            ratios = max(state.spent) / np.array([state.apply(a).spent[player] for a in actions])
+            scales = np.where(ratios < 1, ratios**0.75, ratios)
+        changes[key] += scales * (values - odds @ values)
         return odds @ values
 
     for player in 0, 1:
-        changes, weight = defaultdict(float), t ** ["cfr", "cfr+", "dcfr"].index(algorithm)
+        changes = defaultdict(float)
+        weight = t ** ["cfr", "cfr+", "dcfr", "scaled-dcfr"].index(algorithm)
         for state in deals:
             walk(state, player, 1, weight, changes)
         for key, change in changes.items():
