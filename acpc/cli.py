@@ -29,6 +29,7 @@ COMMANDS = {
     "bots": ("bots.commands.bots:bots", "List the built-in bots."),
     "games": ("acpc.commands.games:games", "List the built-in games, or print one."),
     "train": ("bots.commands.train:train", "Build a strategy file from a recipe."),
+    "solve": ("bots.commands.solve:solve", "Solve one spot, and draw its strategies."),
     "strategy": ("bots.commands.strategy:strategy", "Describe, draw, convert or serve a strategy."),
     "bot": ("bots.commands.bot:main", "Connect one bot to any ACPC dealer."),
     "dealer": (

@@ -8,11 +8,16 @@ from bots.loading.players import load_bot
 
 if TYPE_CHECKING:
     from bots.loading.with_search import with_search
+    from bots.spots.api import solve
     from bots.training.api import train
 
-__all__ = ["LocalBestResponse", "load_bot", "train", "with_search"]
+__all__ = ["LocalBestResponse", "load_bot", "solve", "train", "with_search"]
 
-_MODULES = {"train": "bots.training.api", "with_search": "bots.loading.with_search"}
+_MODULES = {
+    "solve": "bots.spots.api",
+    "train": "bots.training.api",
+    "with_search": "bots.loading.with_search",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -41,6 +41,7 @@ RESULTS: dict[str, Any] = {
     "acpc check": CheckResult,
     "acpc equity": EquityResult,
     "acpc train": bots.train,
+    "acpc solve": bots.solve,
     "acpc strategy info": StrategyInfo,
     "acpc strategy info RECIPE.yaml": SearchInfo,
 }
