@@ -178,6 +178,10 @@ def _only_game(source: Source) -> Game | None:
         from bots.recipes.search import read_search
 
         return read_search(source.file).game
+    if isinstance(source, ObjectSource):
+        from bots.resolving.resolver import Resolver
+
+        return source.bot.value.game if isinstance(source.bot.value, Resolver) else None
     if isinstance(source, FileSource) and sniff(source.file) in ("container", "text"):
         from bots.loading.strategy_files import open_file
 
