@@ -62,6 +62,7 @@ nav:
       - evaluator.md
       - training.md
       - abstractions.md
+      - search.md
       - cfr-br.md
       - psopti.md
       - dealer.md

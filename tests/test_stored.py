@@ -103,6 +103,23 @@ def test_recipes_go_on_from_their_checkpoints(name, caplog):
     assert result.chips == pytest.approx(EXPECTED["recipes"][name], abs=1e-6)
 
 
+def test_a_search_recipe():
+    info = acpc_json("strategy", "info", "every-key.search.yaml")
+    betting = "bets 0.5, all-in; raises 2.5x; up to 2"
+    expected = {
+        "game": "leduc-nl with stacks of 800", "blueprint": "candid", "solving": "safe",
+        "rounds": [{"round": 2, "betting": betting, "iterations": 4}], "first_solve": "blueprint",
+        "uniform_share": 0.2, "estimate_share": 0.5, "algorithm": "cfr+",
+    }  # fmt: skip
+    assert_holds(info, expected)
+
+
+def test_a_run_of_a_search_recipe():
+    shutil.copytree(STORED.with_name("version-2") / "searching", "searching")
+    shutil.rmtree("searching/block-001")
+    assert [(p.name, p.hands) for p in resume("searching").players] == [("s", 4), ("call", 4)]
+
+
 def test_match_files():
     assert run_match("one.match.yaml").players[0].aivat.ci95 > 0
     assert run_tournament("many.match.yaml").hands == 8

@@ -40,7 +40,7 @@ class SearchOptions(TypedDict, total=False):
             response to the "blueprint".
         uniform_share: The share of the opponent's estimated range that is spread over all hands.
         estimate_share: The share of the opponent's range in the gadget that keeps to the estimate.
-        algorithm: "dcfr", "cfr+" or "cfr".
+        algorithm: "dcfr", "scaled-dcfr", "cfr+" or "cfr".
     """
 
     stack: int | str

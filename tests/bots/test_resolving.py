@@ -65,7 +65,6 @@ def test_the_gadget_with_true_values_is_never_more_exploitable_than_the_blueprin
     )
     bets = None if game.is_limit else "pot,all-in"
     before, after = responses(blueprint, game, bets), responses(searching, game, bets)
-    print(seed, before.mean(), after.mean(), (after - before).max(), trained(game, iterations=iterations, **menu).chips)
     assert (after <= before + 0.002 * sum(game.blinds)).all()
 
 
