@@ -73,7 +73,9 @@ def test_unsafe_solving_can_be_far_more_exploitable_than_the_blueprint():
     keys = {"search_from": 2, "iterations": 200}
     unsafe = with_search(blueprint, LEDUC, solving="unsafe", uniform_share=0, **keys)
     safe = with_search(blueprint, LEDUC, **keys, **TRUE_VALUES)
-    before, after_unsafe, after_safe = (responses(s, LEDUC).mean() for s in (blueprint, unsafe, safe))
+    before, after_unsafe, after_safe = (
+        responses(s, LEDUC).mean() for s in (blueprint, unsafe, safe)
+    )
     print(f"blueprint {before:.4f}, unsafe {after_unsafe:.4f}, safe {after_safe:.4f} chips")
     assert after_safe < before < after_unsafe / 3
 

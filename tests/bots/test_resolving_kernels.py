@@ -82,7 +82,10 @@ def test_the_last_round_model_is_cfr_over_buckets_without_card_removal():
     shape = TREE.slots[-1], buckets * boards
     tables = rng.normal(size=shape).astype(np.float32), rng.random(shape, np.float32)
     regrets, sums = (table.astype(float).reshape(-1, buckets, boards) for table in tables)
-    model, wins = LastRoundModel(TREE, buckets, *tables), np.sign(np.subtract.outer(*[range(3)] * 2))
+    model, wins = (
+        LastRoundModel(TREE, buckets, *tables),
+        np.sign(np.subtract.outer(*[range(3)] * 2)),
+    )
 
     def walk(state, node, traverser, reach, rule):
         if state.finished:

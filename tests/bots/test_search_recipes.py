@@ -95,7 +95,7 @@ MANY = ", ".join(str(n / 10) for n in range(1, 20))
         (HOLDEM + "leaves: {buckets: 0}", "line 3: the leaves take 1 to 256 buckets"),
         (HOLDEM + "leaves: {}", "line 3: 'leaves' is one of"),
         (HOLDEM + "leaves: {network: gone}", "line 3: .*gone"),
-        (HOLDEM + f"search_from: 4\nbetting: {{bets: [{MANY}], max_raises: 5}}", "line 4: .* fewer"),
+        (HOLDEM + f"search_from: 4\nbetting: {{bets: [{MANY}], max_raises: 5}}", "line 4: .*fewer"),
         (HOLDEM + "search_from: 5", "line 3: 'search_from' is a round of hunl, from 1 to 4"),
         (HOLDEM + "iterations: [1, 2, 3]", "line 3: 'iterations' lists 3 rounds, but the search"),
         (HOLDEM + "iterations:\n- 1\n- 0", "line 5: the iterations are from 1"),

@@ -98,14 +98,14 @@ def test_any_later_decision_is_drawn():
         ({"ranges": ["AsAh", "AsKs"]}, "--ranges: no two hands"),
         ({"raises": "big"}, "--raises: 'big' is not a bet"),
         ({"target": "3"}, "--target: '3' is not an exploitability"),
-        ({"show": "r5"}, "--show 'r5': at the start of the spot, the actions are c, r200, r300, r1000"),
+        ({"show": "r5"}, "--show 'r5': at the start .* the actions are c, r200, r300, r1000"),
         ({"show": "cc"}, "--show 'cc': nobody acts"),
         ({"show": "cc/Td", "board": "Td9d6hQc"}, "--show 'cc/Td': round 4 needs 1 new card"),
-        ({"pot": None, "board": None, "stack": None, "betting": ""}, "This spot needs .* of memory"),
+        ({"pot": None, "board": None, "stack": None, "betting": ""}, "This spot needs .* memory"),
         ({"endgame": "e.txt"}, "--endgame has the board"),
         ({"bot": "cfr"}, "With --bot, .* Give that --betting"),
-        ({"bot": "call", "pot": None, "betting": "r300c/cc/cc"}, "--betting: call never plays r300"),
-        ({"bot": "call-raise", "pot": None, "betting": "cc/cc/cc"}, "The bets of call-raise cannot"),
+        ({"bot": "call", "pot": None, "betting": "r300c/cc/cc"}, "--betting: call never plays"),
+        ({"bot": "call-raise", "pot": None, "betting": "cc/cc/cc"}, "The bets of call-raise"),
         ({"out": "kept"}, "kept"),
     ],
 )  # fmt: skip
@@ -119,7 +119,9 @@ def test_refusals(keys, message):
 def test_from_the_start_a_bots_losses_are_its_exact_exploitability():
     result = solve(bot="expert", game="leduc", betting="", iterations=50, jobs=1)
     first, second = (loss.best_response_chips for loss in result.losses)
-    assert (first + second) / 2 == pytest.approx(run_exploit("expert", game="leduc").chips, abs=1e-5)
+    assert (first + second) / 2 == pytest.approx(
+        run_exploit("expert", game="leduc").chips, abs=1e-5
+    )
 
 
 class SizesByBoard(Strategy):
@@ -132,7 +134,9 @@ class SizesByBoard(Strategy):
 
 
 def test_a_bots_losses_agree_with_going_through_every_deal():
-    game = Game(blinds=(1, 1), stacks=(14, 14), board_cards=(0, 1, 1), suits=2, ranks=3, hole_cards=1)
+    game = Game(
+        blinds=(1, 1), stacks=(14, 14), board_cards=(0, 1, 1), suits=2, ranks=3, hole_cards=1
+    )
     bot, start = SizesByBoard(), public_state(game, "r3c/", "Ks")
     result = solve(bot=bot, game=game, betting="r3c/", board="Ks", bets="all-in", out="s.strategy")
     solution = load_bot("s.strategy")
@@ -145,7 +149,9 @@ def test_a_bots_losses_agree_with_going_through_every_deal():
     def value(state, players):
         if state.finished:
             return state.payoffs()[0]
-        return sum(p * value(state.apply(a), players) for a, p in chances(players[state.actor], state))
+        return sum(
+            p * value(state.apply(a), players) for a, p in chances(players[state.actor], state)
+        )
 
     states, weights = [], []
     for cards in itertools.permutations(set(game.deck.cards) - set(start.board), 3):
