@@ -13,6 +13,7 @@ from acpc._state cimport make_action
 
 import numpy as np
 
+from acpc._state import count_indirect_read
 from acpc.support.errors import AcpcError
 from acpc.support.numerals import NumberError
 from evaluator import format_cards
@@ -173,6 +174,7 @@ def sample_from(Policy policy not None, State state not None, uint64_t seed):
     cdef const double* row = policy.table
     if policy.rows > 1:
         row += state.rulebook.hand_index(state.hand.hole[state.hand.viewer]) * policy.columns
+    count_indirect_read()
     cdef uint64_t draw = mix(mix(mix(seed) ^ state.hand.number) ^ <uint64_t>state.hand.num_moves)
     cdef double left = as_fraction(draw)
     for column in range(policy.columns):

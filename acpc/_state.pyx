@@ -22,7 +22,7 @@ from acpc.game_files import load_game
 from acpc.support.numerals import as_real, as_whole
 
 cdef double BEYOND_STACKS = UNLIMITED + 1
-cdef uint64_t number_reads = 0
+cdef uint64_t number_reads = 0, indirect_reads = 0
 
 
 @cython.final
@@ -150,7 +150,9 @@ cdef class State:
         raise AcpcError(f"{quote(data)} is no state of {state.game.name}: {cause}")
 
     def __str__(self):
+        global indirect_reads
         cdef char line[LINE_ROOM]
+        indirect_reads += 1
         return line[:write_state(line, self.rules, &self.hand, self.hand.viewer) - line].decode()
 
     def __repr__(self):
@@ -380,12 +382,28 @@ cdef class State:
         return tuple([values[p] for p in range(self.rules.players)])
 
 
-def hand_number_reads():
+def hand_number_reads(bint strict=False):
     """How often `State.hand_number` has been read in this process.
 
-    An answer that a strategy gave without reading it holds in every hand, so it can be kept.
+    The `strict` count adds all else that holds the number: a state's text, its hash and a drawn
+    action. An answer that a strategy gave without moving that count holds in every hand.
     """
-    return number_reads
+    return number_reads + strict * indirect_reads
+
+
+def count_indirect_read():
+    global indirect_reads
+    indirect_reads += 1
+
+
+def uncounted(ask, state):
+    """`ask(state)`, for an answer that is known to hold in every hand, whatever it reads."""
+    global number_reads, indirect_reads
+    before = number_reads, indirect_reads
+    try:
+        return ask(state)
+    finally:
+        number_reads, indirect_reads = before
 
 
 def _rebuild(game, hand_number, moves, holes, board, position):

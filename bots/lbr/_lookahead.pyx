@@ -5,7 +5,7 @@ the tree, and our one hand's counterfactual value comes back up.
 
 In a small game the same states come up in hand after hand, so two things are kept: the branches at
 each public state, and the choices of each search. Neither is kept if the opponent's strategy read
-the hand number on the way, so keeping them changes no choice.
+the hand number on the way, even as a part of the state's text, so keeping them changes no choice.
 """
 
 cimport cython
@@ -221,7 +221,7 @@ cdef class Lookahead:
             return actions
         cdef State state = self.state_of(hand)
         cdef Action action
-        reads = hand_number_reads()
+        reads = hand_number_reads(True)
         actions = self.options(state, self.hole)
         for action in actions:
             if action is None or not state.allows(action):
@@ -236,7 +236,7 @@ cdef class Lookahead:
         cdef list found = self.kept_branches.get(key)
         if found is not None:
             return found
-        reads = hand_number_reads()
+        reads = hand_number_reads(True)
         cdef State state = self.state_of(hand)
         cdef Policy policy = query(self.opponent, state)
         found = branches_of(policy, state)
@@ -247,7 +247,7 @@ cdef class Lookahead:
 
     cdef bint may_keep(self, reads) except -1:
         """Whether to keep what was asked since the hand number had been read `reads` times."""
-        if hand_number_reads() != reads:
+        if hand_number_reads(True) != reads:
             self.read_hand_number = True
             return False
         return self.keeps and self.branch_bytes < self.max_bytes

@@ -19,6 +19,8 @@ VERSION = 1
 GREETING = f"QUERIES:{VERSION}"
 ALL_HANDS, ONE_HAND = "all-hands", "one-hand"
 BY_HAND_NUMBER, IGNORES_SUIT_NAMES = "by-hand-number", "ignores-suit-names"
+ANY_HAND_NUMBER = "any-hand-number"
+NEEDS_HAND_NUMBER = f"ERROR {BY_HAND_NUMBER}"  # The answer to a query for any hand number.
 MAX_ACTIONS = 1000
 
 _RAISE = re.compile(r"r(\d{1,10})(?:-(\d{1,10}))?", re.ASCII)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from acpc import AcpcError, Action, Game, Policy, State, Strategy
+from acpc._state import uncounted
 from acpc.player import policy_of_hands
 from acpc.support.errors import quote
 from bots.queries import protocol
@@ -39,7 +40,9 @@ class CachedStrategy(Strategy):
         if key in self._cache:
             self._cache.move_to_end(key)
             return self._cache[key]
-        policy = self._cache[key] = self._ask(state)
+        policy = self._cache[key] = uncounted(self._ask, state)  # A query holds the hand number.
+        if self.is_by_hand_number:  # The answer may just have shown that.
+            self._hand_number = state.hand_number
         self._bytes += _size(policy)
         while self._bytes > MAX_CACHE_BYTES:
             self._bytes -= _size(self._cache.popitem(last=False)[1])
@@ -68,7 +71,9 @@ class QueriedStrategy(CachedStrategy):
             self._connection.ask([protocol.GREETING.encode()])
             self._words = _read_greeting(_unless_error(self._connection.first_line()))
         self._game = game
-        self.is_by_hand_number = protocol.BY_HAND_NUMBER in self._words
+        self._tries_any_number = {protocol.ANY_HAND_NUMBER, protocol.ALL_HANDS} <= self._words
+        if not self._tries_any_number:
+            self.is_by_hand_number = protocol.BY_HAND_NUMBER in self._words
         self.ignores_suit_names = protocol.IGNORES_SUIT_NAMES in self._words
 
     def policy(self, state: State) -> Policy:
@@ -84,16 +89,29 @@ class QueriedStrategy(CachedStrategy):
 
     def _ask(self, state: State) -> Policy:
         if protocol.ALL_HANDS in self._words:
-            with naming_source(self._name, query := str(state)):
-                self._connection.ask([query.encode()])
-                text = _unless_error(self._connection.table())
-                with _wrong_answer():
-                    return protocol.read_table(text, state)
+            return self._ask_for_all(state)
         hands = np.flatnonzero(state.game.deck.live(state.board)).tolist()
         answers = self._ask_each(
             state, protocol.views(state, hands, [state.hand_number] * len(hands))
         )
         return policy_of_hands(state, dict(zip(hands, answers, strict=True)))
+
+    def _ask_for_all(self, state: State) -> Policy:
+        is_for_any, query = self._tries_any_number and not self.is_by_hand_number, str(state)
+        if is_for_any:
+            query = f"STATE:*:{query.split(':', 2)[2]}"
+        with naming_source(self._name, query):
+            self._connection.ask([query.encode()])
+            text = self._connection.table()
+            if (
+                not is_for_any
+                or text.strip().lower() != protocol.NEEDS_HAND_NUMBER.lower().encode()
+            ):
+                _unless_error(text)
+                with _wrong_answer():
+                    return protocol.read_table(text, state)
+        self.is_by_hand_number = True
+        return self._ask_for_all(state)
 
     def _ask_each(self, state: State, queries: list[bytes]) -> list[dict[Action, float]]:
         answers: list[dict[Action, float]] = []

@@ -8,6 +8,7 @@ from typing import IO, cast
 
 from acpc import AcpcError, Game, State, Strategy
 from acpc._policy import query
+from acpc._state import hand_number_reads
 from acpc.client import MAX_LINE_BYTES
 from acpc.support.errors import quote
 from bots.files.strategy_file import FileStrategy
@@ -55,9 +56,12 @@ def listen(strategy: Strategy, game: Game, host: str, port: int) -> socketserver
 def _answer(strategy: Strategy, game: Game, text: str) -> str:
     if text.upper().startswith("QUERIES"):
         words = [protocol.GREETING, protocol.ALL_HANDS, protocol.ONE_HAND]
-        words += [protocol.BY_HAND_NUMBER] * (not isinstance(strategy, FileStrategy))
+        if not isinstance(strategy, FileStrategy):  # Only its answers tell if it reads the number.
+            words += [protocol.BY_HAND_NUMBER, protocol.ANY_HAND_NUMBER]
         return " ".join(words + [protocol.IGNORES_SUIT_NAMES] * strategy.ignores_suit_names)
     keyword, colon, rest = text.partition(":")
+    if is_for_any := keyword.upper() == "STATE" and rest.startswith("*:"):
+        rest = "0" + rest[1:]
     state = State.parse(keyword.upper() + colon + rest, game)
     if state.finished or state.position not in (None, state.actor):
         raise AcpcError(f"it is not the turn of the one who is asked, at {state}")
@@ -65,4 +69,8 @@ def _answer(strategy: Strategy, game: Game, text: str) -> str:
         raise AcpcError(f"{state} lacks board cards")
     if state.position is not None:
         return protocol.write_choices(strategy._own_policy(state), state)
-    return "\n".join(protocol.write_table(query(strategy, state.public()), state))
+    reads = hand_number_reads(strict=True)
+    policy = query(strategy, state.public())
+    if is_for_any and hand_number_reads(strict=True) != reads:
+        return protocol.NEEDS_HAND_NUMBER
+    return "\n".join(protocol.write_table(policy, state))

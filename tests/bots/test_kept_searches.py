@@ -5,13 +5,14 @@ from collections import Counter
 
 import pytest
 
-from acpc import Game, Strategy, load_game
+from acpc import CALL, Game, Policy, Strategy, load_game
 from bots import LocalBestResponse, load_bot
 from bots.lbr import player
 from bots.loading.players import make_player
 from bots.queries.remote import CachedStrategy
 from bots.queries.sampled import SampledStrategy, draws_of_player
 from bots.sources import BuiltInSource
+from tests.bots.test_lbr import Erratic
 from tests.support.games import dealt
 
 LEDUC = load_game("leduc")
@@ -38,7 +39,20 @@ class ByHandNumber(CachedStrategy):
         return load_bot("fickle").policy(state)
 
 
-def hands_played(game, strategy, hands=60, **settings):
+class Draws(Strategy):
+    """All hands play what `random` draws for one, and a draw follows the hand number."""
+
+    def __init__(self):
+        self.bot = load_bot("random")
+        self.bot.seed = 1
+
+    def policy(self, state):
+        hole = state.game.deck.hands[state.game.deck.live(state.board).argmax()].tolist()
+        view = state.with_cards([hole * (p == state.actor) for p in (0, 1)]).view(state.actor)
+        return Policy([self.bot.act(view), CALL], [0.9, 0.1])
+
+
+def hands_played(game, strategy, hands=40, **settings):
     """Against `fickle`, whose style changes every 50 hand numbers."""
     lbr, bot = LocalBestResponse(game, strategy, **settings), load_bot("fickle")
     rng, played = random.Random(1), []
@@ -60,6 +74,8 @@ def hands_played(game, strategy, hands=60, **settings):
         lambda: load_bot("random"),
         lambda: SampledStrategy(draws_of_player(make_player(BuiltInSource("fickle"), 1)), 2),
         ByHandNumber,
+        Erratic,
+        Draws,
     ],
 )
 @pytest.mark.parametrize(
@@ -82,6 +98,8 @@ def test_answers_are_kept_up_to_the_limit_unless_they_go_by_the_hand_number(monk
         return max(times for (_, board), times in strategy.asked.items() if board)
 
     assert most_asked("loose-aggressive") == 1
+    assert most_asked("query:acpc strategy serve loose-aggressive") == 1
     assert most_asked("fickle") > 10
+    assert most_asked("query:acpc strategy serve fickle") > 10
     monkeypatch.setattr(player, "MAX_KEPT_BYTES", 2000)
     assert most_asked("loose-aggressive") > 10

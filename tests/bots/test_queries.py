@@ -1,3 +1,4 @@
+import io
 import shlex
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from bots import LocalBestResponse, load_bot
 from bots.loading.parsing import parse_source
 from bots.loading.players import make_opponent
 from bots.queries import protocol, remote
+from bots.queries.server import serve
+from bots.range_evaluation.evaluation import RangeEvaluation
 from matches import run_exploit, run_lbr
 from tests.bots.test_lbr import SMALL, Erratic
 from tests.support.commands import ROOT, acpc, acpc_json, background, eventually, hands_in, refusal
@@ -206,6 +209,24 @@ def test_serve_answers_on_its_streams_and_over_tcp():
             load_bot(address).policy(after_betting(KUHN, "r"))
     with pytest.raises(AcpcError, match="cannot be reached"):
         load_bot(address).policy(State(HUNL))
+
+
+@pytest.mark.parametrize(
+    ("bot", "is_exact"),
+    [
+        ("query:acpc strategy serve candid", True),
+        ("query:acpc strategy serve fickle", False),
+        (source(ONE, "c 1"), True),
+    ],
+)
+def test_a_source_is_exact_on_boards_unless_it_goes_by_the_hand_number(bot, is_exact):
+    own = RangeEvaluation(KUHN, load_bot("raise"), load_bot(bot))
+    assert (own.survey(9).exact_boards is not None) == is_exact
+
+
+def test_a_server_gives_no_answer_for_any_hand_that_follows_the_states_text():
+    serve(Erratic(), KUHN, io.BytesIO(b"STATE:*::|\nSTATE:7::|\n"), answers := io.BytesIO())
+    assert answers.getvalue().startswith(b"ERROR by-hand-number\nACTIONS ")
 
 
 def test_what_a_served_strategy_prints_or_raises_does_not_end_the_service():
