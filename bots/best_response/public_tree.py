@@ -6,6 +6,7 @@ ranked, and a strategy's own work on the cards is done, once for each board. Bet
 counterfactual values are held as [subtree, hand].
 """
 
+import contextlib
 import logging
 import math
 import threading
@@ -32,6 +33,7 @@ Values = NDArray[np.float64]  # [subtree, hand]; position 0's subtrees, then pos
 
 _FEW_SHOWDOWNS = 10**10  # Hold'em has 1e9 up to the turn, and 7e10 up to the river.
 _PROBES = 3
+_MANY_SUBTREES, _STRIDE, _SAMPLES, _EXCESS = 2000, 61, 6, 1.3
 _PATIENCE_SECONDS = 1
 _TIMING = "Timing a few boards, to find whether this can be done and how long it takes."
 
@@ -42,15 +44,18 @@ class PublicTreeBestResponse:
     """The work comes in parts, whose values add up. `boards` counts the first deal's classes."""
 
     def __init__(self, strategy: Strategy, game: Game, bets: str | None = None) -> None:
-        self._bets = bets
-        menu = None if bets is None else Menu(bets, game, strategy, warns=False)
+        self._strategy, self._bets = strategy, bets
+        self._menu = None if bets is None else Menu(bets, game, strategy, warns=False)
         self._game, self._root = game, CanonicalBoard.empty(game, strategy.ignores_suit_names)
-        self._traversals = [
-            BettingTraversal(strategy, game, p, MAX_NODES, MAX_SUBTREES, menu) for p in (0, 1)
-        ]
+        self._traversals = [self._traversal(position, MAX_NODES) for position in (0, 1)]
         self._game_roots = [[traversal.root()] for traversal in self._traversals]
         self._first_boards = self._root.successors() if self._root.due else []
         self.boards = len(self._first_boards)
+
+    def _traversal(self, position: int, max_nodes: int) -> BettingTraversal:
+        return BettingTraversal(
+            self._strategy, self._game, position, max_nodes, MAX_SUBTREES, self._menu
+        )
 
     @cached_property
     def _first_roots(self) -> Roots:
@@ -85,6 +90,8 @@ class PublicTreeBestResponse:
     def _probe(self, roots: Roots, boards: list[CanonicalBoard]) -> float:
         samples = []
         for board in boards[len(boards) // (2 * _PROBES) :: max(len(boards) // _PROBES, 1)]:
+            if any(self._is_far_too_big(own, p, board) for p, own in enumerate(roots)):
+                raise too_big(self._game, "has too many betting lines", self._bets)
             next_roots = self._next_roots(roots, board)  # This also fills the strategy's caches.
             start = time.process_time()
             self._traverse(roots, board, next_roots, self._zeros(next_roots), 1, self._zeros(roots))
@@ -93,6 +100,19 @@ class PublicTreeBestResponse:
                 2 * own + self._probe(next_roots, board.successors()) if board.due else own
             )
         return len(boards) * sum(samples) / max(len(samples), 1)
+
+    def _is_far_too_big(
+        self, roots: list[SubtreeRoot], position: int, board: CanonicalBoard
+    ) -> bool:
+        """Whether each of some samples of the subtrees has well over its share of MAX_NODES."""
+        if self._menu is None or len(roots) < _MANY_SUBTREES:
+            return False
+        traversal = self._traversal(position, int(_EXCESS * MAX_NODES / _STRIDE))
+        for first in range(_SAMPLES):
+            with contextlib.suppress(TooBigError):
+                traversal.find_next_roots(roots[first::_STRIDE], board.cards)
+                return False
+        return True
 
     def _add(self, roots: Roots, board: CanonicalBoard, weight: float, totals: Values) -> None:
         next_roots: Roots = [[], []]

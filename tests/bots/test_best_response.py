@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acpc import CALL, FOLD, Action, Game, load_game
+from acpc import CALL, FOLD, AcpcError, Action, Game, Strategy, load_game
 from acpc.game_files import format_game
 from bots import LocalBestResponse, load_bot
 from bots.best_response.boards import CanonicalBoard
@@ -93,6 +93,20 @@ def test_it_agrees_with_the_plain_version(game, name):
     strategy = Erratic() if name == "erratic" else load_bot(name)
     expected = [plain_best_response(strategy, game, position) for position in (0, 1)]
     assert best_response(strategy, game) == pytest.approx(expected, abs=1e-10)
+
+
+def test_a_menu_with_far_too_many_lines_is_refused_from_a_sample_of_them():
+    class Counted(Strategy):
+        bot, asked = load_bot("random"), 0
+
+        def policy(self, state):
+            self.asked += 1
+            return self.bot.policy(state)
+
+    tree = PublicTreeBestResponse(bot := Counted(), load_game("leduc-nl"), "1,all-in")
+    with pytest.raises(AcpcError, match="too many betting lines"):
+        tree.estimate_seconds()
+    assert bot.asked < 100_000
 
 
 @settings(max_examples=10)
