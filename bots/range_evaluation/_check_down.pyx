@@ -1,8 +1,12 @@
-"""Check-down values: the showdown sweep on each runout of a board, for eight ranges at once."""
+"""Check-down values: the showdown sweep on each runout of a board, for eight ranges at once.
+
+For very many ranges on a board with many runouts, as with 56 bets on the flop, it is quicker to
+count once what each hand wins from each other hand. The values are then a product of matrices.
+"""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
 
 from bots.range_evaluation._vectors cimport Vector, blank
 from bots.traversal._traversal cimport allocate
@@ -15,6 +19,7 @@ import math
 from functools import cache
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from evaluator.equity_tables import preflop_boards, preflop_scores
 
@@ -23,12 +28,16 @@ cdef extern from *:
     """
     #include "_lanes.h"
     ACPC_BUILD_TWICE(add_runouts)
+    ACPC_BUILD_TWICE(count_wins)
     """
     void run_add_runouts(void* sums) nogil
+    void run_count_wins(void* wins) nogil
 
 
 cdef float NUTS = 0.6  # Wins less losses, at an equity of 80%.
 cdef int MOST_SORTED = 1300  # Runouts whose sorted hands are held at once. A flop has 1,176.
+cdef int TABLE_RANGES = 100, TABLE_RUNOUTS = 200  # With fewer of either, sweeps are quicker.
+cdef int16_t BLOCKED = 32767  # As a hand's rank: no hand beats it.
 
 
 cdef struct Sums:  # Eight ranges as [hand, range], with the hands in the board's order.
@@ -39,6 +48,12 @@ cdef struct Sums:  # Eight ranges as [hand, range], with the hands in the board'
     Lanes net_wins[HANDS_ROOM]
     Lanes nut_wins[HANDS_ROOM]
     Lanes on_runout[HANDS_ROOM]  # In the runout's order.
+
+
+cdef struct Wins:
+    int runouts, hands
+    const int16_t* ranks  # [runout, hand]
+    int16_t* counts  # [hand, other hand]
 
 
 @cython.final
@@ -52,6 +67,8 @@ cdef class Runouts:
     cdef Vector scale  # One over the runouts that each hand and an opponent's hand both allow.
     cdef float survival  # The chance that a runout which one hand allows allows another too.
     cdef list keep_alive
+    cdef object shares  # Once they are worth their time: what hand i wins from hand j, as [i, j].
+    cdef readonly Py_ssize_t nbytes
 
     def __cinit__(self, DealtBoard board not None, int most):
         deck = board.canonical.game.deck
@@ -68,6 +85,7 @@ cdef class Runouts:
         self.sums = <Sums*>allocate(self.keep_alive, sizeof(Sums))
         self.keep_alive.append(np.empty(min(len(dealt), MOST_SORTED) * sizeof(SortedHands), "u1"))
         self.sorted = <SortedHands*><size_t>self.keep_alive[1].ctypes.data
+        self.nbytes = sizeof(Sums) + self.keep_alive[1].nbytes
         cdef const double[::1] allowed = runouts_allowed(dealt, deck.hands)
         for i in range(board.count):
             self.scale.of[i] = 1 / (self.survival * max(allowed[board.rounds[0].deck_index[i]], 1))
@@ -83,6 +101,28 @@ cdef class Runouts:
             for i in range(sorted.count):
                 sorted.hands[i] = board.rounds[0].sorted_index[sorted.hands[i]]
         self.first = first
+
+    cdef object count_shares(self, DealtBoard board):
+        """For all runouts, of which there are at most MOST_SORTED."""
+        cdef int runout, group, i, start, runouts = self.cards.shape[0]
+        cdef const SortedHands* sorted
+        cdef int16_t[:, ::1] ranks = np.full((runouts, board.count), BLOCKED, np.int16)
+        cdef int16_t[:, ::1] counts = np.zeros((board.count, board.count), np.int16)
+        self.sort_from(board, 0)
+        for runout in range(runouts):
+            sorted, start = &self.sorted[runout], 0
+            for group in range(sorted.tie_groups):
+                for i in range(start, sorted.tie_group_ends[group]):
+                    ranks[runout, sorted.hands[i]] = group
+                start = sorted.tie_group_ends[group]
+        cdef Wins wins = Wins(runouts, board.count, &ranks[0, 0], &counts[0, 0])
+        run_count_wins(&wins)
+        hands = board.canonical.game.deck.hands[
+            [board.rounds[0].deck_index[i] for i in range(board.count)]
+        ]
+        masks = np.bitwise_or.reduce(1 << hands.astype(np.int64), axis=1)
+        net_wins = (np.asarray(counts) - np.asarray(counts).T) * (masks[:, None] & masks == 0)
+        return net_wins * np.float32(self.scale.of[0])
 
     cdef int evaluate(self, DealtBoard board, list ranges) except -1:
         """Up to eight ranges, which have their masses."""
@@ -110,6 +150,7 @@ cdef class Runouts:
 
 cdef int check_down(DealtBoard board, list ranges, int most_runouts) except -1:
     cdef Vector reach
+    cdef Runouts runouts
     cdef Py_ssize_t start
     ranges = [reach for reach in dict.fromkeys(ranges) if reach.net_wins is None]
     for reach, mass in zip(ranges, board.terminal_values(ranges, False)):
@@ -117,14 +158,17 @@ cdef int check_down(DealtBoard board, list ranges, int most_runouts) except -1:
     if len(board.cards) == board.deck.board_cards:
         for reach, net_wins in zip(ranges, board.terminal_values(ranges, True)):
             reach.net_wins = net_wins
-    elif not board.cards and not most_runouts:
-        for reach in ranges:
-            from_preflop_table(board, reach)
+    elif ranges and not board.cards and not most_runouts:  # Its order of hands is the deck's.
+        from_shares(ranges, preflop_shares(board.canonical.game.deck))
     elif ranges:
-        if board.runouts is None:
-            board.runouts = Runouts(board, most_runouts)
+        runouts = board.runouts = board.runouts or Runouts(board, most_runouts)
+        if runouts.shares is None and not most_runouts and len(ranges) >= TABLE_RANGES:
+            if TABLE_RUNOUTS <= runouts.cards.shape[0] <= MOST_SORTED:
+                runouts.shares = runouts.count_shares(board)
+        if runouts.shares is not None and not most_runouts:
+            return from_shares(ranges, runouts.shares)
         for start in range(0, len(ranges), 8):
-            (<Runouts>board.runouts).evaluate(board, ranges[start:start + 8])
+            runouts.evaluate(board, ranges[start:start + 8])
     return 0
 
 
@@ -164,6 +208,24 @@ cdef void add_runouts "add_runouts"(void* argument) noexcept nogil:
             sums.nut_wins[hand] += larger(sums.on_runout[i] - sums.nut_edge[hand], splat(0))
 
 
+cdef void count_wins "count_wins"(void* argument) noexcept nogil:
+    cdef Wins wins = (<Wins*>argument)[0]
+    cdef int16_t row[HANDS_ROOM]
+    cdef const int16_t* ranks
+    cdef int16_t own
+    cdef int hand, runout, other
+    for hand in range(wins.hands):
+        for other in range(wins.hands):
+            row[other] = 0
+        for runout in range(wins.runouts):
+            ranks = wins.ranks + runout * wins.hands
+            own = ranks[hand]
+            for other in range(wins.hands if own != BLOCKED else 0):
+                row[other] += own > ranks[other]
+        for other in range(wins.hands):
+            wins.counts[hand * wins.hands + other] = row[other]
+
+
 cdef int to_lanes(list vectors, Lanes* by_hand, int blocks) except -1:
     cdef const Lanes* sources[8]
     cdef Lanes* rows[8]
@@ -186,15 +248,22 @@ cdef list from_lanes(const Lanes* by_hand, int blocks):
     return vectors
 
 
-cdef int from_preflop_table(DealtBoard board, Vector reach) except -1:
-    """With no board cards, the board's order is the deck's. It leaves the nut wins at zero."""
-    cdef int i
-    weights = np.asarray(<float[:board.count]>reach.of, np.float64)
-    cdef const double[::1] shares = preflop_shares(board.canonical.game.deck) @ weights
-    reach.net_wins, reach.nut_wins = blank(board.count), blank(board.count)
-    for i in range(board.count):
-        reach.net_wins.of[i], reach.nut_wins.of[i] = shares[i], 0
+cdef int from_shares(list ranges, shares) except -1:
+    """It leaves the nut wins at zero."""
+    cdef int i, count = len(shares)
+    cdef Vector reach
+    cdef const float[::1] values
+    weights = np.array([np.asarray(<float[:count]>(<Vector>own).of) for own in ranges])
+    with thread_pools().limit(limits=1):  # Each process has one core.
+        net_wins = (weights @ shares.T).astype(np.float32)
+    for reach, values in zip(ranges, net_wins):
+        reach.net_wins, reach.nut_wins = blank(count), blank(count)
+        for i in range(count):
+            reach.net_wins.of[i], reach.nut_wins.of[i] = values[i], 0
     return 0
+
+
+thread_pools = cache(ThreadpoolController)
 
 
 @cache

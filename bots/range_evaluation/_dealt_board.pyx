@@ -189,6 +189,7 @@ cdef class Boards:
         cdef bytes cards = state.hand.board[:state.hand.board_known]
         for board in self.kept.values():
             held += board.kept_bytes + sizeof(board.rounds)
+            held += 0 if board.runouts is None else board.runouts.nbytes
             held += len(board.choices) * (BYTES_PER_ENTRY + 8 * board.count)
         if hand_number != self.hand_number and hand_number_reads() != self.number_reads:
             self.kept, self.number_reads = {}, hand_number_reads()

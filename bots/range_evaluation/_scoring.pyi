@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from acpc import State, Strategy
 from bots.range_evaluation._dealt_board import Boards, Choice, DealtBoard
@@ -11,7 +11,7 @@ class Scoring:
     def __init__(
         self,
         boards: Boards,
-        decide: Callable[[Boards, DealtBoard, list[Root]], list[Choice]],
+        decide: Callable[[Boards, DealtBoard, list[Root]], Iterable[Choice]],
         opponent: Strategy,
         threshold: float,
         costs: Sequence[float],

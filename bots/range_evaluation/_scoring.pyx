@@ -6,7 +6,8 @@ its counterfactual values, which the solvers' showdown sweep gives.
 
 Two things are sampled, both without bias. Of a run of raise sizes, one size is drawn. And a line
 whose probability times its pot is below a threshold is followed with a chance in proportion to
-that product, and then counts for one over that chance.
+that product, and then counts for one over that chance. Where that still leaves too many lines, the
+threshold is doubled for the rest of the hand, and the lines that wait are drawn again.
 """
 
 cimport cython
@@ -67,7 +68,7 @@ cdef class Scoring:
     """`decide` takes the boards, a board and roots, and gives the player's `Choice` at each.
 
     `threshold` is in chips, for a line that costs 1, and `costs` are those of each round's lines.
-    With over `most_lines` on one board, it raises TooBigError.
+    With no threshold and over `most_lines` on one board, it raises TooBigError.
     """
 
     cdef object decide, opponent
@@ -75,6 +76,7 @@ cdef class Scoring:
     cdef double thresholds[MAX_ROUNDS]
     cdef double costs[MAX_ROUNDS]
     cdef double spared  # The cost of the unlikely lines that this hand has followed anyway.
+    cdef double crowding  # The factor by which this hand has raised the thresholds.
     cdef Py_ssize_t most_lines
     cdef uint64_t random
     cdef double chips[2]
@@ -97,7 +99,7 @@ cdef class Scoring:
     def start(self, DealtBoard empty not None, State state not None, uint64_t seed):
         """The start of a hand, with the player in each position."""
         cdef Line line = Line.__new__(Line)
-        self.random, self.spared = mix(seed), 0
+        self.random, self.spared, self.crowding = mix(seed), 0, 1
         line.state, line.weight, line.is_counted = with_board(state, b"", 0), 1, True
         line.own = line.other = ones(empty.count)
         cdef Line other = line.copy()
@@ -112,17 +114,22 @@ cdef class Scoring:
         cdef Line line
         cdef list onward = [], waiting
         cdef int size = board.deck.hole_cards
-        cdef Py_ssize_t followed = 0
+        cdef bint samples = self.thresholds[0] > 0
+        cdef Py_ssize_t followed = 0, room = self.most_lines // 2 if samples else self.most_lines
         self.factor = weight / (board.deck.num_hands * choose(board.deck.num_cards - size, size))
         self.board, self.folds, self.showdowns, lines = board, [], [], lines.copy()
         while lines:
             PyErr_CheckSignals()
             waiting = []
             while lines:
+                if followed + len(lines) > room:
+                    if not samples:
+                        raise TooBigError
+                    self.thin_out([lines, waiting, onward])
+                    room += self.most_lines // 8
+                    continue
                 line = <Line?>lines.pop()
                 followed += 1
-                if followed + len(lines) > self.most_lines:
-                    raise TooBigError
                 if needs_cards(line.state):
                     onward.append(line)
                 elif line.state.hand.betting.actor < 0:
@@ -220,10 +227,17 @@ cdef class Scoring:
         return 0
 
     cdef bint is_followed(self, Line line, DealtBoard board) noexcept:
+        return line.state.hand.betting.actor < 0 or self.is_drawn(line, board)
+
+    cdef int thin_out(self, list queues) except -1:
+        self.crowding *= 2
+        for lines in queues:
+            lines[:] = [line for line in lines if self.is_drawn(<Line?>line, self.board)]
+        return 0
+
+    cdef bint is_drawn(self, Line line, DealtBoard board) noexcept:
         """The probability leaves out card removal, which changes the chance but not the mean."""
-        if line.state.hand.betting.actor < 0:
-            return True
-        cdef double threshold = self.thresholds[line.state.hand.betting.round]
+        cdef double threshold = self.crowding * self.thresholds[line.state.hand.betting.round]
         cdef double pot = pot_of(line.state)
         cdef double importance = (
             line.weight * line.own.total * line.other.total / board.count ** 2 * max(pot, 1)

@@ -128,7 +128,9 @@ cdef class Search:
         finally:
             self.boards = self.origin = None
         for row, root in enumerate(roots if chooses else ()):
-            if root.state.hand.betting.actor == root.position and root.reach is not None:
+            if needs_cards(root.state) or root.reach is None:
+                continue
+            if root.state.hand.betting.actor == root.position:
                 choice = <Choice>board.choices[root.state.betting]
                 choice.cf_values = None if root.is_estimate else board.gathered(&values[row, 0], 1)
         return totals

@@ -121,8 +121,9 @@ class RangeEvaluation:
             boards, decide, self._opponent, threshold * chips, costs, bool(responder), most_lines
         )
 
-    def _ask_player(self, _: Boards, board: DealtBoard, roots: list[Root]) -> list[Choice]:
-        return [Choice(board.answer(self._player, root.state)) for root in roots]
+    def _ask_player(self, _: Boards, board: DealtBoard, roots: list[Root]) -> Iterator[Choice]:
+        """One at a time, as an answer with many sizes is large."""
+        return (Choice(board.answer(self._player, root.state)) for root in roots)
 
     def _score(
         self, boards: Boards, scoring: Scoring, deal: SampledDeal, is_numbered: bool = False
@@ -181,6 +182,6 @@ def _next_boards(
 
 def too_many_lines() -> AcpcError:
     return AcpcError(
-        "One board has more betting lines than fit in memory. Give fewer --bets, or a later "
-        "--lookahead."
+        "One board has more betting lines than fit in memory. A search goes through every series "
+        "of raises, so give it fewer --bets, or leave out --lookahead and --early."
     )

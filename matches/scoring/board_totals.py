@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from msgspec.structs import asdict
 
-from acpc.game import in_mbb
+from acpc import Game
+from acpc.game import in_mbb, most_spent
 from bots.sources import ObjectSource
 from matches.folders.board_folder import BoardFolder
 from matches.scoring.board_results import (
@@ -23,7 +24,6 @@ from matches.statistics.intervals import Estimate, hands_to_tell
 from matches.wording.formatting import count
 
 _SPOTS_KEPT = 50
-_NEGLIGIBLE_MBB = 1e-3  # Sums over ranges leave less than this where the true value is zero.
 
 _log = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ class BoardTotals:
 
     def __init__(self, run: BoardFolder) -> None:
         self._run, self._plan, self._blocks = run, run.plan, range(run.scored.blocks())
-        is_exact = bool(run.plan.enumeration)
+        is_exact, self._negligible = bool(run.plan.enumeration), _rounding_mbb(run.plan.game)
         self.tallies = [BoardTally(is_exact) for _ in range(run.plan.evaluations)]
         sums = np.zeros((run.plan.evaluations, 2))
         for block in self._blocks:
@@ -81,13 +81,13 @@ class BoardTotals:
             BoardsPlayerResult(second, 0 - lead.mean, lead.ci95, [0 - won for won in own[::-1]]),
         ]
         leader, other = (first, second) if lead.mean >= 0 else (second, first)
-        is_clear = lead.is_significant and abs(lead.mean) > _NEGLIGIBLE_MBB
+        is_clear = lead.is_significant and abs(lead.mean) > self._negligible
         if lead.ci95 is None:
             verdict = "One board is too few to tell who is ahead."
         elif is_clear:
             how = "with 95% confidence" if self._sampled else "by an exact computation"
             verdict = f"{leader} is ahead of {other}, {how}."
-        elif abs(lead.mean) <= _NEGLIGIBLE_MBB:
+        elif abs(lead.mean) <= self._negligible:
             verdict = f"{first} and {second} are level{' on these boards' * bool(self._sampled)}."
         else:
             verdict = f"Too close to call between {leader} and {other}.{self._more(lead, 'gap')}"
@@ -125,11 +125,11 @@ class BoardTotals:
         (bot,), bound = self._plan.names, won.lower_end
         if bound is None:
             return "One board is too few for a bound."
-        if bound > _NEGLIGIBLE_MBB:
+        if bound > self._negligible:
             best = f", allowing for the best of {shares}" * (shares > 1)
             how = f"with 97.5% confidence{best}" if self._sampled else "with no sampling error"
             return f"{bot} is exploitable for at least {rounded_down(bound)} mbb/hand ({how})."
-        more = self._more(won, "leak") if won.mean > _NEGLIGIBLE_MBB else ""
+        more = self._more(won, "leak") if won.mean > self._negligible else ""
         return f"LBR found no clear leak, which does not show that {bot} has none.{more}"
 
     def _more(self, lead: Estimate, what: str) -> str:
@@ -142,3 +142,9 @@ class BoardTotals:
                 "With %s, the interval may be too narrow. It holds from %d boards on.",
                 count(self._sampled, "board"), MIN_BOARDS,
             )  # fmt: skip
+
+
+def _rounding_mbb(game: Game) -> float:
+    """Sums over ranges, in single precision, leave less than this where the true value is zero."""
+    stake = min(max(most_spent(game)), 200 * game.big_blind)  # Deeper stacks are seldom all staked.
+    return in_mbb(1e-8 * max(len(game.deck.hands), 20) * stake, game)

@@ -92,7 +92,7 @@ def board_suite_for(game: Game, has_tree: bool) -> tuple[RangeSettings, ...]:
         for own in suite_for(game, has_tree, None)
     ]
     last = game.num_rounds
-    bets = "fcpa" if game.is_limit else f"fcpa;{last}=0.5,1,2,all-in"
+    bets = "fcpa" if game.is_limit else f"0.5,1,all-in;{last}=0.25,0.5,1,2,4,all-in"
     return tuple(dict.fromkeys([*settings, RangeSettings.make(game, bets, None, last, "learn")]))
 
 

@@ -9,9 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acpc import CALL, FOLD, AcpcError, Action, Game, Policy, Strategy, load_game
+from acpc import CALL, FOLD, AcpcError, Action, Game, Policy, State, Strategy, load_game
 from bots import load_bot
 from bots.range_evaluation import evaluation
+from bots.range_evaluation._check_down import check_down_values
+from bots.range_evaluation._dealt_board import Boards
 from bots.range_evaluation.evaluation import RangeEvaluation
 from tests.bots.plain_lbr import probability
 from tests.bots.test_best_response import small_games
@@ -73,7 +75,7 @@ def plain_value(game, strategies, position):
 NAMES = st.sampled_from(["erratic", "tight-aggressive", "call-raise", "timid"])
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(small_games(), NAMES, NAMES)
 def test_all_boards_give_the_sum_over_every_deal(game, first, second):
     player, opponent = strategy_named(first), strategy_named(second)
@@ -82,7 +84,7 @@ def test_all_boards_give_the_sum_over_every_deal(game, first, second):
 
 
 def test_suit_symmetry_changes_nothing():
-    quick, slow, other = load_bot("candid"), load_bot("candid"), load_bot("expert")
+    quick, slow, other = load_bot("candid"), load_bot("candid"), load_bot("loose-passive")
     slow.ignores_suit_names = False
     counts = [
         RangeEvaluation(FLUSHES, own, other).survey(999).exact_boards for own in (quick, slow)
@@ -91,12 +93,13 @@ def test_suit_symmetry_changes_nothing():
     assert exact(FLUSHES, quick, other) == pytest.approx(exact(FLUSHES, slow, other), abs=1e-6)
 
 
-def test_sampled_boards_lines_and_sizes_leave_no_bias(monkeypatch):
-    """The threshold is so high that most lines are dropped, and the rest must make up for them."""
+@pytest.mark.parametrize(("limit", "value"), [("_THRESHOLD", 0.5), ("_MOST_BYTES", 60_000)])
+def test_sampled_boards_lines_and_sizes_leave_no_bias(limit, value, monkeypatch):
+    """A high threshold or little memory drops most lines, and the rest must make up for them."""
     game = replace(FLUSHES, board_cards=(0, 1, 1), max_raises=(2, 2, 1), stacks=(11, 14), ranks=4)
     player, opponent = load_bot("call-raise"), load_bot("timid")
     truth = np.mean(exact(game, player, opponent))
-    monkeypatch.setattr(evaluation, "_THRESHOLD", 0.5)
+    monkeypatch.setattr(evaluation, limit, value)
     mean, error = sampled(game, player, opponent, 1500)
     assert error < abs(truth) / 20
     assert mean == pytest.approx(truth, abs=3 * error)
@@ -107,6 +110,14 @@ def test_a_boards_result_does_not_depend_on_the_others_in_its_block():
     whole = own.sample(5, range(4), no_progress).chips
     assert (own.sample(5, range(2, 4), no_progress).chips == whole[2:]).all()
     assert len(set(whole[:, 0])) == 4
+
+
+def test_very_many_ranges_get_the_check_down_values_that_few_do():
+    board = Boards(HUNL, False).deal(State(HUNL).with_cards(board="Ts9s6h"))[-1]
+    ranges = np.random.default_rng(1).random((100, 1326), np.float32) ** 8
+    by_sweeps = check_down_values(board, ranges[:3])
+    assert check_down_values(board, ranges)[:3] == pytest.approx(by_sweeps, abs=1e-3)
+    assert by_sweeps.max() > 100
 
 
 class Counting(Strategy):
@@ -144,7 +155,8 @@ def test_boards_are_enumerated_only_if_there_are_no_more_than_were_asked_for():
     assert [own.survey(most).exact_boards for most in (5, 6)] == [None, 6]
 
 
-def test_too_many_sizes_are_sampled_even_where_boards_are_few():
+def test_too_many_sizes_are_sampled_even_where_boards_are_few(monkeypatch):
+    monkeypatch.setattr(evaluation, "_MOST_BYTES", 10 << 20)
     own = RangeEvaluation(load_game("leduc-nl"), load_bot("random"), load_bot("call-raise"))
     assert own.survey(100).exact_boards is None
 

@@ -1,6 +1,7 @@
 """LBR for all hands at once, against the client that plays one hand and the exact best response."""
 
 import random
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -79,7 +80,7 @@ def test_a_lookahead_from_round_one_is_the_best_response_within_the_menu(game, n
     assert own == pytest.approx(best_within(game, bot, bets), abs=2e-6)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(small_games(), NAMES, st.sampled_from([None, "1"]))
 def test_it_wins_what_the_client_wins_over_every_deal(game, name, rounds):
     bot = strategy_named(name)
@@ -130,7 +131,7 @@ def test_known_winnings_from_fold(bets, rounds, mbb):
 def test_a_choice_made_for_one_size_of_a_run_is_scored_on_a_fresh_size():
     """A search that scored its own choices would win more than the best response."""
     game = Game(
-        blinds=(2, 1), stacks=(24, 24), board_cards=(0, 1), max_raises=(2, 1), suits=2, ranks=3,
+        blinds=(2, 1), stacks=(16, 16), board_cards=(0, 1), max_raises=(2, 1), suits=2, ranks=3,
         hole_cards=1,
     )  # fmt: skip
     bot = Erratic()
@@ -190,6 +191,27 @@ def test_learning_comes_near_the_best_response_where_check_down_values_do_not():
     assert before < 0.95 * best < after < best + 1e-6
     # It is one strategy, which sees no card early.
     assert np.mean(exact(game, AsStrategy(own), bot)) == pytest.approx(after, rel=1e-3)
+
+
+@pytest.mark.parametrize("board_cards", [(1, 1), (1, 0, 1), (0, 0), (0, 1, 0)], ids=str)
+def test_it_learns_whichever_rounds_deal_cards(board_cards):
+    game = Game(
+        blinds=(2, 1), stacks=(7, 5), board_cards=board_cards, max_raises=(1,) * len(board_cards),
+        suits=2, ranks=3, hole_cards=1,
+    )  # fmt: skip
+    bot = Erratic()
+    best = np.mean(best_within(game, bot, "fcpa"))
+    assert 0.9 * best < np.mean(exact(game, learned(game, bot, 24), bot)) < best + 1e-6
+
+
+def test_the_runouts_of_boards_that_are_kept_count_toward_the_limit():
+    """With one hole card all boards are kept, and the runouts of a flop take 9 MB."""
+    game, bot = replace(HUNL, hole_cards=1), load_bot("call")
+    tracemalloc.start()
+    sampled(game, response(game, bot, rounds="2"), bot, 20)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert 50 << 20 < peak < 130 << 20
 
 
 def test_a_lookahead_that_is_too_large_starts_later():

@@ -122,6 +122,16 @@ def test_a_match_has_the_value_that_the_rules_give():
     assert (level.winner, level.verdict) == (None, "candid and candid-2 are level.")
 
 
+def test_rounding_in_large_pots_names_no_winner():
+    class Shoves(Strategy):
+        def policy(self, state):
+            return Policy([CALL, state.raise_to(20_000)], [0.3, 0.7])
+
+    result = run_match([Shoves(), Shoves()], boards=30, seed=1, jobs=1)
+    assert (result.winner, "are level" in result.verdict) == (None, True)
+    assert result.players[0].ci95 < abs(result.players[0].mbb) < 1
+
+
 def test_every_kind_of_source_gives_the_same_figures():
     calls = run_match(["candid", "call"], **TERMS)
     assert not calls.assumes_strategy
