@@ -28,7 +28,7 @@ COMMANDS = {
     "equity": ("matches.commands.equity:equity", "Compute the exact equity of a hand or a range."),
     "bots": ("bots.commands.bots:bots", "List the built-in bots."),
     "games": ("acpc.commands.games:games", "List the built-in games, or print one."),
-    "train": ("bots.commands.train:train", "Build a strategy file from a recipe."),
+    "train": ("matches.commands.train:train", "Build a strategy or a value network from a recipe."),
     "solve": ("bots.commands.solve:solve", "Solve one spot, and draw its strategies."),
     "strategy": ("bots.commands.strategy:strategy", "Describe, draw, convert or serve a strategy."),
     "bot": ("bots.commands.bot:main", "Connect one bot to any ACPC dealer."),

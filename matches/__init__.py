@@ -8,8 +8,10 @@ if TYPE_CHECKING:
     from matches.api import resume, run_exploit, run_match, run_tournament
     from matches.lbr_api import run_lbr, run_lbr_suite
     from matches.logs.hands import read_columns, read_hands
+    from matches.running.cluster import Cluster
 
 __all__ = [
+    "Cluster",
     "read_columns",
     "read_hands",
     "resume",
@@ -22,6 +24,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Cluster": "running.cluster",
     "read_columns": "logs.hands",
     "read_hands": "logs.hands",
     "summarize": "analysis.summary",

@@ -101,6 +101,15 @@ def read_container(path: Path, kind: str, content: type[Content]) -> tuple[Conte
         raise damaged(path, kind, error) from None
 
 
+def kind_of(path: Path) -> str | None:
+    """What a file says that it holds, unchecked. It is None if the file is no container."""
+    try:
+        metadata = msgspec.json.decode(_map(path, "")[0])["__metadata__"]
+        return msgspec.json.decode(metadata[_KEY], type=_Stamp).kind
+    except (AcpcError, KeyError, TypeError, ValueError, RecursionError, msgspec.MsgspecError):
+        return None
+
+
 def copy_out(stored: NDArray[Any], table: NDArray[Any]) -> None:
     """Copy a mapped array by rows, and let go of its pages, so that it is never held twice."""
     mapping: object = stored

@@ -90,7 +90,7 @@ def info_of(file: StrategyFile) -> StrategyInfo:
     rounds = [
         RoundInfo(
             number + 1,
-            _describe(abstraction.cards.spec.rounds[number]),
+            describe_bucketing(abstraction.cards.spec.rounds[number]),
             array.shape[1],
             len(tree.decisions(number)),
             *count_information_sets(tree, number, array),
@@ -124,6 +124,6 @@ def info_of(file: StrategyFile) -> StrategyInfo:
     )
 
 
-def _describe(bucketing: Bucketing) -> str:
+def describe_bucketing(bucketing: Bucketing) -> str:
     parts = " × ".join(map(str, bucketing.buckets))
     return f"{bucketing.method} {parts}".rstrip()

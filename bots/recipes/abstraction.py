@@ -17,6 +17,7 @@ PSOPTI_BUCKETS = 6
 MAX_PSOPTI_BUCKETS = 12
 
 Value = TypeVar("Value")
+Menu = tuple[tuple[Size, ...], tuple[Size, ...], int]  # A round's bets, its raises, and their cap.
 
 
 def _by_round(
@@ -33,6 +34,17 @@ def _by_round(
 
 
 def read_tree(document: RecipeDocument, root: Root, most_raises: int) -> Tree:
+    rounds = read_menus(document, root, most_raises)
+    with document.at("betting"):
+        try:
+            return Tree(root.state, RaisesFromSizes(rounds))
+        except MemoryError:
+            raise AcpcError(
+                "the betting does not fit in memory. Allow fewer sizes or raises"
+            ) from None
+
+
+def read_menus(document: RecipeDocument, root: Root, most_raises: int) -> list[Menu]:
     game, rounds = root.state.game, []
     given: list[tuple[Place, BettingKeys]] = _by_round(
         document, "betting", document.content.get("betting", BettingKeys()), game
@@ -64,13 +76,7 @@ def read_tree(document: RecipeDocument, root: Root, most_raises: int) -> Tree:
         rounds.append((bets, raises, min(cap, NO_CAP)))
     for doubt, place in doubts.items():
         warn_at(document, place, doubt)
-    with document.at("betting"):
-        try:
-            return Tree(root.state, RaisesFromSizes(rounds))
-        except MemoryError:
-            raise AcpcError(
-                "the betting does not fit in memory. Allow fewer sizes or raises"
-            ) from None
+    return rounds
 
 
 def _menu(stated: list[str] | str, game: Game, warn: Callable[[str], None]) -> tuple[Size, ...]:

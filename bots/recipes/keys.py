@@ -5,23 +5,43 @@ from typing import Literal, NotRequired, TypeAlias, TypedDict, get_args
 
 from abstractions.bet_sizes import Translation
 from abstractions.cards import Method, Recall
+from acpc import AcpcError
 from acpc.support.yaml_files import Document, Place
 
 FullWidth = Literal["cfr", "cfr+", "dcfr", "scaled-dcfr"]
 Sampling = Literal["public-sampling", "external-sampling"]
 PsOpti = Literal["psopti0", "psopti1", "psopti2"]
-Algorithm = Literal[FullWidth, Sampling, "cfr-br", "lp", PsOpti]
+Algorithm = Literal[FullWidth, Sampling, "cfr-br", "lp", PsOpti, "value-network"]
 RangeKeys = str | list[str | list[str]] | dict[str, str]
 
 PSOPTI = get_args(PsOpti)
 _ITERATIVE = (*get_args(FullWidth), *get_args(Sampling), "cfr-br")
+_STRATEGIES = (*_ITERATIVE, "lp", *PSOPTI)
+VALUE_NETWORK = "value-network"
+
+
+class NetworkKeys(TypedDict, total=False):
+    rounds: int | list[int]
+    blueprint: str
+    rank_buckets: int
+    samples: int
+    fresh_samples: int
+    layers: int | list[int]
+    epochs: int
+    batch: int
+    learning_rate: str
+
 
 # Any other key suits every algorithm.
 TAKEN_BY = {
     **dict.fromkeys(["trunk", "trunk_cards", "write"], ("cfr-br",)),
-    **dict.fromkeys(["subgame", "cards", "recall"], (*_ITERATIVE, "lp")),
-    **dict.fromkeys(["iterations", "precision"], _ITERATIVE),
+    **dict.fromkeys(["subgame", "recall"], (*_ITERATIVE, "lp")),
+    "cards": (*_ITERATIVE, "lp", VALUE_NETWORK),
+    "iterations": (*_ITERATIVE, VALUE_NETWORK),
+    "precision": _ITERATIVE,
     "buckets": PSOPTI,
+    **dict.fromkeys(["time", "target", "translation", "probabilities"], _STRATEGIES),
+    **dict.fromkeys(NetworkKeys.__annotations__, (VALUE_NETWORK,)),
 }
 
 _log = logging.getLogger(__name__)
@@ -47,7 +67,7 @@ class SubgameKeys(TypedDict, total=False):
     ranges: list[RangeKeys]
 
 
-class RecipeKeys(TypedDict, total=False):
+class RecipeKeys(NetworkKeys, total=False):
     version: int
     game: str
     stack: str
@@ -75,3 +95,10 @@ RecipeDocument: TypeAlias = Document[RecipeKeys]
 
 def warn_at(document: RecipeDocument, place: Place, doubt: str) -> None:
     _log.warning("%s: %s", document.where(*place), doubt)
+
+
+def check_keys_suit(document: RecipeDocument, algorithm: str) -> None:
+    for key, takers in TAKEN_BY.items():
+        with document.at(key):
+            if key in document.content and algorithm not in takers:
+                raise AcpcError(f"'{key}' is for {', '.join(takers)}, and not for {algorithm}")

@@ -45,7 +45,7 @@ cdef class NextBoards(Buckets):
         self.width = (self.boards + 7) & ~7
         self.set_up(suits, boards.shape[1], 1, buckets * self.width)
         live = np.array([deck.live(board) for board in boards.tolist()])
-        if not self.board_size or bucket_of.shape != live.shape or not (
+        if bucket_of.shape != live.shape or not (
             0 <= bucket_of[live].min() <= bucket_of[live].max() < buckets
         ):
             raise ValueError("need a bucket for each hand on each board")

@@ -1,18 +1,13 @@
 """The training loop of the CFR solvers: iterate, measure and save until it is time to stop."""
 
-import contextlib
 import logging
 import math
-import os
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import msgspec
 
 from acpc.game import in_mbb
-from acpc.support.interrupts import interrupting_signals
 from acpc.support.progress import duration, progress_bar
 from bots.best_response.exploitability import StrategyEvaluator
 from bots.cfr.mccfr import MonteCarloSolver
@@ -20,6 +15,7 @@ from bots.cfr.solver import Solver
 from bots.recipes.recipe import Recipe
 from bots.recipes.stopping import Stop
 from bots.training.cfr_budget import can_measure
+from bots.training.interrupts import held_interrupts
 from bots.traversal.costs import board_seconds, traversal_seconds
 
 _STRIDE_SECONDS = 0.25  # Between looks at the clock.
@@ -82,7 +78,7 @@ class TrainingLoop:
             progress.next_check = progress.iterations or self._least_gap
         if progress.iterations == self._next_check:
             self._look_at_target(self._measure())
-        with _held_interrupts() as interrupts, progress_bar("Training, %", 100) as advance:
+        with held_interrupts("iteration") as interrupts, progress_bar("Training, %", 100) as advance:
             shown = 0
             while not interrupts and not self._reason():
                 stride = self._iterate(stride)
@@ -182,24 +178,3 @@ class TrainingLoop:
         if stop.chips and self._checked:
             shares.append(stop.chips / self._checked)
         return int(100 * min(max(shares), 1))
-
-
-@contextlib.contextmanager
-def _held_interrupts() -> Iterator[list[int]]:
-    """Signals that would raise KeyboardInterrupt are listed instead. A second one kills."""
-    caught: list[int] = []
-    held = interrupting_signals() if threading.current_thread() is threading.main_thread() else []
-
-    def note(number: int, _: object) -> None:
-        caught.append(number)
-        with contextlib.suppress(OSError):  # The terminal may be gone.
-            os.write(2, b"Saving once this iteration ends. A second interrupt stops at once.\n")
-        signal.signal(number, signal.SIG_DFL)
-
-    for number in held:
-        signal.signal(number, note)
-    try:
-        yield caught
-    finally:
-        for number in held:
-            signal.signal(number, signal.default_int_handler)

@@ -62,6 +62,22 @@ def run_on_cluster(
         yield from _run_all(_connect(address), address, tasks, jobs, advance)
 
 
+@dataclass(frozen=True)
+class Cluster:
+    """A Dask cluster, on which `bots.train` can make the samples of a value network.
+
+    Attributes:
+        address: That of its scheduler, such as "tcp://10.0.0.5:8786".
+    """
+
+    address: str
+
+    def __call__(
+        self, tasks: Iterator[Task], jobs: int | None, advance: Advance
+    ) -> Generator[tuple[Task, AcpcError | OSError | None], None, None]:
+        return run_on_cluster(self.address, tasks, jobs, advance)
+
+
 def _run_all(
     client: Any, address: str, tasks: Iterator[Task], jobs: int | None, advance: Advance
 ) -> Generator[tuple[Task, AcpcError | None], None, None]:

@@ -10,33 +10,45 @@ from acpc.support.console import show, show_json
 from acpc.support.outputs import out_option
 from bots.files.reports import render
 from bots.training import api
+from matches.running.cluster import Cluster
 
 
 @click.command
 @argument(
     "recipe", "FILE.yaml", "The recipe, which states the game, its abstraction and the algorithm."
 )
-@out_option("FILE", "The strategy file to write, such as mine.strategy.", required=True)
+@out_option("FILE", "The file to write, such as mine.strategy or mine.network.", required=True)
 @option("--iterations", "N", "Stop after this many iterations.", Whole())
 @option("--time", "TIME", "Stop after this much training time, such as 30m.")
 @option("--target", "AMOUNT", "Stop when the exploitability is down to this, such as 1mbb.")
 @option("--stack", "CHIPS", STACK_HELP, shown="the recipe's")
 @option("--blinds", "N,N", BLINDS_HELP, shown="the recipe's")
 @option("--jobs", "N", "Train on this many threads.", Whole(), "one per core")
+@option("--device", "NAME", "Fit a value network on this device, such as cuda.", shown="cpu")
+@option(
+    "--cluster",
+    "ADDRESS",
+    "Make a value network's samples on the workers of the Dask scheduler at this address.",
+)
 @option(
     "--checkpoint-every", "TIME", "Save the checkpoint this often.", default=api.CHECKPOINT_EVERY
 )
 @switch("--restart", "Start afresh, and replace the strategy file and its checkpoint.")
 @json_switch
-def train(recipe: str, out: str, as_json: bool, **options: Any) -> None:
-    """Build a strategy file from a recipe. Run it again to go on from its checkpoint.
+def train(recipe: str, out: str, cluster: str | None, as_json: bool, **options: Any) -> None:
+    """Build a strategy file or a value network from a recipe. Run it again to go on.
 
     If any of --iterations, --time and --target is given, they replace all three of the recipe.
     Iterations and time count from the first start.
     """
-    result = api.train(recipe, out, **options)
+    result = api.train(recipe, out, cluster=Cluster(cluster) if cluster else None, **options)
     if as_json:
         show_json(result)
+    elif not isinstance(result, api.TrainResult):
+        from bots.value_networks import info
+
+        curves = (part for own in reversed(result.rounds) for part in info.loss_curve(own))
+        show(*curves, *info.render(result), f"To use its samples again, keep {result.checkpoint}.")
     else:
         again = "reuse its models" if result.models else "train it further"
         show(*render(result), f"To {again}, keep {result.checkpoint}.")
