@@ -10,12 +10,14 @@ if TYPE_CHECKING:
     from bots.loading.with_search import with_search
     from bots.spots.api import solve
     from bots.training.api import train
+    from bots.training.networks.pipeline import train_network
 
-__all__ = ["LocalBestResponse", "load_bot", "solve", "train", "with_search"]
+__all__ = ["LocalBestResponse", "load_bot", "solve", "train", "train_network", "with_search"]
 
 _MODULES = {
     "solve": "bots.spots.api",
     "train": "bots.training.api",
+    "train_network": "bots.training.networks.pipeline",
     "with_search": "bots.loading.with_search",
 }
 

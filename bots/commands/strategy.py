@@ -22,6 +22,7 @@ from bots.charts.drawing import draw
 from bots.commands import convert
 from bots.commands.arguments import bot_and_start
 from bots.commands.serve import serve
+from bots.files.container import kind_of
 from bots.files.info import info_of
 from bots.files.reports import render
 from bots.loading.parsing import is_recipe, parse_source
@@ -59,12 +60,22 @@ def show_chart(
 
 
 @click.command
-@argument("source", "FILE", "The strategy file or search recipe, or a built-in bot that has one.")
+@argument(
+    "source", "FILE", "The strategy file, network or search recipe, or a built-in bot with one."
+)
 @game_option
 @switch("--recipe", "Print only the recipe that the strategy was trained by, or searches by.")
 @json_switch
 def info(source: str, game: GameSource | None, recipe: bool, as_json: bool) -> None:
-    """Check a strategy file or a search recipe, and describe it."""
+    """Check a strategy file, a value network or a search recipe, and describe it."""
+    if Path(source).is_file() and kind_of(Path(source)) == "network":
+        from bots.value_networks import files, info
+
+        networks = files.NetworkFile.read(Path(source))
+        networks.check_game(game_or_default(game or None, lambda: networks.game))
+        described = info.network_info(networks)
+        _print_info(described, networks.recipe if recipe else None, info.render(described), as_json)
+        return
     is_file = Path(source).is_file() and not is_recipe(Path(source))
     bot = FileSource(Path(source)) if is_file else parse_source(source)
     if recipe_file := recipe_of(bot):

@@ -18,13 +18,16 @@ from evaluator.range_syntax import as_text
 
 FORMAT_VERSION = 1
 
-RecipeSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+# A command passes a recipe that it has opened, as a pipe can be read only once.
+RecipeSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | RecipeDocument
 
 # A range that YAML cannot read without quotes: "[40]AJs[/40]", or "AA: 1, KK: 0.5".
 _UNQUOTED_RANGE = re.compile(r"^ *- +(\[[\d.]+\]\w|\w+: [\d.]+, \w+: )", re.MULTILINE)
 
 
 def open_recipe(source: RecipeSource) -> RecipeDocument:
+    if isinstance(source, Document):
+        return source
     if isinstance(source, Mapping):
         return Document.from_mapping(_plain(source), RecipeKeys, FORMAT_VERSION)
     try:

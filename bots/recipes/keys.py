@@ -20,10 +20,14 @@ _STRATEGIES = (*_ITERATIVE, "lp", *PSOPTI)
 VALUE_NETWORK = "value-network"
 
 
+class ModelKeys(TypedDict):
+    buckets: int
+
+
 class NetworkKeys(TypedDict, total=False):
     rounds: int | list[int]
     blueprint: str
-    rank_buckets: int
+    leaves: Literal["end"] | ModelKeys
     samples: int
     fresh_samples: int
     layers: int | list[int]

@@ -10,8 +10,10 @@ from abstractions.abstract_game import Root
 from abstractions.cards import CardSpec, rows_by_round
 from acpc import AcpcError, Game
 from acpc.game import NO_CAP, check_heads_up
+from acpc.game_changes import Blinds, Stack
 from acpc.support.errors import quote
 from bots.recipes.abstraction import Menu, read_cards, read_menus
+from bots.recipes.documents import RecipeSource, open_recipe, read_game
 from bots.recipes.keys import VALUE_NETWORK, RecipeDocument, check_keys_suit
 from bots.resolving import last_round_model
 from bots.value_networks.board_buckets import MAX_BUCKETS, start_in
@@ -31,7 +33,7 @@ class Sampling:
     menus: tuple[Menu, ...]
     cards: CardSpec  # Up to the last of `rounds`.
     blueprint: str | None
-    rank_buckets: int | None
+    rank_buckets: int | None  # Of the last round's model. Without one, solves go to the end.
     iterations: int
     seed: int
 
@@ -49,14 +51,23 @@ class Fitting(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 @dataclass(frozen=True)
 class NetworkRecipe:
-    path: Path
-    text: str
+    document: RecipeDocument
     sampling: Sampling
     fitting: Fitting
 
+    @property
+    def path(self) -> Path:
+        return self.document.path
 
-def network_recipe_of(document: RecipeDocument, game: Game) -> NetworkRecipe:
-    content = document.content
+
+def read_network_recipe(
+    source: RecipeSource, stack: Stack | None = None, blinds: Blinds | None = None
+) -> NetworkRecipe:
+    document = open_recipe(source)
+    content, game = document.content, read_game(document, source, stack, blinds)
+    with document.at("algorithm"):
+        if content.get("algorithm", VALUE_NETWORK) != VALUE_NETWORK:
+            raise AcpcError("this recipe makes no value network. Pass it to bots.train")
     check_keys_suit(document, VALUE_NETWORK)
     with document.at("game"):
         check_heads_up(game, "Training")
@@ -72,18 +83,13 @@ def network_recipe_of(document: RecipeDocument, game: Game) -> NetworkRecipe:
         return value
 
     rounds = _rounds(document, game)
-    rank_buckets = None
-    if "rank_buckets" in content:
-        rank_buckets = count("rank_buckets", 0, last_round_model.MAX_BUCKETS)
-        with document.at("rank_buckets"):
-            _check_rank_buckets(game, rounds)
     sampling = Sampling(
         game,
         rounds,
         tuple(read_menus(document, Root.of(game), NO_CAP)),
         _cards(document, game, rounds),
         content.get("blueprint"),
-        rank_buckets,
+        _rank_buckets(document, game, rounds),
         count("iterations", 200, MAX_ITERATIONS),
         content.get("seed", 0) % 2**64,
     )
@@ -96,7 +102,7 @@ def network_recipe_of(document: RecipeDocument, game: Game) -> NetworkRecipe:
         count("batch", 128, MAX_BATCH),
         _learning_rate(document),
     )
-    return NetworkRecipe(document.path, document.text, sampling, fitting)
+    return NetworkRecipe(document, sampling, fitting)
 
 
 def _rounds(document: RecipeDocument, game: Game) -> range:
@@ -115,18 +121,26 @@ def _rounds(document: RecipeDocument, game: Game) -> range:
     return range(numbers[0] - 1, numbers[-1])
 
 
-def _check_rank_buckets(game: Game, rounds: range) -> None:
-    if rounds.stop != game.num_rounds - 1:
-        raise AcpcError(
-            "'rank_buckets' models the last round, so 'rounds' must end with the one before it"
-        )
+def _rank_buckets(document: RecipeDocument, game: Game, rounds: range) -> int | None:
+    if (stated := document.content.get("leaves", "end")) == "end":
+        return None
     due = game.board_cards[-1]
-    deals = math.comb(len(game.deck.cards) - game.deck.board_cards + due, due)
-    if not due or deals > last_round_model.MAX_BOARDS:
-        raise AcpcError(
-            "'rank_buckets' needs a last round that deals cards, in at most "
-            f"{last_round_model.MAX_BOARDS} ways"
-        )
+    with document.at("leaves"):
+        if rounds.stop != game.num_rounds - 1:
+            raise AcpcError(
+                "'buckets' is a model of the last round, so 'rounds' must end with the one before"
+            )
+        deals = math.comb(len(game.deck.cards) - game.deck.board_cards + due, due)
+        if not due or deals > last_round_model.MAX_BOARDS:
+            raise AcpcError(
+                "'buckets' needs a last round that deals cards, in at most "
+                f"{last_round_model.MAX_BOARDS} ways"
+            )
+        if not 1 <= (count := stated["buckets"]) <= last_round_model.MAX_BUCKETS:
+            raise AcpcError(
+                f"the leaves take 1 to {last_round_model.MAX_BUCKETS} buckets, not {count}"
+            )
+    return count
 
 
 def _cards(document: RecipeDocument, game: Game, rounds: range) -> CardSpec:
@@ -161,5 +175,7 @@ def _learning_rate(document: RecipeDocument) -> float:
         rate = math.nan
     with document.at("learning_rate"):
         if not 0 < rate < math.inf:
-            raise AcpcError(f"'learning_rate' is a number above 0, such as 0.003, not {quote(text)}")
+            raise AcpcError(
+                f"'learning_rate' is a number above 0, such as 0.003, not {quote(text)}"
+            )
     return rate

@@ -12,7 +12,7 @@ from acpc.game import NO_CAP, check_heads_up
 from acpc.game_changes import Blinds, Stack
 from bots.recipes import abstraction
 from bots.recipes.documents import RecipeSource, open_recipe, read_game
-from bots.recipes.keys import PSOPTI, Algorithm, RecipeDocument, check_keys_suit
+from bots.recipes.keys import PSOPTI, VALUE_NETWORK, Algorithm, RecipeDocument, check_keys_suit
 from bots.recipes.stopping import Stop, check_iterations, parse_target, parse_time
 from bots.recipes.subgames import read_subgame
 
@@ -52,14 +52,13 @@ def read_recipe(
     source: RecipeSource, stack: Stack | None = None, blinds: Blinds | None = None
 ) -> Recipe:
     document = open_recipe(source)
-    return recipe_of(document, read_game(document, source, stack, blinds))
-
-
-def recipe_of(document: RecipeDocument, game: Game) -> Recipe:
-    content = document.content
+    content, game = document.content, read_game(document, source, stack, blinds)
     with document.at("game"):
         check_heads_up(game, "Training")
     algorithm = content.get("algorithm", "dcfr")
+    with document.at("algorithm"):
+        if algorithm == VALUE_NETWORK:
+            raise AcpcError("this recipe makes no strategy. Pass it to bots.train_network")
     check_keys_suit(document, algorithm)
     is_psopti = algorithm in PSOPTI
     with document.at("game"):

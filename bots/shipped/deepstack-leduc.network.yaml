@@ -7,5 +7,9 @@ cards: {method: potential-aware, buckets: 3}
 betting:
   bets: [pot, all-in]
 iterations: 400
-samples: 10000
+samples: 10,000
 fresh_samples: 500
+layers: [64, 64, 64]
+epochs: 200
+batch: 256
+learning_rate: 0.01

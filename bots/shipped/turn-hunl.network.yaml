@@ -6,7 +6,7 @@ rounds: [3]
 cards: {method: potential-aware, buckets: 40, power: 2}
 blueprint: cfr
 betting: {bets: [pot], max_raises: 3}
-rank_buckets: 16
+leaves: {buckets: 16}
 iterations: 60
 samples: 16,000
 fresh_samples: 500

@@ -78,7 +78,10 @@ class TrainingLoop:
             progress.next_check = progress.iterations or self._least_gap
         if progress.iterations == self._next_check:
             self._look_at_target(self._measure())
-        with held_interrupts("iteration") as interrupts, progress_bar("Training, %", 100) as advance:
+        with (
+            held_interrupts("iteration") as interrupts,
+            progress_bar("Training, %", 100) as advance,
+        ):
             shown = 0
             while not interrupts and not self._reason():
                 stride = self._iterate(stride)

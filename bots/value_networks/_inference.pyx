@@ -129,7 +129,7 @@ cdef class Inference:
 
         `ranges` is [position, leaf, bucket, board], and `pots` has a share for each leaf. `sizes`
         is [bucket, board], and stands in for a range that is empty. `matrices` is
-        [group of eight boards, bucket, opponent's bucket, meetings or net wins, board in the group].
+        [group of eight boards, bucket, opponent's bucket, meetings or net wins, board in group].
         """
         cdef Job* job = &self.job
         cdef int group, leaf, position, count = job.buckets, groups = matrices.shape[0]

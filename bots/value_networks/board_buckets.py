@@ -1,4 +1,4 @@
-"""One board as a network sees it: each hand's bucket, and how the buckets fare against each other."""
+"""One board as a network sees it: each hand's bucket, and how the buckets compare."""
 
 from dataclasses import dataclass
 

@@ -89,7 +89,9 @@ class NetworkFile:
             for number, (weights, biases) in enumerate(network.layers):
                 arrays[f"weights.{round_}.{number}"] = weights
                 arrays[f"biases.{round_}.{number}"] = biases
-        content = _Content(game.name, format_game(game), self.cards.spec, self.training, self.recipe)
+        content = _Content(
+            game.name, format_game(game), self.cards.spec, self.training, self.recipe
+        )
         write_container(self.path, KIND, content, arrays)
 
     @classmethod
@@ -137,4 +139,6 @@ def _network(arrays: Arrays, cards: CardAbstraction, training: RoundTraining) ->
     if not buckets or buckets.size > MAX_BUCKETS:
         raise ValueError(f"a network takes at most {MAX_BUCKETS} buckets")
     names = (f"{round_}.{number}" for number in range(len(training.layers) + 1))
-    return Network(buckets.size, tuple((arrays[f"weights.{n}"], arrays[f"biases.{n}"]) for n in names))
+    return Network(
+        buckets.size, tuple((arrays[f"weights.{n}"], arrays[f"biases.{n}"]) for n in names)
+    )

@@ -91,7 +91,9 @@ def loss_curve(training: RoundTraining) -> Iterator[RenderableType]:
     figure.theme("simple")
     epochs = [loss.epoch for loss in losses]
     curves = [[math.log10(max(x, 1e-12)) for x in (own.training, own.fresh)] for own in losses]
-    for logs, symbol, colour in zip(zip(*curves, strict=True), "*o", ("green", "blue"), strict=True):
+    for logs, symbol, colour in zip(
+        zip(*curves, strict=True), "*o", ("green", "blue"), strict=True
+    ):
         marker = plotext.marker(symbol, plotext.pixel(foreground=colour))
         figure.draw(figure.signal(epochs, list(logs), marker=marker).lines())
     low, high = min(map(min, curves)), max(map(max, curves))
@@ -99,6 +101,8 @@ def loss_curve(training: RoundTraining) -> Iterator[RenderableType]:
     figure.ruler("y").ticks(ticks, [f"{10**tick:.2g}" for tick in ticks])
     marks = sorted({max(epochs[-1] * step // 4, epochs[0]) for step in range(5)})
     figure.ruler("x").ticks(marks, [f"{mark:,}" for mark in marks])
-    yield Text(f"Loss of round {training.round} by epoch: * in training, o on fresh samples", "bold")
+    yield Text(
+        f"Loss of round {training.round} by epoch: * in training, o on fresh samples", "bold"
+    )
     yield Text.from_ansi(figure.build().string().rstrip("\n"))
     yield ""

@@ -77,7 +77,7 @@ class _LeafValues:
         values, is_reached = np.zeros_like(reach), reach.any(axis=1)
         values[is_reached] = self.check_down.values(reach[is_reached])
         values[leaves] += 2 * self.next.before_the_deal(cf_excess)
-        return values * self.stakes[:, None]
+        return np.asarray(values * self.stakes[:, None])
 
 
 class _NetworkSolver(DepthLimitedSolver):
@@ -85,7 +85,7 @@ class _NetworkSolver(DepthLimitedSolver):
         super().__init__(game, algorithm)
         self._values = values
         shape = 2, len(values.nodes), *values.next.shape
-        self._excess_sums, self._mass_sums = np.zeros(shape, "f4"), np.zeros(shape, "f4")
+        self._excess_sums, self._mass_sums = np.zeros((2, *shape), np.float32)
 
     def update(self, traverser: int, iteration: int) -> NDArray[np.float64]:
         self.traversal.begin("evaluate", 1 - traverser)

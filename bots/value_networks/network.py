@@ -6,7 +6,7 @@ equity, which mean the same on every board. A bucket belongs to the two levels a
 in the shares of a linear interpolation. The levels lie closer together towards the top.
 
     inputs     the pot as a share of the largest, and the root of that. Then for each position, the
-               root of its range by bucket, the buckets' equities, and the root of its range by level.
+               root of its range by bucket, the buckets' equities, and that root by level.
     outputs    for each position, a number for each bucket and one for each level.
 
 A bucket's excess is its own number plus that of its levels. Last, one amount is taken from every

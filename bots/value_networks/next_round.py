@@ -67,4 +67,4 @@ class NextRound:
 
     def before_the_deal(self, cf_values: Floats) -> Floats:
         """[leaf, hand]: counterfactual values before the deal, from [leaf, bucket, board]."""
-        return self._next.to_hands(cf_values) * self._scale
+        return np.asarray(self._next.to_hands(cf_values) * self._scale)

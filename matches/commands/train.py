@@ -4,13 +4,16 @@ from typing import Any
 
 import click
 
+from acpc import AcpcError
 from acpc.game_changes import BLINDS_HELP, STACK_HELP
 from acpc.support.arguments import Whole, argument, json_switch, option, switch
 from acpc.support.console import show, show_json
 from acpc.support.outputs import out_option
 from bots.files.reports import render
+from bots.recipes.documents import open_recipe
+from bots.recipes.keys import VALUE_NETWORK, RecipeDocument
 from bots.training import api
-from matches.running.cluster import Cluster
+from bots.training.options import CHECKPOINT_EVERY, checked_out
 
 
 @click.command
@@ -23,32 +26,61 @@ from matches.running.cluster import Cluster
 @option("--target", "AMOUNT", "Stop when the exploitability is down to this, such as 1mbb.")
 @option("--stack", "CHIPS", STACK_HELP, shown="the recipe's")
 @option("--blinds", "N,N", BLINDS_HELP, shown="the recipe's")
-@option("--jobs", "N", "Train on this many threads.", Whole(), "one per core")
+@option("--jobs", "N", "Train on this many threads or processes.", Whole(), "one per core")
 @option("--device", "NAME", "Fit a value network on this device, such as cuda.", shown="cpu")
 @option(
     "--cluster",
     "ADDRESS",
     "Make a value network's samples on the workers of the Dask scheduler at this address.",
 )
-@option(
-    "--checkpoint-every", "TIME", "Save the checkpoint this often.", default=api.CHECKPOINT_EVERY
-)
-@switch("--restart", "Start afresh, and replace the strategy file and its checkpoint.")
+@option("--checkpoint-every", "TIME", "Save the checkpoint this often.", default=CHECKPOINT_EVERY)
+@switch("--restart", "Start afresh, and replace the file and its checkpoint.")
 @json_switch
-def train(recipe: str, out: str, cluster: str | None, as_json: bool, **options: Any) -> None:
+def train(recipe: str, out: str, as_json: bool, **options: Any) -> None:
     """Build a strategy file or a value network from a recipe. Run it again to go on.
 
     If any of --iterations, --time and --target is given, they replace all three of the recipe.
     Iterations and time count from the first start.
     """
-    result = api.train(recipe, out, cluster=Cluster(cluster) if cluster else None, **options)
+    checked_out(out, recipe)
+    document = open_recipe(recipe)
+    if document.content.get("algorithm") == VALUE_NETWORK:
+        _train_network(document, out, as_json, **options)
+        return
+    _refuse(options, ["device", "cluster"], f"is only for 'algorithm: {VALUE_NETWORK}'")
+    result = api.train(document, out, **options)
     if as_json:
         show_json(result)
-    elif not isinstance(result, api.TrainResult):
-        from bots.value_networks import info
-
-        curves = (part for own in reversed(result.rounds) for part in info.loss_curve(own))
-        show(*curves, *info.render(result), f"To use its samples again, keep {result.checkpoint}.")
     else:
         again = "reuse its models" if result.models else "train it further"
         show(*render(result), f"To {again}, keep {result.checkpoint}.")
+
+
+def _train_network(
+    document: RecipeDocument,
+    out: str,
+    as_json: bool,
+    cluster: str | None,
+    device: str | None,
+    **options: Any,
+) -> None:
+    from bots.training.networks.pipeline import train_network
+    from bots.value_networks import info
+    from matches.running.cluster import Cluster
+
+    reason = f"is not for {VALUE_NETWORK}, whose recipe gives 'samples' and 'epochs'"
+    _refuse(options, ["iterations", "time", "target"], reason)
+    runner = Cluster(cluster) if cluster else None
+    result = train_network(document, out, cluster=runner, device=device or "cpu", **options)
+    if as_json:
+        show_json(result)
+    else:
+        curves = (part for own in reversed(result.rounds) for part in info.loss_curve(own))
+        show(*curves, *info.render(result), f"To use its samples again, keep {result.checkpoint}.")
+
+
+def _refuse(options: dict[str, Any], names: list[str], reason: str) -> None:
+    """It also takes these names out of the options."""
+    for name in names:
+        if options.pop(name) is not None:
+            raise AcpcError(f"--{name} {reason}.")

@@ -64,7 +64,7 @@ def run_on_cluster(
 
 @dataclass(frozen=True)
 class Cluster:
-    """A Dask cluster, on which `bots.train` can make the samples of a value network.
+    """A Dask cluster, on which `bots.train_network` can make the samples of a value network.
 
     Attributes:
         address: That of its scheduler, such as "tcp://10.0.0.5:8786".

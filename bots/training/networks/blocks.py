@@ -1,4 +1,4 @@
-"""Samples in blocks. Each sample has a seed of its own, so a block is the same wherever it is made."""
+"""Samples in blocks. Each sample has its own seed, so a block is the same wherever it is made."""
 
 import contextlib
 import logging

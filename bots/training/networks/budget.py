@@ -24,7 +24,7 @@ def check_budget(recipe: NetworkRecipe, jobs: int) -> None:
     check_memory(recipe.path, _PYTORCH_BYTES + samples + weights + activations, advice)
     advice = (
         f"Each sample of round {sampling.rounds.stop} is solved to the end of the hand. Allow "
-        "fewer bets, give 'rank_buckets', or add the later rounds to 'rounds'."
+        "fewer bets, give 'leaves: {buckets: 16}', or add the later rounds to 'rounds'."
     )
     check_memory(recipe.path, PROGRAM_BYTES + jobs * _solve_bytes(recipe), advice)
 

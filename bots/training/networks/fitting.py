@@ -94,14 +94,18 @@ class Fitter:
         count, loss, square = len(self._fresh.pots), 0.0, 0.0
         with torch.no_grad():
             for first in range(0, count, _MEASURED_AT_ONCE):
-                errors, weights = self._errors(self._fresh, np.s_[first : first + _MEASURED_AT_ONCE])
+                errors, weights = self._errors(
+                    self._fresh, np.s_[first : first + _MEASURED_AT_ONCE]
+                )
                 loss += _huber(errors, weights).item()
                 square += (weights * errors * errors).sum().item()
         return loss / count, square / count
 
     def _run_epoch(self, tick: Callable[[], None]) -> None:
         fitting, progress, began = self._fitting, self.progress, time.monotonic()
-        order = np.random.default_rng([progress.epochs + 1, *self._seed]).permutation(fitting.samples)
+        order = np.random.default_rng([progress.epochs + 1, *self._seed]).permutation(
+            fitting.samples
+        )
         total = 0.0
         for step, rows in enumerate(np.array_split(order, self._batches)):
             done = (progress.epochs + step / self._batches) / fitting.epochs
@@ -127,14 +131,16 @@ class Fitter:
             )
         return loss
 
-    def _errors(self, samples: Samples, rows: slice | NDArray[np.intp]) -> tuple[torch.Tensor, torch.Tensor]:
+    def _errors(
+        self, samples: Samples, rows: slice | NDArray[np.intp]
+    ) -> tuple[torch.Tensor, torch.Tensor]:
         *inputs, targets, weights = (
             torch.from_numpy(array[rows]).to(self._device) for array in samples[:-1]
         )
         return excess(self._parameters, *inputs) - targets, weights
 
     def _arrays(self) -> Arrays:
-        arrays = {}
+        arrays: dict[str, NDArray[np.float32]] = {}
         for number, tensor in enumerate(self._parameters):
             state = {"parameter": tensor, **self._optimizer.state[tensor]}
             arrays |= {f"{n}.{number}": _as_array(state[n]) for n in ("parameter", *_MOMENTS)}

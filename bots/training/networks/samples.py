@@ -28,7 +28,9 @@ class Samples(NamedTuple):
     equities: NDArray[np.float32]  # Their chance to beat that range, less the chance to lose.
     targets: NDArray[np.float32]  # Their expected value beyond check-down, as a share of the pot.
     weights: NDArray[np.float32]  # In the error. A sample's sum to one.
-    spreads: NDArray[np.float32]  # [sample]: the mean square of the hands' values about the targets.
+    spreads: NDArray[
+        np.float32
+    ]  # [sample]: the mean square of the hands' values about the targets.
 
     @classmethod
     def joined(cls, parts: Sequence["Samples"]) -> "Samples":

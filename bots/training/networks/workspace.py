@@ -1,4 +1,4 @@
-"""The folder beside the network's file, which keeps the buckets, the samples and the checkpoints."""
+"""The folder beside the network's file, which keeps the buckets, samples and checkpoints."""
 
 import shutil
 from pathlib import Path
@@ -23,7 +23,9 @@ class _Content(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     settings: dict[str, str]
 
 
-def open_workspace(folder: Path, recipe: NetworkRecipe, restart: bool, jobs: int) -> CardAbstraction:
+def open_workspace(
+    folder: Path, recipe: NetworkRecipe, restart: bool, jobs: int
+) -> CardAbstraction:
     """Make the folder, or check that its samples are this recipe's. It gives their buckets."""
     sampling, setup = recipe.sampling, folder / SETUP_FILE
     start, settings = start_in(sampling.game, sampling.rounds.start), _settings(sampling)
@@ -42,7 +44,11 @@ def open_workspace(folder: Path, recipe: NetworkRecipe, restart: bool, jobs: int
             return CardAbstraction(start, sampling.cards, arrays)
         except (KeyError, TypeError, ValueError) as error:
             raise damaged(setup, _KIND, error) from None
-    if folder.exists() and not setup.exists() and (not folder.is_dir() or any(folder.glob("[!.]*"))):
+    if (
+        folder.exists()
+        and not setup.exists()
+        and (not folder.is_dir() or any(folder.glob("[!.]*")))
+    ):
         raise AcpcError(f"{folder} is in the way, and holds no training. Choose another --out.")
     cards = build_cards(start, sampling.cards, jobs)
     for old in folder.glob("round-*"):  # Before the settings change, in case of a kill.
@@ -60,7 +66,7 @@ def _settings(sampling: Sampling) -> dict[str, str]:
         "betting": repr(sampling.menus),
         "cards": msgspec.json.encode(sampling.cards.rounds[sampling.rounds.start :]).decode(),
         "blueprint": sampling.blueprint or "",
-        "rank_buckets": str(sampling.rank_buckets or ""),
+        "leaves": str(sampling.rank_buckets or ""),
         "iterations": str(sampling.iterations),
         "seed": str(sampling.seed),
     }
