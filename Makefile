@@ -5,7 +5,7 @@ KERNELS := $(shell find $(PACKAGES) -name '*.pyx' -o -name '*.pxd' -o -name '*.h
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: build demo test test-slow fuzz wheel lint docs bench lbr-table cfr-table expert-table \
+.PHONY: build demo test test-extras test-slow fuzz wheel lint docs bench lbr-table cfr-table expert-table \
 	cfr-br-plot cfr-br-table honesty-table verdict-table coverage-table shipped pictures clean
 
 build: .venv/built
@@ -47,6 +47,10 @@ demo: build
 
 test: build .venv/with-test
 	"$(BIN)/python" -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# The tests that need PyTorch.
+test-extras: build .venv/with-test .venv/with-test-extras
+	"$(BIN)/python" -m pytest -m extras
 
 test-slow: build .venv/with-test
 	"$(BIN)/python" -m pytest -m slow -rP
@@ -109,10 +113,10 @@ coverage-table: build
 	"$(BIN)/python" -m benchmarks.board_coverage
 
 # One thread each, so that the recipes give the same probabilities every time.
-shipped: build
-	for recipe in bots/shipped/*.yaml; do \
-	    name=$$(basename $$recipe .yaml).strategy; \
-	    "$(BIN)/acpc" train $$recipe --out build/shipped/$$name --jobs 1 && \
+shipped: build .venv/with-test-extras
+	for file in bots/shipped/*.strategy bots/shipped/*.network; do \
+	    name=$$(basename $$file); \
+	    "$(BIN)/acpc" train $${file%.strategy}.yaml --out build/shipped/$$name --jobs 1 && \
 	    cp build/shipped/$$name bots/shipped/ || exit; \
 	done
 

@@ -63,6 +63,7 @@ nav:
       - training.md
       - abstractions.md
       - search.md
+      - value-networks.md
       - cfr-br.md
       - psopti.md
       - dealer.md

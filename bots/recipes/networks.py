@@ -22,6 +22,7 @@ MAX_SAMPLES = 10**9
 MAX_ITERATIONS = MAX_EPOCHS = MAX_BATCH = 10**6
 MAX_LAYERS = 16
 MAX_WIDTH = 4096
+MAX_LEARNING_RATE = 100
 
 
 @dataclass(frozen=True)
@@ -174,8 +175,9 @@ def _learning_rate(document: RecipeDocument) -> float:
     except ValueError:
         rate = math.nan
     with document.at("learning_rate"):
-        if not 0 < rate < math.inf:
+        if not 0 < rate <= MAX_LEARNING_RATE:
             raise AcpcError(
-                f"'learning_rate' is a number above 0, such as 0.003, not {quote(text)}"
+                f"'learning_rate' is a number above 0 and up to {MAX_LEARNING_RATE}, such as "
+                f"0.003, not {quote(text)}"
             )
     return rate

@@ -3,6 +3,5 @@ version: 1
 game: leduc-nl
 search_from: 1
 betting: {bets: [pot, all-in]}
-later_betting: {bets: [pot, all-in], max_raises: 3}
-leaves: end
-iterations: 500
+leaves: {network: deepstack-leduc.network}
+iterations: 1000

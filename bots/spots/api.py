@@ -17,8 +17,6 @@ from acpc.game import in_mbb
 from acpc.game_files import GameSource, game_or_default
 from acpc.support.errors import did_you_mean
 from acpc.support.files import check_out
-from acpc.support.numerals import as_whole
-from acpc.support.processes import usable_cores
 from bots.best_response.exploitability import StrategyEvaluator
 from bots.charts.chart import Chart, UnreachedError, make_chart
 from bots.files.strategy_file import FileStrategy, StrategyFile, Training
@@ -30,11 +28,11 @@ from bots.spots import bot_play
 from bots.spots.decisions import decision_after, usual_answer
 from bots.spots.reading import SpotOptions, read_spot, stated_spot
 from bots.spots.results import SolveResult
-from bots.training.api import MAX_JOBS
 from bots.training.cfr_budget import can_measure, memory_needed
 from bots.training.cfr_loop import Progress, TrainingLoop
 from bots.training.cfr_training import make_solver
 from bots.training.memory import check_memory
+from bots.training.options import checked_jobs
 from evaluator import format_cards
 
 _ADVICE = "Give fewer --bets or --raises, a lower --max-raises or --stack, or a later board."
@@ -74,9 +72,7 @@ def solve(
     """
     options = _checked(spot, bot is not None)
     target = None if out is None else check_out(os.fspath(out), None, replaces=force)
-    jobs = usable_cores() if jobs is None else as_whole(jobs, "jobs")
-    if not 1 <= jobs <= MAX_JOBS:
-        raise AcpcError(f"--jobs is from 1 to {MAX_JOBS}, not {jobs}.")
+    jobs = checked_jobs(jobs)
     source = None if bot is None else parse_source(bot)
     whole = game_or_default(game, lambda: usual_game([source] if source else []))
     document = stated_spot(whole, options)

@@ -3,7 +3,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-KNOTS: int
+LEVELS: int
+LEVEL_FLOOR: float
 
 class Matrix:
     def __init__(

@@ -23,10 +23,12 @@ cdef extern from *:
 
 
 cdef enum:
-    LEVELS = 12
+    KNOTS = 12
 
-KNOTS = LEVELS
+LEVELS = KNOTS
+LEVEL_FLOOR = 1e-4
 
+cdef float FLOOR = LEVEL_FLOOR
 cdef float NO_REACH = 1e-30
 cdef float NO_MASS = 1e-9
 
@@ -104,7 +106,7 @@ cdef class Inference:
 
     def __cinit__(self, int buckets, layers):
         cdef Matrix matrix
-        cdef int number, width = 2 + 2 * (2 * buckets + LEVELS)
+        cdef int number, width = 2 + 2 * (2 * buckets + KNOTS)
         self.keep_alive = []
         self.job.buckets, self.job.depth = buckets, len(layers)
         self.job.layers = <Layer*>allocate(self.keep_alive, len(layers) * sizeof(Layer))
@@ -118,7 +120,7 @@ cdef class Inference:
             self.job.layers[number], width = matrix.layer, matrix.outputs
             if number:
                 self.job.layers[number].before = self.job.layers[number - 1].after
-        if width != 2 * (buckets + LEVELS):
+        if width != 2 * (buckets + KNOTS):
             raise ValueError("the last layer does not fit the buckets")
 
     def evaluate(
@@ -186,7 +188,7 @@ cdef void evaluate_group "evaluate_group"(void* argument) noexcept nogil:
         scale_range(job, position, &totals[position])
     inputs[0], inputs[1] = splat(job.pot), splat(sqrtf(job.pot))
     for position in range(2):
-        describe_range(job, position, inputs + 2 + position * (2 * job.buckets + LEVELS))
+        describe_range(job, position, inputs + 2 + position * (2 * job.buckets + KNOTS))
     for number in range(job.depth):
         multiply(&job.layers[number])
         values = job.layers[number].after
@@ -220,8 +222,8 @@ cdef inline void describe_range(const Job* job, int position, Lanes* inputs) noe
     cdef const Lanes* row
     cdef Lanes* by_level = inputs + 2 * count
     cdef Lanes mass, wins, rank, place
-    for level in range(LEVELS):
-        by_level[level] = splat(0)
+    for level in range(KNOTS):
+        by_level[level] = splat(FLOOR)
     for bucket in range(count):
         mass, wins, row = splat(0), splat(0), job.matrices + 2 * count * bucket
         for other in range(count):
@@ -230,13 +232,13 @@ cdef inline void describe_range(const Job* job, int position, Lanes* inputs) noe
         job.masses[position][bucket * job.step] = mass
         inputs[bucket], inputs[count + bucket] = own[bucket], wins / larger(mass, splat(NO_MASS))
         rank = splat(0.5) * (inputs[count + bucket] + splat(1))
-        place = splat(0.5 * (LEVELS - 1)) * (rank + (rank * rank) * (rank * rank))
+        place = splat(0.5 * (KNOTS - 1)) * (rank + (rank * rank) * (rank * rank))
         job.levels[position * count + bucket] = place
-        for level in range(LEVELS):
+        for level in range(KNOTS):
             wins = place - splat(level)
             by_level[level] += own[bucket] * larger(splat(1) - larger(wins, -wins), splat(0))
     take_roots(<float*>inputs, 8 * count)
-    take_roots(<float*>by_level, 8 * LEVELS)
+    take_roots(<float*>by_level, 8 * KNOTS)
 
 
 cdef inline void take_roots(float* values, int count) noexcept nogil:
@@ -250,10 +252,10 @@ cdef inline void find_excess(const Job* job, const Lanes* outputs) noexcept nogi
     cdef const Lanes* own
     cdef Lanes value, gap, weight, won = splat(0), met = splat(0)
     for position in range(2):
-        own = outputs + position * (count + LEVELS)
+        own = outputs + position * (count + KNOTS)
         for bucket in range(count):
             value = own[bucket]
-            for level in range(LEVELS):
+            for level in range(KNOTS):
                 gap = job.levels[position * count + bucket] - splat(level)
                 value += own[count + level] * larger(splat(1) - larger(gap, -gap), splat(0))
             job.excess[position][bucket * job.step] = value

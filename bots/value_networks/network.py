@@ -1,9 +1,10 @@
 """A network's weights. Its layers are affine, with a ReLU between each two.
 
 A bucket's *equity* is its chance to beat the other range at a showdown, less its chance to lose.
-Buckets are few and boards are many, so the network also sees each range over KNOTS levels of
+Buckets are few and boards are many, so the network also sees each range over LEVELS levels of
 equity, which mean the same on every board. A bucket belongs to the two levels around its equity,
-in the shares of a linear interpolation. The levels lie closer together towards the top.
+in the shares of a linear interpolation. The levels lie closer together towards the top. Each holds
+LEVEL_FLOOR more than its share of the range, so that its root does not magnify rounding errors.
 
     inputs     the pot as a share of the largest, and the root of that. Then for each position, the
                root of its range by bucket, the buckets' equities, and that root by level.
@@ -19,17 +20,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bots.value_networks._inference import KNOTS
+from bots.value_networks._inference import LEVELS
 
 Layer = tuple[NDArray[np.float32], NDArray[np.float32]]  # Weights as [output, input], and biases.
 
 
 def input_size(buckets: int) -> int:
-    return 2 + 2 * (2 * buckets + KNOTS)
+    return 2 + 2 * (2 * buckets + LEVELS)
 
 
 def output_size(buckets: int) -> int:
-    return 2 * (buckets + KNOTS)
+    return 2 * (buckets + LEVELS)
 
 
 @dataclass(frozen=True)

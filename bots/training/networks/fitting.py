@@ -25,7 +25,7 @@ from bots.value_networks.network import Network
 
 _KIND = "checkpoint"
 _MOMENTS = "exp_avg", "exp_avg_sq"
-_HUBER_POTS = 0.1  # Beyond this, an error counts by its size and not by its square.
+_HUBER_POTS = 0.02  # Beyond this, an error counts by its size and not by its square.
 _WEIGHT_DECAY = 0.05
 _CURVE_POINTS = 100
 _MEASURED_AT_ONCE = 4096

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 
-from bots.value_networks._inference import KNOTS
+from bots.value_networks._inference import LEVELS, LEVEL_FLOOR
 from bots.value_networks.network import Network, input_size, output_size
 
 _NO_MASS = 1e-9
@@ -30,10 +30,10 @@ def excess(
 ) -> torch.Tensor:
     """[sample, position, bucket]. `parameters` has each layer's weights and then its biases."""
     ranks = (equities + 1) / 2
-    places = (KNOTS - 1) / 2 * (ranks + ranks**4)
-    lower = places.floor().clamp(0, KNOTS - 2)
+    places = (LEVELS - 1) / 2 * (ranks + ranks**4)
+    lower = places.floor().clamp(0, LEVELS - 2)
     below, upper_share = lower.long(), (places - lower).clamp(0, 1)
-    by_level = ranges.new_zeros((len(pots), 2, KNOTS))
+    by_level = ranges.new_full((len(pots), 2, LEVELS), LEVEL_FLOOR)
     by_level.scatter_add_(2, below, ranges * (1 - upper_share))
     by_level.scatter_add_(2, below + 1, ranges * upper_share)
     described = torch.cat([ranges.sqrt(), equities, by_level.sqrt()], 2).flatten(1)
@@ -41,7 +41,7 @@ def excess(
     for number in range(0, len(parameters), 2):
         values = values.relu() if number else values
         values = torch.nn.functional.linear(values, *parameters[number : number + 2])
-    own, levels = values.unflatten(1, (2, -1)).split([ranges.shape[2], KNOTS], 2)
+    own, levels = values.unflatten(1, (2, -1)).split([ranges.shape[2], LEVELS], 2)
     values = own + torch.lerp(levels.gather(2, below), levels.gather(2, below + 1), upper_share)
     weights = ranges * masses
     won = (weights * values).sum((1, 2)) / weights.sum((1, 2)).clamp(min=_NO_MASS)
