@@ -20,6 +20,7 @@ from bots.charts.chart import Chart
 from bots.commands.search_info import SearchInfo
 from bots.recipes.keys import RecipeKeys
 from bots.recipes.search_keys import SearchKeys
+from bots.value_networks.info import NetworkInfo
 from matches.analysis.lbr_hands import Explanation
 from matches.analysis.player_stats import Stats
 from matches.analysis.spot_views import SpotView
@@ -104,7 +105,7 @@ def interface():
         "log stats": Stats,
         "log verify": Verification,
         "spot": SpotView,
-        "strategy info": SearchInfo,
+        "strategy info": SearchInfo | NetworkInfo,
     }
     roots = {"recipe": RecipeKeys, "match file": _Content, "strategy show": Chart, **printed}
     return {

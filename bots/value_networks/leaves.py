@@ -103,7 +103,7 @@ class _NetworkSolver(DepthLimitedSolver):
         return self._values.total(reach, leaves, cf_excess)
 
     def solution(self) -> Solution:
-        excess = self._excess_sums / np.where(self._mass_sums > 0, self._mass_sums, 1)
+        excess = self._excess_sums / np.maximum(self._mass_sums, np.finfo(np.float32).tiny)
         return _NetworkSolution(self.game, self.regrets, self.strategy_sums, self._values, excess)
 
 

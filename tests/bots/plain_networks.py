@@ -1,4 +1,4 @@
-"""Value networks written plainly, hand by hand and in double precision, and games to try them in."""
+"""Value networks written plainly, hand by hand and in double precision, and games for them."""
 
 import itertools
 from pathlib import Path
@@ -51,7 +51,9 @@ def matchups(game, board):
         if len(known := {*own, *other, *board}) == 2 * len(own) + len(board):
             rest = [card for card in game.deck.cards if card not in known]
             runouts = itertools.combinations(rest, game.deck.board_cards - len(board))
-            signs = [np.sign(rank([*own, *board, *r]) - rank([*other, *board, *r])) for r in runouts]
+            signs = [
+                np.sign(rank([*own, *board, *r]) - rank([*other, *board, *r])) for r in runouts
+            ]
             meets[i, j], wins[i, j] = 1, np.mean(signs)
     return meets, wins
 
@@ -62,7 +64,9 @@ def plain_excess(network, pot_share, ranges, masses, equities):
     places = (ranks + ranks**4) / 2 * (LEVELS - 1)
     shares = np.maximum(1 - abs(places[..., None] - np.arange(LEVELS)), 0)
     by_level = np.einsum("pb,pbl->pl", ranges, shares) + 1e-4
-    values = np.r_[pot_share, pot_share**0.5, np.hstack([ranges**0.5, equities, by_level**0.5]).ravel()]
+    values = np.r_[
+        pot_share, pot_share**0.5, np.hstack([ranges**0.5, equities, by_level**0.5]).ravel()
+    ]
     for number, (weights, biases) in enumerate(network.layers):
         values = weights @ (np.maximum(values, 0) if number else values) + biases
     values = values.reshape(2, -1)

@@ -25,9 +25,9 @@ from bots.value_networks import check_down, files, next_round
 from bots.value_networks._inference import Inference
 from bots.value_networks.check_down import CheckDown
 from bots.value_networks.leaves import network_leaves
-from tests.support.training import write_recipe
 from tests.bots.plain_networks import GAMES, arbitrary_file, arbitrary_network, excess_on, matchups
 from tests.support.commands import ROOT, acpc, acpc_json
+from tests.support.training import write_recipe
 
 NO_BETS = RoundBetting((), (), 0)
 BETS = RoundBetting((1.0, ALL_IN), (ALL_IN,), 2)
@@ -76,7 +76,9 @@ def test_a_network_of_zeros_is_a_game_that_is_checked_down(game):
     leaves = network_leaves(arbitrary_file(game, scale=0).path, game, 0)
     state, ranges = start_of(game)
     tree = subgame_tree(state, RoundSearch(BETS, NO_BETS, leaves, 1))
-    solvers = [kind.solver(Root(state, ranges, False), tree, "dcfr") for kind in (leaves, ToTheEnd())]
+    solvers = [
+        kind.solver(Root(state, ranges, False), tree, "dcfr") for kind in (leaves, ToTheEnd())
+    ]
     for iteration, traverser in itertools.product(range(1, 6), (0, 1)):
         values = [solver.update(traverser, iteration) for solver in solvers]
         assert values[0] == pytest.approx(values[1], abs=1e-4)
@@ -203,7 +205,9 @@ def test_a_damaged_network_is_refused():
 def test_the_stored_sample_is_described_and_plays_as_it_did():
     facts = acpc_json("strategy", "info", STORED / "small.network")
     assert [(own["round"], own["layers"]) for own in facts["rounds"]] == [(2, [8])]
-    assert "a value network for leduc-nl" in acpc("strategy", "info", STORED / "small.network").stdout
+    assert (
+        "a value network for leduc-nl" in acpc("strategy", "info", STORED / "small.network").stdout
+    )
     game = load_game("leduc-nl")
     _, after = network_leaves(STORED / "small.network", game, 0).from_board(b"")
     excess, _ = after.evaluate(np.full(1, 0.25, "f4"), np.ones((2, 1, 6), "f4"))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 
-from bots.value_networks._inference import LEVELS, LEVEL_FLOOR
+from bots.value_networks._inference import LEVEL_FLOOR, LEVELS
 from bots.value_networks.network import Network, input_size, output_size
 
 _NO_MASS = 1e-9

@@ -159,7 +159,9 @@ def _blueprint(recipe: NetworkRecipe) -> Source | None:
 
 def _check_pytorch(device: str) -> None:
     if not importlib.util.find_spec("torch"):
-        raise AcpcError("Training a value network needs PyTorch: pip install torch, or the extra 'learn'.")
+        raise AcpcError(
+            "Training a value network needs PyTorch: pip install torch, or the extra 'learn'."
+        )
     from bots.training.networks.fitting import check_device
 
     check_device(device)
