@@ -49,7 +49,7 @@ class Solver(ABC):
             sums = np.zeros_like(sums) if current else sums
             result.append(np.zeros(sums.shape, np.uint8 if as_bytes else np.float32))
             for index in chunks(self.game.tree, round_, sums.shape[1]):
-                strategy = average_strategy(_floats(sums[index]), _floats(regrets[index]))
+                strategy = average_strategy(_floats(sums[index]), regrets[index])
                 if self._needs_regrets and strategy.shape[1] > 1:
                     strategy *= regrets[index].any(axis=1, keepdims=True)
                 result[-1][index] = in_bytes(strategy) if as_bytes else strategy
@@ -57,18 +57,21 @@ class Solver(ABC):
 
 
 def _floats(cells: NDArray[Any]) -> NDArray[np.float32]:
-    return (cells.astype(np.uint32) << 16).view(np.float32) if cells.itemsize == 2 else cells
+    if cells.itemsize != 2:
+        return cells
+    return np.left_shift(cells, 16, dtype=np.uint32).view(np.float32)
 
 
-def average_strategy(
-    sums: NDArray[np.float32], regrets: NDArray[np.float32]
-) -> NDArray[np.float32]:
+def average_strategy(sums: NDArray[np.float32], regrets: NDArray[Any]) -> NDArray[np.float32]:
     """Where the sums are zero, the current strategy. All three are [decision, action, row]."""
     if sums.shape[1] == 1:
         return np.ones_like(sums)
-    if not (is_reached := sums.any(axis=1, keepdims=True)).all():
-        best = regrets.max(axis=1, keepdims=True)
-        current = np.where(best > 0, np.maximum(regrets, 0), regrets == best)
-        sums = np.where(is_reached, sums, current * regrets.any(axis=1, keepdims=True))
     totals = sums.sum(axis=1, keepdims=True)
+    if not totals.all():
+        decisions, rows = np.nonzero(totals[:, 0] == 0)
+        own, sums = _floats(regrets[decisions, :, rows]), sums.copy()
+        best = own.max(axis=1, keepdims=True)
+        current = np.where(best > 0, np.maximum(own, 0), own == best)
+        sums[decisions, :, rows] = current * own.any(axis=1, keepdims=True)
+        totals = sums.sum(axis=1, keepdims=True)
     return np.asarray(sums / np.where(totals > 0, totals, 1))

@@ -21,6 +21,7 @@ knows of iterations, recipes or files.
     _subtrees                  the betting on one board
     _regret_matching_inline    the arithmetic at one decision
     _tables_inline             moving numbers between a table and a vector over hands
+    _large_tables_inline       the same for tables that outgrow the processor's caches
     parallel                   one traversal on several threads
     costs                      how long a traversal will take
 

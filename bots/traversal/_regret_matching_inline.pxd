@@ -30,6 +30,8 @@ cdef inline void split_reach(
         split_reach_among(actions, 2, reach, start, end)
     elif actions.count == 3:
         split_reach_among(actions, 3, reach, start, end)
+    elif actions.count == 4:
+        split_reach_among(actions, 4, reach, start, end)
     else:
         split_reach_among(actions, actions.count, reach, start, end)
 
@@ -56,6 +58,8 @@ cdef inline void find_scaled_regrets(
         find_regrets_among(actions, 2, scales, cf_values, start, end)
     elif actions.count == 3:
         find_regrets_among(actions, 3, scales, cf_values, start, end)
+    elif actions.count == 4:
+        find_regrets_among(actions, 4, scales, cf_values, start, end)
     else:
         find_regrets_among(actions, actions.count, scales, cf_values, start, end)
 

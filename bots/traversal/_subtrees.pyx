@@ -8,9 +8,13 @@ stays in the cache.
 """
 
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from abstractions._tree cimport CHANCE, DECISION, FOLDED, stake_at
+from bots.traversal._large_tables_inline cimport (
+    Run, add_to_groups, all_groups, has_any, is_large, load_run, prefetch_groups, reached_groups,
+    take_run
+)
 from bots.traversal._regret_matching_inline cimport ActionVectors, find_scaled_regrets, split_reach
 from bots.traversal._tables_inline cimport (
     FLOATS, add_to_table, blocks_in_place, gather, load, locate, store
@@ -116,6 +120,7 @@ cdef inline NodeVectors* add_node(Context* context, int number, int32_t node) no
 cdef inline int go_down(Context* context, int32_t subtree, int count, Queue* queues) noexcept nogil:
     """Append a subtree's nodes to the batch, each with its reach. Returns the batch's new size."""
     cdef NodeVectors* here = add_node(context, count, context.state.roots[subtree])
+    cdef const RoundState* opponent = context.state.opponent
     cdef const Node* node
     cdef int i, number = count
     if not context.known_reach:
@@ -133,9 +138,13 @@ cdef inline int go_down(Context* context, int32_t subtree, int count, Queue* que
                 if node.actor == context.traverser:
                     context.batch[count + i].reach = here.reach
             count += node.count
-            if node.actor == context.traverser or context.known_reach:
+            if node.actor == context.traverser:
+                prefetch_own_strategy(context, node)
+            elif context.known_reach:
                 continue
-            if not follow_pure_action(context, here):
+            elif is_large(&opponent.strategy, &opponent.rows) and not opponent.accumulates:
+                follow_large_strategy(context, here)
+            elif not follow_pure_action(context, here):
                 follow_strategy(context, here)
         elif node.kind == CHANCE:
             cross_chance_node(context, here)
@@ -154,6 +163,15 @@ cdef inline void gather_root_reach(
         reach[i] = gather(in_deck_order, &context.state.deck_index[8 * i])
     for i in range(sorted.count, 8 * sorted.blocks):
         (<float*>reach)[i] = 0
+
+
+cdef inline void prefetch_own_strategy(const Context* context, const Node* node) noexcept nogil:
+    """It is needed on the way up."""
+    cdef const RoundState* state = context.state
+    cdef int slot
+    if context.mode != BEST_RESPONSE and is_large(&state.strategy, &state.rows):
+        for slot in range(node.slot, node.slot + node.count):
+            prefetch_groups(&state.strategy, slot, &state.rows, all_groups(&state.rows))
 
 
 cdef inline bint follow_pure_action(Context* context, const NodeVectors* here) noexcept nogil:
@@ -200,12 +218,43 @@ cdef inline void follow_strategy(Context* context, const NodeVectors* here) noex
             add_to_average(context, node.slot + action, actions.out[action])
 
 
+cdef inline void follow_large_strategy(Context* context, const NodeVectors* here) noexcept nogil:
+    """`follow_strategy`, for only the groups of hands that have any reach."""
+    cdef const RoundState* state = context.state.opponent
+    cdef const Node* node = here.node
+    cdef NodeVectors* children = &context.batch[here.first]
+    cdef ActionVectors actions
+    cdef Run run
+    cdef int action, blocks = state.sorted.blocks
+    cdef uint64_t groups = reached_groups(here.reach, blocks)
+    cdef bint averages = context.averages and not context.reach_only
+    actions.count, actions.fallback = node.count, -1 if state.plays_regrets else node.call
+    for action in range(node.count):
+        prefetch_groups(&state.strategy, node.slot + action, &state.rows, groups)
+        if averages:
+            prefetch_groups(&state.strategy_sums, node.slot + action, &state.rows, groups)
+        actions.weights[action] = actions.out[action] = children[action].cf_values
+        memset(actions.out[action], 0, blocks * sizeof(Lanes))
+    while groups:
+        run = take_run(&groups, &state.rows)
+        for action in range(node.count):
+            load_run(&state.strategy, node.slot + action, &state.rows, run, actions.out[action])
+        split_reach(&actions, here.reach, run.start // 8, (run.end + 7) // 8)
+    for action in range(node.count):
+        groups = reached_groups(actions.out[action], blocks)
+        if not groups:
+            children[action].node, children[action].cf_values = NULL, spare(context, 0)
+        elif averages:
+            add_to_groups(
+                &state.strategy_sums, node.slot + action, &state.rows, groups, actions.out[action],
+                context.rule.strategy_weight, noise(context, node.slot + action),
+            )
+
+
 cdef inline bint is_empty(const Lanes* vector, int blocks) noexcept nogil:
-    cdef uint64_t words[4]
     while blocks:  # The strongest hands are the likeliest to be there.
         blocks -= 1
-        memcpy(words, &vector[blocks], sizeof(words))
-        if words[0] | words[1] | words[2] | words[3]:
+        if has_any(&vector[blocks]):
             return False
     return True
 
