@@ -33,7 +33,9 @@ BENCHMARKS = {
     "memory": processes.memory,
     "connect": processes.connecting,
     "leduc": solvers.leduc,
+    "liteefg": solvers.lite_efg,
     "turn": solvers.turn,
+    "endgame": solvers.endgame,
     "best-response": solvers.best_response,
     "training": solvers.training,
     "cfr-br": solvers.cfr_br,
@@ -53,6 +55,7 @@ def main() -> None:
     parser.add_argument("--c-player", metavar="PATH", type=Path, help="its example_player")
     parser.add_argument("--c-all-in", metavar="PATH", type=Path, help="its all_in_expectation")
     parser.add_argument("--postflop-solver", metavar="PATH", type=Path, help="its turn_subgame")
+    parser.add_argument("--endgame", metavar="PATH", type=Path, help="Libratus's subgame1.txt")
     parser.add_argument("--ompeval", metavar="PATH", type=Path, help="peers/ompeval.cpp, built")
     options = parser.parse_args()
     use_cores(1)

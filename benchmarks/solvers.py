@@ -1,10 +1,12 @@
 """The solvers, the exact best response and the card abstraction."""
 
+import importlib.util
 import json
 import os
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -30,6 +32,13 @@ _TURN = """
 game: hunl
 subgame: {betting: cc/cc/, board: Td9d6hQc, stack: 900}
 betting: {bets: [0.5, pot, all-in]}
+"""
+_ENDGAME = """
+game: hunl
+betting: {bets: [0.5, pot, all-in], raises: [pot, all-in]}
+"""
+_SOLVER = """
+algorithm: scaled-dcfr
 target: 0.5%
 probabilities: byte
 """
@@ -45,24 +54,57 @@ def leduc(_: Options) -> Iterator[Row]:
     while not theirs or pyspiel.exploitability(game, peer.average_policy()) > 1e-4:
         theirs += best_seconds(lambda: [peer.evaluate_and_update_policy() for _ in range(20)], 1)
     for algorithm in "dcfr", "cfr+":
-        with recipe_file(f"game: leduc\nalgorithm: {algorithm}\ntarget: 1e-4 chips") as recipe:
-            ours = best_seconds(lambda: train(recipe, recipe.with_name("out"), restart=True))
-        yield times(f"Leduc to 1e-4, {algorithm}", ours, "OpenSpiel CFR+", theirs, 100)
+        work = f"Leduc to 1e-4, {algorithm}"
+        yield times(work, _leduc_seconds(algorithm), "OpenSpiel CFR+", theirs, 100)
+
+
+def lite_efg(_: Options) -> Iterator[Row]:
+    theirs = None
+    if importlib.util.find_spec("LiteEFG"):
+        from benchmarks.peers.lite_efg import leduc_seconds
+
+        theirs = min(leduc_seconds(1e-4) for _ in range(3))
+    ours = _leduc_seconds("scaled-dcfr")
+    yield times("Leduc to 1e-4, scaled-dcfr", ours, "LiteEFG CFR+", theirs, 10)
+
+
+def _leduc_seconds(algorithm: str) -> float:
+    with recipe_file(f"game: leduc\nalgorithm: {algorithm}\ntarget: 1e-4 chips") as recipe:
+        return best_seconds(lambda: train(recipe, recipe.with_name("out"), restart=True))
 
 
 def turn(options: Options) -> Iterator[Row]:
     peer = options.postflop_solver and resources([options.postflop_solver])
-    for precision in "single", "half":
-        with recipe_file(f"{_TURN}precision: {precision}") as recipe:
+    return _to_half_a_percent("Turn subgame", _TURN, peer)
+
+
+def endgame(options: Options) -> Iterator[Row]:
+    work = "Libratus turn endgame"
+    if not options.endgame:
+        return iter([Row(work, "needs --endgame", "", "", "3×", None)])
+    path = options.endgame.resolve()
+    stated = dict(line.split(maxsplit=1) for line in path.read_text().splitlines())
+    weights = stated["-reach"].split()
+    ranges = [f"libratus {' '.join(own)}" for own in (weights[:1326], weights[1326:])]
+    subgame = {"pot": int(stated["-pot"]), "board": stated["-board"], "ranges": ranges}
+    peer = options.postflop_solver and resources([options.postflop_solver, path])
+    return _to_half_a_percent(work, f"{_ENDGAME}subgame: {json.dumps(subgame)}\n", peer)
+
+
+def _to_half_a_percent(name: str, spot: str, peer: tuple[float, float] | None) -> Iterator[Row]:
+    """The targets are for half precision. Single precision is shown beside it."""
+    for precision in "half", "single":
+        with recipe_file(f"{spot}{_SOLVER}precision: {precision}") as recipe:
             seconds, megabytes = seconds_and_megabytes("train", recipe, "--out=out")
-        work = f"Turn subgame to 0.5%, {precision}"
-        yield times(work, seconds, "postflop-solver", peer and peer[0], 1.5)
+        work = f"{name} to 0.5%, {precision}"
+        rows = [times(work, seconds, "postflop-solver", peer[0] if peer else None, 3)]
         if peer:
             ratio = megabytes / peer[1]
-            yield Row(
-                "Its memory", f"{megabytes:.0f} MB", f"{peer[1]:.0f} MB", f"{ratio:.2f}×",
-                "at most 1×", ratio <= 1,
-            )  # fmt: skip
+            sizes = f"{megabytes:.0f} MB", f"{peer[1]:.0f} MB", f"{ratio:.2f}×"
+            rows.append(Row("Its memory", *sizes, "at most 1×", ratio <= 1))
+        yield from (
+            row if precision == "half" else replace(row, target="", met=None) for row in rows
+        )
 
 
 def best_response(_: Options) -> Iterator[Row]:

@@ -62,12 +62,15 @@ class CfrSolver(Solver):
 
     def iterate(self, first: int, count: int) -> None:
         for iteration in range(first, first + count):
+            rule = self._rule(iteration)
             for traverser in 0, 1:
-                self.update(traverser, iteration)
+                self._update(traverser, iteration, rule)
 
     def update(self, traverser: int, iteration: int) -> NDArray[np.float64]:
         """Half an iteration. It gives the traverser's counterfactual values at the root."""
-        rule = self._rule(iteration)
+        return self._update(traverser, iteration, self._rule(iteration))
+
+    def _update(self, traverser: int, iteration: int, rule: UpdateRule) -> NDArray[np.float64]:
         cf_values = self._parallel.traverse("update", traverser, rule, 2 * iteration + traverser)
         for round_ in self._bucketed:
             self._apply_updates(round_, traverser, rule)
