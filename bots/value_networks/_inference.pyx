@@ -24,6 +24,7 @@ cdef extern from *:
 
 cdef enum:
     KNOTS = 12
+    CACHED_BLOCKS = 4  # Of a large matrix. All vectors use them while they are in the cache.
 
 LEVELS = KNOTS
 LEVEL_FLOOR = 1e-4
@@ -78,22 +79,31 @@ cdef class Matrix:
 
     def times(self, const float[:, :] vectors not None):
         """[vector, output], from [vector, input]."""
-        cdef Py_ssize_t first, lane, i, count = vectors.shape[0]
-        cdef unsigned floats
-        if vectors.shape[1] != self.layer.inputs:
+        cdef Py_ssize_t count = vectors.shape[0], groups = (count + 7) // 8, vector, group, i
+        cdef Layer part = self.layer
+        cdef int first
+        if vectors.shape[1] != part.inputs:
             raise ValueError("the vectors do not fit the matrix")
         result = np.empty((count, self.outputs), np.float32)
         cdef float[:, ::1] out = result
-        for first in range(0, count, 8):
-            for lane in range(min(8, count - first)):
-                for i in range(self.layer.inputs):
-                    (<float*>self.layer.before)[8 * i + lane] = vectors[first + lane, i]
-            floats = flush_tiny_floats()
-            run_multiply(&self.layer)
-            restore_floats(floats)
-            for lane in range(min(8, count - first)):
-                for i in range(self.outputs):
-                    out[first + lane, i] = (<float*>self.layer.after)[8 * i + lane]
+        cdef float[:, :, ::1] before = np.zeros((groups, part.inputs, 8), np.float32)
+        cdef float[:, :, ::1] after = np.empty((groups, 8 * part.blocks, 8), np.float32)
+        for vector in range(count):
+            for i in range(part.inputs):
+                before[vector // 8, i, vector % 8] = vectors[vector, i]
+        cdef unsigned floats = flush_tiny_floats()
+        for first in range(0, self.layer.blocks, CACHED_BLOCKS):
+            part.blocks = min(CACHED_BLOCKS, self.layer.blocks - first)
+            part.weights = self.layer.weights + <size_t>8 * first * part.inputs
+            part.biases = self.layer.biases + 8 * first
+            for group in range(groups):
+                part.before = <Lanes*>&before[group, 0, 0]
+                part.after = <Lanes*>&after[group, 8 * first, 0]
+                run_multiply(&part)
+        restore_floats(floats)
+        for vector in range(count):
+            for i in range(self.outputs):
+                out[vector, i] = after[vector // 8, i, vector % 8]
         return result
 
 

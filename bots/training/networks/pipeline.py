@@ -1,5 +1,6 @@
 """From a recipe to a file of value networks: round by round from the last, samples and a fit."""
 
+import contextlib
 import importlib.util
 import logging
 import math
@@ -139,8 +140,12 @@ def train_network(
                 networks[round_], own = _train_round(parsed, plan, folder, resources)
                 training.insert(0, own)
         except KeyboardInterrupt:
-            _log.info("Interrupted. Run it again, without --restart, to go on.")
+            with contextlib.suppress(OSError):  # The terminal may be gone.
+                _log.info("Interrupted. Run it again, without --restart, to go on.")
             raise
+        except MemoryError:
+            cause = f"The memory ran out while training by {parsed.path}"
+            raise AcpcError(f"{cause}. {folder} is kept.") from None
         file = NetworkFile(out, cards, networks, training, text)
         file.write()
     return NetworkResult(**vars(network_info(file)), checkpoint=folder)
