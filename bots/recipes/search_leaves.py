@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Literal
 
 from acpc import CALL, AcpcError, Game, State
-from acpc.support.console import format_bytes
 from acpc.support.files import expand_user
 from acpc.support.yaml_files import Place
 from bots.recipes.search_keys import LeafKeys, SearchDocument, of_round
@@ -98,6 +97,8 @@ def check_size(game: Game, round_: int, search: RoundSearch) -> None:
             advice = "Search from a later round, choose other 'leaves', or allow fewer bets"
     vectors = 12 * sum(tree.subtrees) + 4 * tree.largest_subtree
     if (needed := 8 * cells + 24 * tree.size + vectors * len(game.deck.hands)) > MAX_SOLVE_BYTES:
+        from acpc.support.console import format_bytes  # A bot starts sooner without rich.
+
         reach = " to the end of the hand" * (isinstance(search.leaves, ToTheEnd) and boards > 1)
         raise AcpcError(
             f"a solve from round {round_ + 1}{reach} would need {format_bytes(needed)} of memory, "

@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import json
 import random
 import subprocess
 import sys
@@ -16,7 +17,7 @@ from acpc.state_parsing import public_state
 from bots import load_bot, with_search
 from bots.best_response.public_tree import best_response_to
 from bots.resolving import resolver
-from tests.support.commands import ROOT, acpc_json
+from tests.support.commands import REAL_ACPC, ROOT
 from tests.support.games import random_hand
 from tests.support.training import trained
 
@@ -234,6 +235,8 @@ def test_a_state_that_it_cannot_answer_is_refused():
 @pytest.mark.slow
 @pytest.mark.real_processes
 def test_resolver_as_its_own_process_keeps_to_the_protocol_and_to_its_strategy():
-    result = acpc_json("check", "resolver", "--strategy", "resolver", "--hands", 60)
+    """The fewest hands that `acpc check` plays take it through each script in each position."""
+    command = [REAL_ACPC, "check", "resolver", "--strategy=resolver", "--hands=1", "--json"]
+    result = json.loads(subprocess.run(command, stdout=subprocess.PIPE, timeout=900).stdout)
     assert (result["passed"], result["findings"], result["dishonesty"]) == (True, [], None)
-    assert result["decisions"] > 60
+    assert result["decisions"] > result["hands"]
