@@ -3,19 +3,21 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
 
 from acpc import AcpcError, Game
 from acpc.game_files import built_in_name
 from acpc.support.files import read_text
 from acpc.support.yaml_files import MAX_FILE_BYTES, Document, Place
-from bots.recipes.keys import BettingKeys, FullWidth
+from bots.recipes.keys import Algorithm, BettingKeys, FullWidth
 
 FORMAT_VERSION = 1
 
 Value = TypeVar("Value")
 
 _LISTS_BOTS = re.compile(r"^bots *:", re.MULTILINE | re.IGNORECASE)
+_ONLY_TRAINING = "|".join(set(get_args(Algorithm)) - set(get_args(FullWidth)))
+_TRAINS = re.compile(rf"^algorithm *: *({_ONLY_TRAINING})\b", re.MULTILINE | re.IGNORECASE)
 
 
 class LeafKeys(TypedDict, total=False):
@@ -72,11 +74,13 @@ def open_search(source: Path | Mapping[str, Any]) -> SearchDocument:
         if isinstance(game := plain.get("game"), Game):
             plain["game"] = built_in_name(game) or game.name
         return Document.from_mapping(plain, SearchKeys, FORMAT_VERSION, "with_search")
-    if _LISTS_BOTS.search(read_text(source, MAX_FILE_BYTES)):
+    if _LISTS_BOTS.search(text := read_text(source, MAX_FILE_BYTES)):
         raise AcpcError(
             f"{source} is no bot. It lists bots, so it stands alone after `acpc match` or "
             "`acpc tournament`."
         )
+    if _TRAINS.search(text):
+        raise AcpcError(f"{source} is no bot, but a recipe for `acpc train`.")
     document = Document(source, SearchKeys, FORMAT_VERSION)
     if not document.content.keys() & {"blueprint", "search_from"}:
         raise AcpcError(

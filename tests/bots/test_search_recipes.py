@@ -17,7 +17,7 @@ from bots.loading.players import make_player, usual_game
 from bots.recipes.search import read_search
 from bots.resolving.last_round_model import RankBuckets
 from bots.resolving.leaves import ToTheEnd
-from bots.shipped import SEARCH_GAMES
+from bots.shipped import SEARCH_GAMES, shipped_recipe
 from bots.sources import Source, from_builtins, is_ours, to_builtins
 from matches import resume, run_exploit, run_lbr, run_match
 from tests.support.commands import acpc, acpc_json, hands_in
@@ -118,6 +118,7 @@ MANY = ", ".join(str(n / 10) for n in range(1, 20))
         (LEDUC + "blueprint: back.yaml", "line 3: back.yaml, line 3: .* in a circle"),
         (LEDUC, "is no bot: .* `acpc train` makes a strategy file"),
         (LEDUC + "cards: lossless", "line 3: .* A recipe for training is no bot"),
+        (HOLDEM + "algorithm: value-network", "is no bot, but a recipe for `acpc train`"),
         ("hands: 5\nbots: [call, fold]", "is no bot. It lists bots"),
     ],
 )  # fmt: skip
@@ -130,7 +131,7 @@ def test_refusals(text, message):
 
 
 def test_training_and_matches_say_what_a_search_recipe_is():
-    recipe = write(LEDUC + "blueprint: call")
+    recipe = write(LEDUC + "blueprint: call\nsearch_from: 2")
     with pytest.raises(AcpcError, match="needs no training"):
         train(recipe, "s.strategy")
     with pytest.raises(AcpcError, match="A search recipe is one bot"):
@@ -201,6 +202,16 @@ def test_a_run_resumes_only_with_the_same_recipes_and_blueprint():
         path.write_text(before)
     resume("r")
     assert hands_in("r") == whole
+
+
+def test_a_run_notices_that_its_network_has_changed():
+    shutil.copy(shipped_recipe("deepstack-leduc").with_suffix(".network"), "n.network")
+    recipe = write("game: leduc-nl\nsearch_from: 1\nleaves: {network: n.network}\niterations: 2")
+    run_match([recipe, "call"], hands=4, block_size=2, jobs=1, in_process=True, out="r")
+    shutil.rmtree("r/block-001")
+    Path("n.network").write_bytes(b"")
+    with pytest.raises(AcpcError, match=r"n\.network has changed"):
+        resume("r")
 
 
 def test_a_blueprints_error_is_reported_as_its_own():
