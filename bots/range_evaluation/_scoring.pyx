@@ -8,6 +8,10 @@ Two things are sampled, both without bias. Of a run of raise sizes, one size is 
 whose probability times its pot is below a threshold is followed with a chance in proportion to
 that product, and then counts for one over that chance. Where that still leaves too many lines, the
 threshold is doubled for the rest of the hand, and the lines that wait are drawn again.
+
+A line's random numbers follow from its betting. Between two strategies, they are the same with the
+player in either position, so what a line gives to one position cancels, as in a duplicate match.
+Each position counts its lines for itself, so that no draw sways the chance of its own twin.
 """
 
 cimport cython
@@ -15,7 +19,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint64_t
 
-from acpc._random cimport as_fraction, draw, mix
+from acpc._random cimport as_fraction, mix
 from acpc._rules cimport MAX_ROUNDS, RAISES
 from acpc._state cimport Action, State, make_action
 from bots._ranges cimport after_action, with_board
@@ -29,7 +33,7 @@ from bots.range_evaluation.scores import NO_DECISION, Spot
 from evaluator import format_cards
 
 cdef Py_ssize_t TERMINALS_AT_ONCE = 32
-cdef double MOST_SPARED = 24  # So where there are few lines, none is sampled.
+cdef double MOST_SPARED = 16  # So where there are few lines, none is sampled.
 cdef dict WITHOUT_SIZES = str.maketrans("", "", "0123456789")
 
 
@@ -40,6 +44,7 @@ cdef class Line:
     cdef int position  # The player's.
     cdef Vector own, other  # The player's reach probabilities, and the opponent's.
     cdef double weight  # One over the chance that it was followed.
+    cdef uint64_t random  # New after each action and each deal.
     cdef bint is_counted  # False once a search has given its exact value.
     cdef bint has_sampled_size
     cdef State spot  # The opponent's last decision, or None,
@@ -49,7 +54,7 @@ cdef class Line:
         cdef Line line = Line.__new__(Line)
         line.state, line.position, line.weight = self.state, self.position, self.weight
         line.own, line.other, line.is_counted = self.own, self.other, self.is_counted
-        line.has_sampled_size = self.has_sampled_size
+        line.random, line.has_sampled_size = self.random, self.has_sampled_size
         line.spot, line.is_spot_sampled = self.spot, self.is_spot_sampled
         return line
 
@@ -75,10 +80,11 @@ cdef class Scoring:
     cdef Boards boards
     cdef double thresholds[MAX_ROUNDS]
     cdef double costs[MAX_ROUNDS]
-    cdef double spared  # The cost of the unlikely lines that this hand has followed anyway.
-    cdef double crowding  # The factor by which this hand has raised the thresholds.
+    # By position: the cost of the unlikely lines that this hand has followed anyway,
+    cdef double spared[2]
+    cdef double crowding[2]  # the factor by which it has raised the thresholds,
+    cdef Py_ssize_t room[2]  # and how many more lines the current board may have.
     cdef Py_ssize_t most_lines
-    cdef uint64_t random
     cdef double chips[2]
     cdef double factor  # From a value on the current board to chips per hand.
     cdef DealtBoard board
@@ -99,11 +105,14 @@ cdef class Scoring:
     def start(self, DealtBoard empty not None, State state not None, uint64_t seed):
         """The start of a hand, with the player in each position."""
         cdef Line line = Line.__new__(Line)
-        self.random, self.spared, self.crowding = mix(seed), 0, 1
+        line.random = mix(seed)
+        self.spared, self.crowding = [0, 0], [1, 1]
         line.state, line.weight, line.is_counted = with_board(state, b"", 0), 1, True
         line.own = line.other = ones(empty.count)
         cdef Line other = line.copy()
         other.position = 1
+        if self.spot_sums is not None:  # A responder wins in both positions, and nothing cancels.
+            other.random = mix(~seed)
         return [line, other]
 
     def play(self, DealtBoard board not None, list lines not None, double weight):
@@ -115,21 +124,21 @@ cdef class Scoring:
         cdef list onward = [], waiting
         cdef int size = board.deck.hole_cards
         cdef bint samples = self.thresholds[0] > 0
-        cdef Py_ssize_t followed = 0, room = self.most_lines // 2 if samples else self.most_lines
+        self.room[0] = self.room[1] = self.most_lines // (4 if samples else 2)
+        for line in lines:
+            self.room[line.position] -= 1
         self.factor = weight / (board.deck.num_hands * choose(board.deck.num_cards - size, size))
         self.board, self.folds, self.showdowns, lines = board, [], [], lines.copy()
         while lines:
             PyErr_CheckSignals()
             waiting = []
             while lines:
-                if followed + len(lines) > room:
+                if min(self.room[0], self.room[1]) < 0:
                     if not samples:
                         raise TooBigError
-                    self.thin_out([lines, waiting, onward])
-                    room += self.most_lines // 8
+                    self.thin_out(self.room[0] >= 0, [lines, waiting, onward])
                     continue
                 line = <Line?>lines.pop()
-                followed += 1
                 if needs_cards(line.state):
                     onward.append(line)
                 elif line.state.hand.betting.actor < 0:
@@ -154,6 +163,7 @@ cdef class Scoring:
                 if reach not in carried:
                     carried[reach] = after.carried(reach, before)
             line = line.copy()
+            line.random = mix(line.random)
             line.own, line.other = carried[line.own], carried[line.other]
             line.state = with_board(line.state, after.cards, len(after.cards))
             if line.own is not None and line.other is not None and self.is_followed(line, after):
@@ -217,38 +227,50 @@ cdef class Scoring:
                 else:
                     after.other, after.spot = reach, line.state
                     after.is_spot_sampled = line.has_sampled_size
+                after.random = mix(line.random ^ mix(3 * branch.action.size + action.code))
                 if followed < sizes:
-                    i, after.has_sampled_size = draw(&self.random) % <uint64_t>sizes, True
+                    i, after.has_sampled_size = mix(~after.random) % <uint64_t>sizes, True
                 if sizes > 1:
                     action = make_action(RAISES, branch.action.size + i)
                 after.state = after_action(line.state, action)
                 if needs_cards(after.state) or self.is_followed(after, self.board):
                     lines.append(after)
+                    self.room[line.position] -= 1
         return 0
 
     cdef bint is_followed(self, Line line, DealtBoard board) noexcept:
         return line.state.hand.betting.actor < 0 or self.is_drawn(line, board)
 
-    cdef int thin_out(self, list queues) except -1:
-        self.crowding *= 2
+    cdef int thin_out(self, int position, list queues) except -1:
+        cdef Line line
+        self.crowding[position] *= 2
+        self.room[position] += self.most_lines // 16
         for lines in queues:
-            lines[:] = [line for line in lines if self.is_drawn(<Line?>line, self.board)]
+            kept = []
+            for line in lines:
+                line.random = mix(line.random) if line.position == position else line.random
+                if line.position != position or self.is_drawn(line, self.board):
+                    kept.append(line)
+                else:
+                    self.room[position] += 1
+            lines[:] = kept
         return 0
 
     cdef bint is_drawn(self, Line line, DealtBoard board) noexcept:
         """The probability leaves out card removal, which changes the chance but not the mean."""
-        cdef double threshold = self.crowding * self.thresholds[line.state.hand.betting.round]
+        cdef int round = line.state.hand.betting.round
+        cdef double threshold = self.crowding[line.position] * self.thresholds[round]
         cdef double pot = pot_of(line.state)
         cdef double importance = (
             line.weight * line.own.total * line.other.total / board.count ** 2 * max(pot, 1)
         )
         if importance >= threshold:
             return True
-        if self.spared + self.costs[line.state.hand.betting.round] <= MOST_SPARED:
-            self.spared += self.costs[line.state.hand.betting.round]
+        if self.spared[line.position] + self.costs[round] <= MOST_SPARED:
+            self.spared[line.position] += self.costs[round]
             return True
         line.weight *= threshold / importance
-        return as_fraction(draw(&self.random)) * threshold < importance
+        return as_fraction(line.random) * threshold < importance
 
     cdef int end(self, Line line) except -1:
         cdef bint is_showdown = not line.state.hand.betting.folded

@@ -120,6 +120,14 @@ def test_very_many_ranges_get_the_check_down_values_that_few_do():
     assert by_sweeps.max() > 100
 
 
+def test_a_strategy_breaks_even_against_itself_on_every_board():
+    """Both positions draw the same lines and sizes."""
+    own = RangeEvaluation(HUNL, load_bot("random"), load_bot("random"))
+    chips = own.sample(1, range(3), no_progress).chips
+    assert np.abs(chips).min() > 1
+    assert chips.sum(axis=1) == pytest.approx(0, abs=0.01)
+
+
 class Counting(Strategy):
     def __init__(self, strategy):
         self.strategy, self.asked = strategy, Counter()
