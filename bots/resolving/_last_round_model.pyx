@@ -8,7 +8,7 @@ those of the solvers. Cards are not removed, so a showdown is a running sum over
 from libc.stdint cimport int32_t
 
 from abstractions._tree cimport DECISION, FOLDED, Node, Tree, stake_at
-from bots.traversal._regret_matching_inline cimport ActionVectors, find_regrets, split_reach
+from bots.traversal._regret_matching_inline cimport ActionVectors, find_scaled_regrets, split_reach
 from bots.traversal._traversal cimport allocate
 from evaluator._lanes cimport Lanes, flush_tiny_floats, restore_floats, splat
 
@@ -33,6 +33,7 @@ cdef struct Update:
     const Node* nodes
     int traverser, buckets, groups  # A group is eight boards.
     float positive_discount, negative_discount, strategy_weight
+    bint scales_regrets
     Lanes* regrets  # [slot, bucket, group]
     Lanes* strategy_sums
     Step* steps  # The first is the subtree's root.
@@ -82,6 +83,7 @@ cdef class LastRoundModel:
             raise ValueError("need a vector for each subtree")
         self.work.traverser, self.work.strategy_weight = traverser, rule[2]
         self.work.positive_discount, self.work.negative_discount = rule[0], rule[1]
+        self.work.scales_regrets = rule[3]
         for row, subtree in enumerate(subtrees):
             if not 0 <= subtree < self.tree.num_subtrees[last]:
                 raise IndexError(subtree)
@@ -149,7 +151,8 @@ cdef inline void back_up(const Update* work, const Step* step, int blocks) noexc
         actions.out[action] = work.regrets + <size_t>(step.node.slot + action) * blocks
         actions.weights[action] = actions.out[action]
         actions.cf_values[action] = step.children + action * blocks
-    find_regrets(&actions, step.cf_values, 0, blocks)
+    cdef const Node* scaled = step.node if work.scales_regrets else NULL
+    find_scaled_regrets(&actions, work.nodes, scaled, step.cf_values, 0, blocks)
 
 
 cdef inline void evaluate_terminal(const Update* work, const Step* step) noexcept nogil:

@@ -33,7 +33,7 @@ class SearchSettings:
     first_solve: Literal["blueprint", "unsafe"] = "unsafe"
     uniform_share: float = 0.1  # Of the estimate of the opponent's range.
     estimate_share: float = 0  # Of the opponent's range in the gadget: the part that cannot leave.
-    algorithm: str = "dcfr"
+    algorithm: str = "scaled-dcfr"
 
     @property
     def first_round(self) -> int:

@@ -45,7 +45,7 @@ def solve(
     tree: Tree,
     ranges: NDArray[np.float32],
     search: RoundSearch,
-    algorithm: str = "dcfr",
+    algorithm: str = "scaled-dcfr",
     gadget: Gadget | None = None,
 ) -> Solution:
     """`ranges` is [position, hand], with no weight on a hand that the board blocks."""
