@@ -4,12 +4,13 @@ game: hunl
 blueprint: cfr
 search_from: turn
 betting:
-  bets: [0.5, pot, all-in]
-  raises: [pot, all-in]
-  max_raises: 3
-later_betting:
-  bets: [0.75, all-in]
-  raises: [all-in]
-  max_raises: 2
+  - {bets: [0.5, pot, all-in], raises: [pot, all-in], max_raises: 3}
+  - {bets: [0.5, pot, 2, all-in], raises: [pot, all-in], max_raises: 3}
+later_betting: {bets: [0.75], raises: [pot], max_raises: 2}
 leaves: {buckets: 32}
-iterations: 200
+iterations: [80, 120]
+algorithm: scaled-dcfr
+solving: safe
+first_solve: unsafe
+uniform_share: 3%
+estimate_share: 90%
