@@ -15,6 +15,7 @@ from benchmarks import (
     lbr,
     logs,
     processes,
+    search,
     solvers,
 )
 from benchmarks.measuring import use_cores
@@ -36,6 +37,7 @@ BENCHMARKS = {
     "liteefg": solvers.lite_efg,
     "turn": solvers.turn,
     "endgame": solvers.endgame,
+    "resolver": search.resolver,
     "best-response": solvers.best_response,
     "training": solvers.training,
     "cfr-br": solvers.cfr_br,
