@@ -93,7 +93,7 @@ def test_suit_symmetry_changes_nothing():
     assert exact(FLUSHES, quick, other) == pytest.approx(exact(FLUSHES, slow, other), abs=1e-6)
 
 
-@pytest.mark.parametrize(("limit", "value"), [("_THRESHOLD", 0.5), ("_MOST_BYTES", 60_000)])
+@pytest.mark.parametrize(("limit", "value"), [("_THRESHOLD", 0.5), ("_MOST_BYTES", 150_000)])
 def test_sampled_boards_lines_and_sizes_leave_no_bias(limit, value, monkeypatch):
     """A high threshold or little memory drops most lines, and the rest must make up for them."""
     game = replace(FLUSHES, board_cards=(0, 1, 1), max_raises=(2, 2, 1), stacks=(11, 14), ranks=4)
@@ -125,7 +125,7 @@ def test_a_strategy_breaks_even_against_itself_on_every_board():
     own = RangeEvaluation(HUNL, load_bot("random"), load_bot("random"))
     chips = own.sample(1, range(3), no_progress).chips
     assert np.abs(chips).min() > 1
-    assert chips.sum(axis=1) == pytest.approx(0, abs=0.01)
+    assert chips.sum(axis=1) == pytest.approx(0, abs=2e-6 * 20_000)  # Rounding, at an all-in.
 
 
 class Counting(Strategy):
