@@ -7,7 +7,7 @@ cards: {method: potential-aware, buckets: 3}
 betting:
   bets: [pot, all-in]
 iterations: 400
-samples: 10,000
+samples: 25,000
 fresh_samples: 500
 layers: [64, 64, 64]
 epochs: 200

@@ -5,3 +5,5 @@ search_from: 1
 betting: {bets: [pot, all-in]}
 leaves: {network: deepstack-leduc.network}
 iterations: 1000
+algorithm: dcfr
+solving: safe
