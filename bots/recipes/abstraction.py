@@ -54,7 +54,7 @@ def read_menus(document: RecipeDocument, root: Root, most_raises: int) -> list[M
     def read(place: Place, stated: list[str] | str) -> tuple[Size, ...]:
         found: list[str] = []
         with document.at(*place):
-            menu = _menu(stated, game, found.append)
+            menu = read_sizes(stated, game, found.append)
         doubts.update({doubt: doubts.get(doubt, place) for doubt in found})
         return menu
 
@@ -79,7 +79,9 @@ def read_menus(document: RecipeDocument, root: Root, most_raises: int) -> list[M
     return rounds
 
 
-def _menu(stated: list[str] | str, game: Game, warn: Callable[[str], None]) -> tuple[Size, ...]:
+def read_sizes(
+    stated: list[str] | str, game: Game, warn: Callable[[str], None]
+) -> tuple[Size, ...]:
     if game.is_limit:
         raise AcpcError(f"{game.name} is a limit game, so its bets have no sizes to choose")
     menu = parse_sizes(stated if isinstance(stated, str) else ",".join(stated), warn)

@@ -102,6 +102,9 @@ def warn_at(document: RecipeDocument, place: Place, doubt: str) -> None:
 
 
 def check_keys_suit(document: RecipeDocument, algorithm: str) -> None:
+    if "blueprint" in document.content and algorithm in get_args(FullWidth):
+        where = document.where("blueprint")
+        raise AcpcError(f"{where}: a search recipe needs no training: its path is itself a BOT.")
     for key, takers in TAKEN_BY.items():
         with document.at(key):
             if key in document.content and algorithm not in takers:

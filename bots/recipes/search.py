@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +13,13 @@ from acpc import AcpcError, Game
 from acpc.game import NO_CAP, check_heads_up
 from acpc.support.errors import quote
 from acpc.support.yaml_files import Place
-from bots.recipes.abstraction import _menu
+from bots.recipes.abstraction import read_sizes
 from bots.recipes.documents import read_game
 from bots.recipes.keys import BettingKeys, RecipeDocument
 from bots.recipes.search_keys import SearchDocument, of_round, open_search
-from bots.recipes.search_leaves import check_size, read_leaves
+from bots.recipes.search_leaves import check_size, count_deals, read_leaves
 from bots.recipes.stopping import check_iterations
+from bots.resolving.last_round_model import MAX_BOARDS
 from bots.resolving.settings import RoundBetting, RoundSearch, SearchSettings
 
 ITERATIONS = 200
@@ -77,7 +79,7 @@ def read_search(source: Path | Mapping[str, Any]) -> SearchRecipe:
     settings = SearchSettings(
         tuple(searches),
         is_safe=content.get("solving", "safe" if usual.is_safe else "unsafe") == "safe",
-        first_solve=content.get("first_solve", usual.first_solve),
+        first_solve=_first_solve(document, game, rounds),
         uniform_share=_share(document, "uniform_share", usual.uniform_share),
         estimate_share=_share(document, "estimate_share", usual.estimate_share),
         algorithm=content.get("algorithm", usual.algorithm),
@@ -109,6 +111,21 @@ def _first_round(document: SearchDocument, game: Game) -> int:
     return stated - 1
 
 
+def _first_solve(
+    document: SearchDocument, game: Game, rounds: range
+) -> Literal["blueprint", "unsafe"]:
+    """A best response to the blueprint asks it about every state on every later board."""
+    boards = math.prod(count_deals(game, round_) for round_ in rounds[1:]) if rounds.start else 1
+    stated = document.content.get("first_solve", "blueprint" if boards <= MAX_BOARDS else "unsafe")
+    if stated == "blueprint" and boards > MAX_BOARDS:
+        raise AcpcError(
+            f"{document.where('first_solve')}: a best response to the blueprint would go through "
+            f"{boards:,} boards in each hand, and the limit is {MAX_BOARDS}. Write 'unsafe', or "
+            "search from a later round."
+        )
+    return stated
+
+
 def _betting(
     document: SearchDocument,
     key: Literal["betting", "later_betting"],
@@ -127,7 +144,7 @@ def _betting(
     def read(name: Literal["bets", "raises"]) -> tuple[Size, ...]:
         where = document.where(*place, name)
         with document.at(*place, name):
-            return _menu(stated[name], game, lambda doubt: doubts.append(f"{where}: {doubt}"))
+            return read_sizes(stated[name], game, lambda doubt: doubts.append(f"{where}: {doubt}"))
 
     if "bets" in stated:
         bets = raises = read("bets")

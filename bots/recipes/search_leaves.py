@@ -61,7 +61,7 @@ def _why_no_model(game: Game, round_: int) -> str | None:
         return (
             f"'buckets' needs a last round that deals a card. For {game.name}, write 'leaves: end'"
         )
-    if (deals := _deals(game, round_ + 1)) > MAX_BOARDS:
+    if (deals := count_deals(game, round_ + 1)) > MAX_BOARDS:
         return (
             f"the last round of {game.name} can be dealt in {deals:,} ways, and 'buckets' takes up "
             f"to {MAX_BOARDS}. Search from the last round, or use a network"
@@ -69,7 +69,7 @@ def _why_no_model(game: Game, round_: int) -> str | None:
     return None
 
 
-def _deals(game: Game, round_: int) -> int:
+def count_deals(game: Game, round_: int) -> int:
     left = len(game.deck.cards) - sum(game.board_cards[:round_])
     return math.comb(left, game.board_cards[round_])
 
@@ -88,7 +88,7 @@ def check_size(game: Game, round_: int, search: RoundSearch) -> None:
         raise AcpcError(f"the betting from round {round_ + 1} is too large. {advice}") from None
     boards, cells = 1, tree.slots[round_] * len(game.deck.hands)
     for later in range(round_ + 1, game.num_rounds):
-        boards *= _deals(game, later)
+        boards *= count_deals(game, later)
         if isinstance(search.leaves, RankBuckets):
             cells += tree.slots[later] * boards * search.leaves.buckets
         elif isinstance(search.leaves, ToTheEnd):

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from abstractions.bet_sizes import sized_raise
 from acpc import CALL, FOLD, Action, Policy, State, Strategy
 from acpc._policy import query
+from bots.best_response._betting import TooBigError
 from bots.range_evaluation._dealt_board import Boards
 from bots.range_evaluation._search import Root, Search
 from bots.resolving.settings import SearchSettings
@@ -48,8 +49,11 @@ def _of_similar_raises(policy: Policy, state: State, made: Action) -> NDArray[np
 
 def blueprint_values(
     blueprint: Strategy, settings: SearchSettings, state: State, position: int, reach: Range
-) -> NDArray[np.float64]:
-    """The values of a best response in `position` to the blueprint, with the search's bets."""
+) -> NDArray[np.float64] | None:
+    """The values of a best response in `position` to the blueprint, with the search's bets.
+
+    It is None if the blueprint's lines do not fit in memory.
+    """
 
     def menu(state: State) -> list[Action]:
         search = settings.rounds[state.round]
@@ -62,4 +66,8 @@ def blueprint_values(
     boards = Boards(state.game, False)
     board = boards.deal(state)[-1]
     root = Root(state, position, board.as_range(reach.astype(float)))
-    return np.asarray(Search(state.game, blueprint, menu).solve(boards, board, [root], False)[0])
+    try:
+        values = Search(state.game, blueprint, menu).solve(boards, board, [root], False)
+    except TooBigError:
+        return None
+    return np.asarray(values[0])

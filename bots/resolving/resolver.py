@@ -141,14 +141,11 @@ class Resolver(Strategy):
         ranges = np.array([narrowed(live, own) for own in ranges])
         ranges /= ranges.sum(axis=1, keepdims=True)
         ranges[opponent] += settings.uniform_share * (live / live.sum() - ranges[opponent])
-        if place and settings.is_safe:
-            values = place.solution.response_values(
-                place.node, bytes(state.board), opponent, ranges[position]
-            )
-        elif (
-            history and self.blueprint and settings.is_safe and settings.first_solve == "blueprint"
-        ):
-            values = blueprint_values(self.blueprint, settings, state, opponent, ranges[position])
-        else:
+        if not settings.is_safe:
             return ranges, None
-        return ranges, Gadget(opponent, values, settings.estimate_share)
+        values, own = None, ranges[position]
+        if place:
+            values = place.solution.response_values(place.node, bytes(state.board), opponent, own)
+        elif history and self.blueprint and settings.first_solve == "blueprint":
+            values = blueprint_values(self.blueprint, settings, state, opponent, own)
+        return ranges, None if values is None else Gadget(opponent, values, settings.estimate_share)

@@ -30,9 +30,11 @@ class SearchSettings:
     is_safe: bool = True
     # Where the search takes over from the blueprint, no earlier solve gives the opponent's values.
     # They can be those of a best response to the blueprint, or that one solve can be unsafe.
-    first_solve: Literal["blueprint", "unsafe"] = "unsafe"
+    first_solve: Literal["blueprint", "unsafe"] = "blueprint"
     uniform_share: float = 0.1  # Of the estimate of the opponent's range.
-    estimate_share: float = 0  # Of the opponent's range in the gadget: the part that cannot leave.
+    # The part of the opponent's range in the gadget that cannot leave. With none, a solve is
+    # content with the given values, and does not take what the opponent's real range would lose.
+    estimate_share: float = 0.2
     algorithm: str = "scaled-dcfr"
 
     @property

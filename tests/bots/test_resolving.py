@@ -23,6 +23,7 @@ from tests.support.training import trained
 
 LEDUC, LEDUC_NL = load_game("leduc"), load_game("leduc-nl")
 MENU = {"bets": ["pot", "all-in"], "max_raises": 255}
+COARSE = ("leduc-nl", 5), ("leduc", 4)
 TRUE_VALUES = {"first_solve": "blueprint", "estimate_share": 0}
 
 
@@ -81,14 +82,19 @@ def test_unsafe_solving_can_be_far_more_exploitable_than_the_blueprint():
     assert after_safe < before < after_unsafe / 3
 
 
-def test_search_leaves_a_third_of_a_coarse_blueprints_exploitability():
-    """It takes a deck of some size. With three ranks, search removes far less, and may add some."""
-    game, bets = replace(LEDUC_NL, ranks=13), "pot,all-in"
-    cards = ["lossless", {"method": "ehs", "buckets": 3}]
-    blueprint = blueprint_for(game, cards=cards, betting=MENU, iterations=500)
-    searching = with_search(blueprint, game, betting=MENU, first_solve="unsafe", uniform_share=0.1)
+@pytest.mark.parametrize(
+    ("name", "buckets"),
+    [("leduc-nl", 3), *(pytest.param(*own, marks=pytest.mark.slow) for own in COARSE)],
+)
+def test_search_leaves_a_third_of_a_coarse_blueprints_exploitability(name, buckets):
+    """The deck has 13 ranks. With three, search removes less."""
+    game = replace(load_game(name), ranks=13)
+    menu, bets = ({}, None) if game.is_limit else ({"betting": MENU}, "pot,all-in")
+    cards = ["lossless", {"method": "ehs", "buckets": buckets}]
+    blueprint = blueprint_for(game, cards=cards, iterations=500, **menu)
+    searching = with_search(blueprint, game, **menu)
     before, after = (responses(strategy, game, bets).mean() for strategy in (blueprint, searching))
-    print(f"blueprint {before:.2f}, with search {after:.2f} chips")
+    print(f"blueprint {before:.3f}, with search {after:.3f} chips")
     assert after <= before / 3
 
 
@@ -174,7 +180,12 @@ def test_play_is_legal_after_any_line(name):
         game.num_rounds > 1 and game.board_cards[-1] > 0
     )
     blueprints = "call", "fold", "call-raise", RaisesAces()
-    ways = {}, TRUE_VALUES, {"solving": "unsafe", "uniform_share": 0}, {"estimate_share": 0.5}
+    ways = (
+        {"first_solve": "unsafe"},
+        TRUE_VALUES,
+        {"solving": "unsafe", "uniform_share": 0},
+        {"estimate_share": 0.5},
+    )
     for seed, (blueprint, way) in enumerate(itertools.product(blueprints, ways)):
         first = 1 + seed % 3 % game.num_rounds
         leaves = rng.choice(["end", *([*model, "end"] for model in models)])
