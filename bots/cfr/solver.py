@@ -59,7 +59,7 @@ class Solver(ABC):
 def _floats(cells: NDArray[Any]) -> NDArray[np.float32]:
     if cells.itemsize != 2:
         return cells
-    return np.left_shift(cells, 16, dtype=np.uint32).view(np.float32)
+    return np.asarray(np.left_shift(cells, 16, dtype=np.uint32)).view(np.float32)
 
 
 def average_strategy(sums: NDArray[np.float32], regrets: NDArray[Any]) -> NDArray[np.float32]:

@@ -36,18 +36,14 @@ cdef inline void split_reach(
         split_reach_among(actions, actions.count, reach, start, end)
 
 
-cdef inline void find_regrets(
-    const ActionVectors* actions, Lanes* cf_values, int start, int end
-) noexcept nogil:
-    """Write the strategy's values, and to `out` each action's discounted weight plus its regret."""
-    find_scaled_regrets(actions, NULL, NULL, cf_values, start, end)
-
-
 cdef inline void find_scaled_regrets(
     const ActionVectors* actions, const Node* nodes, const Node* node, Lanes* cf_values,
     int start, int end,
 ) noexcept nogil:
-    """The same, with each regret times its `regret_scale` at `node`, unless that is NULL."""
+    """Write the strategy's values, and to `out` each action's discounted weight plus its regret.
+
+    Each regret is multiplied by its `regret_scale` at `node`, unless that is NULL.
+    """
     cdef float scales[MAX_ACTIONS]
     cdef int action
     if start == end:

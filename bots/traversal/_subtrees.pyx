@@ -438,11 +438,9 @@ cdef inline double sum_images(
 cdef inline void add_to_round(Context* context, int32_t subtree, Lanes* cf_values) noexcept nogil:
     """Add the values at a subtree's root, in the deck's order, to the sum over the boards."""
     cdef double* totals = context.state.cf_values + <size_t>subtree * context.num_hands
-    cdef Lanes* in_order = spare(context, 1)
+    cdef const int32_t* places = &context.state.sorted_index[0]
     cdef double factor = context.factor
     cdef int i
     (<float*>cf_values)[context.state.sorted.count] = 0  # What blocked hands read.
-    for i in range((context.num_hands + 7) // 8):
-        in_order[i] = gather(<const float*>cf_values, &context.state.sorted_index[8 * i])
     for i in range(context.num_hands):
-        totals[i] += factor * (<const float*>in_order)[i]
+        totals[i] += factor * (<const float*>cf_values)[places[i]]

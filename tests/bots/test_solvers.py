@@ -195,9 +195,10 @@ def test_mean_regret_bounds_the_exploitability():
         assert chips < solver.mean_regret(20_000) < 10 * chips
 
 
+@pytest.mark.parametrize("algorithm", ["dcfr", "scaled-dcfr"])
 @pytest.mark.parametrize("precision", ["single", "half"])
-def test_the_river_subgame_has_the_value_that_postflop_solver_finds(precision):
-    keys = subgame("cc/cc/cc/", "Td9d6hQc2s")
+def test_the_river_subgame_has_the_value_that_postflop_solver_finds(precision, algorithm):
+    keys = subgame("cc/cc/cc/", "Td9d6hQc2s") | {"algorithm": algorithm}
     result = trained("hunl", target="0.05%", precision=precision, iterations=5000, **keys)
     assert result.percent_of_pot <= 0.05
     assert 100 + result.value == pytest.approx(93.83, abs=2 * result.chips)
