@@ -2,7 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bots.range_evaluation._dealt_board import DealtBoard
-from bots.range_evaluation._search import Root
+from bots.range_evaluation._grown_trees import Root
 
 FEATURES: int
 

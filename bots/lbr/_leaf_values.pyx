@@ -9,7 +9,7 @@ from libc.stdint cimport int32_t
 
 from bots.range_evaluation._check_down cimport check_down
 from bots.range_evaluation._dealt_board cimport DealtBoard
-from bots.range_evaluation._search cimport Root
+from bots.range_evaluation._grown_trees cimport Root
 from bots.range_evaluation._vectors cimport Vector
 from evaluator._showdown_sweep cimport HANDS_ROOM
 

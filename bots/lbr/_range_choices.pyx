@@ -10,7 +10,7 @@ from acpc._state cimport Action, State
 from bots._ranges cimport after_action
 from bots.range_evaluation._check_down cimport check_down
 from bots.range_evaluation._dealt_board cimport Branch, Choice, DealtBoard, make_branch
-from bots.range_evaluation._search cimport Root
+from bots.range_evaluation._grown_trees cimport Root
 from bots.range_evaluation._vectors cimport Vector, as_range, blank, narrowed
 from evaluator._showdown_sweep cimport HANDS_ROOM
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from acpc import State
 from bots.lbr._leaf_values import FEATURES, leaf_values
 from bots.range_evaluation._dealt_board import DealtBoard
-from bots.range_evaluation._search import Root
+from bots.range_evaluation._grown_trees import Root
 
 Arrays = Mapping[str, NDArray[Any]]
 

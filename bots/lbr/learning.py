@@ -22,7 +22,8 @@ from bots.lbr.learned_values import LearnedValues, fit, line_key
 from bots.lbr.range_response import RangeResponse
 from bots.lbr.range_settings import RangeSettings
 from bots.range_evaluation._dealt_board import Boards, DealtBoard
-from bots.range_evaluation._search import Root, dealt
+from bots.range_evaluation._grown_trees import Root
+from bots.range_evaluation._search import dealt
 from bots.range_evaluation.deals import sampled_deal
 from bots.range_evaluation.evaluation import too_many_lines
 

@@ -14,7 +14,8 @@ from bots.lbr.learned_values import LearnedValues
 from bots.lbr.options import format_rounds
 from bots.lbr.range_settings import RangeSettings
 from bots.range_evaluation._dealt_board import Boards, Choice, DealtBoard
-from bots.range_evaluation._search import Root, Search
+from bots.range_evaluation._grown_trees import Root
+from bots.range_evaluation._search import Search
 from bots.range_evaluation.evaluation import RangeEvaluation
 from bots.range_evaluation.responder import Responder
 

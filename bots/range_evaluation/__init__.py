@@ -11,6 +11,7 @@ a `Responder`, which chooses its actions from the opponent's range.
     responder       the interface of a player that responds to a range
     _scoring        the betting on one board, for both players' ranges
     _search         a best response from some states on, with the solvers' traversal
+    _grown_trees    that search's trees, and their backing up
     _check_down     each hand's value against a range, if nobody bets again
     _dealt_board    a board with its sorted hands, and the strategies' answers on it
     _vectors        a number for each hand

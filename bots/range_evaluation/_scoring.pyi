@@ -2,7 +2,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from acpc import State, Strategy
 from bots.range_evaluation._dealt_board import Boards, Choice, DealtBoard
-from bots.range_evaluation._search import Root
+from bots.range_evaluation._grown_trees import Root
 from bots.range_evaluation.scores import Spot
 
 class Line: ...

@@ -24,7 +24,7 @@ from acpc._rules cimport MAX_ROUNDS, RAISES
 from acpc._state cimport Action, State, make_action
 from bots._ranges cimport after_action, with_board
 from bots.range_evaluation._dealt_board cimport Boards, Branch, Choice, DealtBoard, needs_cards
-from bots.range_evaluation._search cimport Root, pot_of
+from bots.range_evaluation._grown_trees cimport Root, pot_of
 from bots.range_evaluation._vectors cimport Vector, inner, narrowed, ones
 from evaluator._bits cimport choose
 

@@ -5,15 +5,7 @@ from numpy.typing import NDArray
 
 from acpc import Action, Game, State, Strategy
 from bots.range_evaluation._dealt_board import Boards, DealtBoard
-from bots.range_evaluation._vectors import Vector
-
-class Root:
-    state: State
-    position: int
-    reach: Vector | None
-    own: Vector | None
-    origin: Root | None
-    def __init__(self, state: State, position: int, reach: Vector | None) -> None: ...
+from bots.range_evaluation._grown_trees import Root
 
 class Search:
     leaves: list[Root]

@@ -14,8 +14,8 @@ from acpc.game import check_heads_up
 from bots.best_response._betting import TooBigError
 from bots.files.strategy_file import FileStrategy
 from bots.range_evaluation._dealt_board import Boards, Choice, DealtBoard
+from bots.range_evaluation._grown_trees import Root
 from bots.range_evaluation._scoring import Line, Scoring
-from bots.range_evaluation._search import Root
 from bots.range_evaluation.deals import SampledDeal, count_boards, sample_weight, sampled_deal
 from bots.range_evaluation.responder import Responder
 from bots.range_evaluation.scores import Scores

@@ -7,7 +7,7 @@ import numpy as np
 from acpc import CALL, Game, Policy, State, Strategy
 from acpc._policy import query
 from bots.range_evaluation._dealt_board import Boards, Choice, DealtBoard
-from bots.range_evaluation._search import Root
+from bots.range_evaluation._grown_trees import Root
 
 
 class Responder(Strategy):

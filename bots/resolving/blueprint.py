@@ -10,7 +10,8 @@ from acpc import CALL, FOLD, Action, Policy, State, Strategy
 from acpc._policy import query
 from bots.best_response._betting import TooBigError
 from bots.range_evaluation._dealt_board import Boards
-from bots.range_evaluation._search import Root, Search
+from bots.range_evaluation._grown_trees import Root
+from bots.range_evaluation._search import Search
 from bots.resolving.settings import SearchSettings
 from bots.resolving.solution import Range
 
