@@ -45,7 +45,10 @@ def count_information_sets(tree: Tree, round_: int, probabilities: NDArray[Any])
 
 def in_bytes(strategy: NDArray[Any]) -> NDArray[np.uint8]:
     """Of [decision, action, row]. Rounding the running totals makes each set's sum 255."""
-    edges = np.rint(np.cumsum(strategy, axis=1) * 255).astype(np.uint8)
+    totals = strategy.copy()
+    for action in range(1, strategy.shape[1]):  # Several times as fast as `cumsum` on this axis.
+        totals[:, action] += totals[:, action - 1]
+    edges = np.rint(totals * 255).astype(np.uint8)
     edges[:, 1:] -= edges[:, :-1].copy()
     return np.asarray(edges)
 

@@ -81,9 +81,10 @@ cdef class LastRoundModel:
             len(subtrees), self.work.buckets, 8 * self.work.groups
         ):
             raise ValueError("need a vector for each subtree")
-        self.work.traverser, self.work.strategy_weight = traverser, rule[2]
-        self.work.positive_discount, self.work.negative_discount = rule[0], rule[1]
-        self.work.scales_regrets = rule[3]
+        self.work.traverser, self.work.strategy_weight = traverser, rule.strategy_weight
+        self.work.positive_discount = rule.positive_discount
+        self.work.negative_discount = rule.negative_discount
+        self.work.scales_regrets = rule.scales_regrets
         for row, subtree in enumerate(subtrees):
             if not 0 <= subtree < self.tree.num_subtrees[last]:
                 raise IndexError(subtree)

@@ -142,12 +142,11 @@ def _solved(recipe: Recipe, path: Path, jobs: int) -> tuple[StrategyFile, str]:
     game, progress = _abstract_game(recipe), Progress()
     try:
         solver = make_solver(game, recipe, jobs)
-        reason = TrainingLoop(recipe, solver, progress, recipe.stop, jobs).run(
-            lambda: None, math.inf
-        )
-        probabilities = solver.probabilities(as_bytes=False)
+        reason = TrainingLoop(recipe, solver, progress, recipe.stop, jobs).run(label="Solving")
+        probabilities = solver.probabilities(recipe.writes_bytes)
     except MemoryError:
         raise AcpcError(f"The memory ran out while solving. {_ADVICE}") from None
+    del solver  # Its memory is free for measuring.
     training = Training(
         recipe.text, recipe.algorithm, progress.iterations, progress.seconds, None, None
     )

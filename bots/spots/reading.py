@@ -28,6 +28,10 @@ TARGET = "0.5%"
 
 _KEY = re.compile(r"'(board|pot|stack|betting|ranges|raises|max_raises)(?::( \d+))?'")
 
+# A spot with cards to come takes 16-bit tables and byte probabilities, if its target is at least
+# this share of the pot. Their rounding is then far below it.
+_COARSE_TARGET, _FEW_HANDS = 0.003, 100
+
 
 class SpotOptions(TypedDict, total=False):
     """A spot, the bets in it, and when its solve stops.
@@ -143,18 +147,20 @@ def read_spot(document: Document[RecipeKeys], game: Game) -> Recipe:
         seconds = parse_time(content["time"]) if "time" in content else None
     with document.at("target"):
         chips = parse_target(content["target"], root.state) if "target" in content else None
+    is_large = len(root.state.board) < game.deck.board_cards and len(game.deck.hands) > _FEW_HANDS
+    is_compact = is_large and (chips or 0) >= _COARSE_TARGET * root.state.pot
     return Recipe(
         path=Path("This spot"),
         text=document.text,
         root=root,
         tree=read_tree(document, root, NO_CAP),
         cards=CardSpec((LOSSLESS,) * game.num_rounds),
-        algorithm="dcfr",
+        algorithm="scaled-dcfr",
         trunk=CardSpec(()),
         writes_current=False,
-        has_halves=False,
+        has_halves=is_compact,
         seed=0,
         stop=Stop(iterations, seconds, chips),
         translation="pseudo-harmonic",
-        writes_bytes=False,
+        writes_bytes=is_compact,
     )

@@ -1,5 +1,6 @@
 """The training loop of the CFR solvers: iterate, measure and save until it is time to stop."""
 
+import contextlib
 import logging
 import math
 import time
@@ -69,8 +70,13 @@ class TrainingLoop:
             iteration = sum(board_seconds(recipe.tree)) if recipe.is_sampled else whole
         self._least_gap = math.ceil(3 * whole / iteration)
 
-    def run(self, save: Callable[[], None], save_seconds: float) -> str:
-        """Returns which rule stopped it. An interrupt lets the iteration end, and saves."""
+    def run(
+        self,
+        save: Callable[[], None] | None = None,
+        save_seconds: float = math.inf,
+        label: str = "Training",
+    ) -> str:
+        """Returns which rule stopped it. With `save`, an interrupt lets the iteration end first."""
         progress, stride, saved = self._progress, 1, self._progress.iterations
         report_at, save_at = self._now() + _REPORT_SECONDS[0], self._now() + save_seconds
         if progress.target != self._stop.chips:
@@ -79,8 +85,8 @@ class TrainingLoop:
         if progress.iterations == self._next_check:
             self._look_at_target(self._measure())
         with (
-            held_interrupts("iteration") as interrupts,
-            progress_bar("Training, %", 100) as advance,
+            held_interrupts("iteration") if save else contextlib.nullcontext(None) as interrupts,
+            progress_bar(f"{label}, %", 100) as advance,
         ):
             shown = 0
             while not interrupts and not self._reason():
@@ -94,14 +100,14 @@ class TrainingLoop:
                         self._report(measured)
                         pause = min(max(began / 4, _REPORT_SECONDS[0]), _REPORT_SECONDS[1])
                         report_at = self._now() + max(pause, _OVERHEAD * (self._now() - began))
-                if (began := self._now()) >= save_at:
+                if save and (began := self._now()) >= save_at:
                     save()
                     saved = progress.iterations
                     save_at = self._now() + max(save_seconds, _OVERHEAD * (self._now() - began))
                 advance(self._percent() - shown)
                 shown = self._percent()
             self._evaluator = None  # Its memory is free for saving.
-            if saved != progress.iterations:
+            if save and saved != progress.iterations:
                 save()
         if interrupts:
             raise KeyboardInterrupt

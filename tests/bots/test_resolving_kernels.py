@@ -16,6 +16,7 @@ from acpc.state_parsing import public_state
 from bots.resolving._last_round_model import LastRoundModel
 from bots.resolving._next_boards import NextBoards
 from bots.traversal._traversal import Traversal
+from bots.traversal.parallel import UpdateRule
 from evaluator import rank_batch
 
 GAME = Game(blinds=(2, 2), stacks=(16, 16), board_cards=(0, 1, 1), suits=2, ranks=4, hole_cards=2)
@@ -115,7 +116,7 @@ def test_the_last_round_model_is_cfr_over_buckets_without_card_removal():
             walk(*LEAVES[number][::-1], traverser, reach.astype(float), rule)
             for number, reach in zip(subtrees, vectors, strict=True)
         ]
-        model.update(traverser, rule, subtrees, vectors)
+        model.update(traverser, UpdateRule(*rule), subtrees, vectors)
         for found, plain in zip([vectors, *tables], [expected, regrets, sums], strict=True):
             np.testing.assert_allclose(found.ravel(), np.ravel(plain), atol=1e-3)
 
