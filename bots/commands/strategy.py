@@ -68,16 +68,17 @@ def show_chart(
 @json_switch
 def info(source: str, game: GameSource | None, recipe: bool, as_json: bool) -> None:
     """Check a strategy file, a value network or a search recipe, and describe it."""
-    if Path(source).is_file() and kind_of(Path(source)) == "network":
+    path = Path(source)
+    if path.is_file() and (kind_of(path) or path.suffix[1:]) == "network":
         from bots.value_networks import files, info
 
-        networks = files.NetworkFile.read(Path(source))
+        networks = files.NetworkFile.read(path)
         networks.check_game(game_or_default(game or None, lambda: networks.game))
         described = info.network_info(networks)
         _print_info(described, networks.recipe if recipe else None, info.render(described), as_json)
         return
-    is_file = Path(source).is_file() and not is_recipe(Path(source))
-    bot = FileSource(Path(source)) if is_file else parse_source(source)
+    is_file = path.is_file() and not is_recipe(path)
+    bot = FileSource(path) if is_file else parse_source(source)
     if recipe_file := recipe_of(bot):
         from bots.commands.search_info import render_search, search_info
         from bots.recipes.search import read_search

@@ -28,6 +28,7 @@ _MOMENTS = "exp_avg", "exp_avg_sq"
 _HUBER_POTS = 0.02  # Beyond this, an error counts by its size and not by its square.
 _WEIGHT_DECAY = 0.05
 _CURVE_POINTS = 100
+_PRODUCTS_PER_THREAD = 50_000_000  # In a step. With fewer, threads mostly wait for each other.
 _MEASURED_AT_ONCE = 4096
 
 _log = logging.getLogger(__name__)
@@ -72,8 +73,9 @@ class Fitter:
         """It goes on from the checkpoint, if that has these settings. An interrupt saves it."""
         self._restore(checkpoint)
         total, saved = self._fitting.epochs, time.monotonic()
+        products = self._fitting.batch * sum(tensor.numel() for tensor in self._parameters)
         with (
-            _threads(jobs),
+            _threads(min(jobs, 1 + products // _PRODUCTS_PER_THREAD)),
             held_interrupts("epoch") as interrupts,
             progress_bar(label, total, self.progress.epochs) as advance,
         ):
