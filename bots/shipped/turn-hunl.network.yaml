@@ -8,5 +8,8 @@ blueprint: cfr
 betting: {bets: [pot], max_raises: 3}
 leaves: {buckets: 16}
 iterations: 60
-samples: 16,000
+samples: 14,000
 fresh_samples: 500
+layers: [96, 96, 96]
+epochs: 80
+learning_rate: 0.005
