@@ -103,7 +103,8 @@ class _NetworkSolver(DepthLimitedSolver):
         return self._values.total(reach, leaves, cf_excess)
 
     def solution(self) -> Solution:
-        excess = self._excess_sums / np.maximum(self._mass_sums, np.finfo(np.float32).tiny)
+        met = np.maximum(self._mass_sums, np.finfo(np.float32).tiny)
+        excess = np.asarray(self._excess_sums / met, np.float32)
         return _NetworkSolution(self.game, self.regrets, self.strategy_sums, self._values, excess)
 
 

@@ -140,6 +140,18 @@ def test_an_empty_range_counts_as_a_uniform_one_and_meets_nothing():
     assert met[1, 0].any() and not met[1, 1].any()
 
 
+def test_a_solve_whose_leaves_are_all_all_ins_asks_no_network():
+    game = GAMES["one card"]
+    state, ranges = start_of(game)
+    state = state.apply(state.raise_to(9))
+    searches = (
+        RoundSearch(BETS, NO_BETS, leaves, 3)
+        for leaves in (network_leaves(arbitrary_file(game).path, game, 0), ToTheEnd())
+    )
+    own, whole = (solve(state, subgame_tree(state, s), ranges, s).policy(0) for s in searches)
+    assert own.probabilities == pytest.approx(whole.probabilities, abs=1e-5)
+
+
 def test_the_kernel_refuses_arrays_that_do_not_fit():
     layers = arbitrary_network(5).layers
     for buckets, own in (4, layers), (5, layers[:-1]), (5, []):
