@@ -7,3 +7,5 @@ leaves: {network: deepstack-leduc.network}
 iterations: 1000
 algorithm: dcfr
 solving: safe
+uniform_share: 10%
+estimate_share: 20%

@@ -8,7 +8,7 @@ from acpc.support.name_clashes import PACKAGES
 from bots.catalog import REVISION
 
 # Compiled kernels differ from one machine to the next, so their sources stand for them.
-_ENDINGS = {".py", ".pyx", ".pxd", ".h", ".strategy", ".network"}
+_ENDINGS = {".py", ".pyx", ".pxd", ".h", ".strategy", ".network", ".yaml"}
 _HEADER_BYTES = 1 << 16  # Of a strategy file. They hold the checksum of the rest.
 
 

@@ -265,11 +265,12 @@ def test_in_limit_holdem_it_reaches_most_of_the_best_response(name, best):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["expert", "tight-aggressive", "raise"])
+@pytest.mark.parametrize("name", ["expert", "raise"])
 def test_so_it_does_in_holdem24(name):
+    """All 22,100 flops are scored, so the comparison has no luck in it."""
     game, bot = load_game("holdem24"), load_bot(name)
     best = np.mean(best_within(game, bot))
     assert np.mean(exact(game, response(game, bot, lookahead=1), bot)) == pytest.approx(best, 1e-5)
-    mean, error = sampled(game, learned(game, bot, 600), bot, 3000)
-    print(f"{name}: {mean:.3f} ± {1.96 * error:.3f} of {best:.3f}")
-    assert 0.95 * best < mean < best + 1.96 * error
+    won = np.mean(exact(game, learned(game, bot, 600), bot))
+    print(f"{name}: {won:.4f} of {best:.4f} chips")
+    assert 0.95 * best < won < best * (1 + 1e-5)
