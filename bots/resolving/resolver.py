@@ -28,6 +28,7 @@ MAX_CACHE_BYTES = 256 << 20
 
 # The player's position, the root's betting and board, and a bet that was added to the tree there.
 _Key = tuple[int, str, tuple[int, ...], Action | None]
+_History = list[tuple[State, Action]]
 
 
 @dataclass(frozen=True)
@@ -83,27 +84,51 @@ class Resolver(Strategy):
             return self.blueprint._own_policy(view)
         return super()._own_policy(view)
 
-    def _place(self, state: State, history: list[tuple[State, Action]], position: int) -> _Place:
-        """Where the last action of `history` leads, in the solution of the round of `state`."""
-        if not history or history[-1][0].round < state.round:
-            return _Place(self._solution(state, history, position, None))
-        return self._after(history, position)
+    def _place(self, state: State, history: _History, position: int) -> _Place:
+        """Where `state` is, in a solution of its round.
 
-    def _after(self, history: list[tuple[State, Action]], position: int) -> _Place:
-        """Where the last action leads, in a solution of that action's round."""
-        (before, action), earlier = history[-1], history[:-1]
-        assert before.actor is not None
-        place = None
-        # A round's first solve is spared if its tree would lack the round's first action.
-        if before.raises or action.kind != "r" or self._is_on_menu(before, action):
-            place = self._place(before, earlier, position).after(before.actor, action)
-        if place is None:
-            solution = self._solution(before, earlier, position, action)
-            place = _Place(solution).after(before.actor, action)
-        assert place
-        return place
+        It goes on from the latest solution in the cache, so no solve on the way is made twice.
+        """
+        if root := self._cached(state, position, None):
+            return root
+        searched = [step for step in history if step[0].round >= self.settings.first_round]
+        place, rest = self._latest_in_cache(searched, position)
+        for before, action in rest:
+            place = self._after(place, before, action, position)
+        return self._in_round(place, state, position)
 
-    def _is_on_menu(self, state: State, action: Action) -> bool:
+    def _latest_in_cache(self, history: _History, position: int) -> tuple[_Place | None, _History]:
+        """The place after a cached solution's first action, and the history that follows it."""
+        for number, (before, action) in reversed(list(enumerate(history))):
+            assert before.actor is not None
+            root = self._cached(before, position, action)
+            if not root and self._may_be_in_tree(before, action):
+                root = self._cached(before, position, None)
+            if root and (place := root.after(before.actor, action)):
+                return place, history[number + 1 :]
+        return None, history
+
+    def _in_round(self, place: _Place | None, state: State, position: int) -> _Place:
+        """`place` is where `state` is in the solution before, if there is one."""
+        if place and place.solution.round == state.round:
+            return place
+        return self._solved(state, place, position, None)
+
+    def _after(self, place: _Place | None, state: State, action: Action, position: int) -> _Place:
+        """Where an action leads, in a solution of that action's round."""
+        assert state.actor is not None
+        after = None
+        if self._may_be_in_tree(state, action):
+            after = self._in_round(place, state, position).after(state.actor, action)
+        if after is None:
+            after = self._solved(state, place, position, action).after(state.actor, action)
+        assert after
+        return after
+
+    def _may_be_in_tree(self, state: State, action: Action) -> bool:
+        """A round's first solve is spared if its tree would lack the round's first action."""
+        if state.raises or action.kind != "r":
+            return True
         bets, _, cap = self._search(state).betting
         return cap > 0 and action in (sized_raise(state, size) for size in bets)
 
@@ -112,30 +137,33 @@ class Resolver(Strategy):
         assert search
         return search
 
-    def _solution(
-        self, state: State, history: list[tuple[State, Action]], position: int, added: Action | None
-    ) -> Solution:
-        key = position, state.betting, state.board, added
-        if key in self._solutions:
-            self._solutions.move_to_end(key)
-            return self._solutions[key]
-        ranges, gadget = self._inputs(state, history, position)
+    def _cached(self, state: State, position: int, added: Action | None) -> _Place | None:
+        if (key := (position, state.betting, state.board, added)) not in self._solutions:
+            return None
+        self._solutions.move_to_end(key)
+        return _Place(self._solutions[key])
+
+    def _solved(
+        self, state: State, place: _Place | None, position: int, added: Action | None
+    ) -> _Place:
+        """The root of the solution that begins at `state`."""
+        if root := self._cached(state, position, added):
+            return root
+        ranges, gadget = self._inputs(state, place, position)
         search = self._search(state)
         tree = subgame_tree(state, search, added)
         solution = solve(state, tree, ranges, search, self.settings.algorithm, gadget)
-        self._solutions[key] = solution
+        self._solutions[position, state.betting, state.board, added] = solution
         self._bytes += solution.nbytes
         while self._bytes > MAX_CACHE_BYTES and len(self._solutions) > 1:
             self._bytes -= self._solutions.popitem(last=False)[1].nbytes
-        return solution
+        return _Place(solution)
 
     def _inputs(
-        self, state: State, history: list[tuple[State, Action]], position: int
+        self, state: State, place: _Place | None, position: int
     ) -> tuple[NDArray[np.float32], Gadget | None]:
         """The ranges at the root of a solve, and its gadget if it has one."""
         settings, opponent = self.settings, 1 - position
-        is_first = not history or history[-1][0].round < settings.first_round
-        place = None if is_first else self._after(history, position)
         ranges = place.ranges() if place else blueprint_ranges(self.blueprint, state, position)
         live = self.game.deck.live(state.board).astype(np.float32)
         ranges = np.array([narrowed(live, own) for own in ranges])
@@ -146,6 +174,6 @@ class Resolver(Strategy):
         values, own = None, ranges[position]
         if place:
             values = place.solution.response_values(place.node, bytes(state.board), opponent, own)
-        elif history and self.blueprint and settings.first_solve == "blueprint":
+        elif state.betting and self.blueprint and settings.first_solve == "blueprint":
             values = blueprint_values(self.blueprint, settings, state, opponent, own)
         return ranges, None if values is None else Gadget(opponent, values, settings.estimate_share)

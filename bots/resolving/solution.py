@@ -17,15 +17,15 @@ class Solution:
     """Its nodes are those of its tree. It answers for the first round alone."""
 
     def __init__(self, game: AbstractGame, regrets: Tables, strategy_sums: Tables) -> None:
-        self.game, self._round = game, game.root.state.round
-        self._rows = game.cards.rows(game.root.start.board, self._round)
-        first = np.zeros_like(strategy_sums[self._round])
-        for slot, count, _ in game.tree.decisions(self._round).tolist():
+        self.game, self.round = game, game.root.state.round
+        self._rows = game.cards.rows(game.root.start.board, self.round)
+        first = np.zeros_like(strategy_sums[self.round])
+        for slot, count, _ in game.tree.decisions(self.round).tolist():
             own = np.s_[None, slot : slot + count]
             first[own] = average_strategy(
-                strategy_sums[self._round][own], regrets[self._round][own]
+                strategy_sums[self.round][own], regrets[self.round][own]
             )
-        self.strategy = [*strategy_sums[: self._round], first, *strategy_sums[self._round + 1 :]]
+        self.strategy = [*strategy_sums[: self.round], first, *strategy_sums[self.round + 1 :]]
 
     @property
     def nbytes(self) -> int:
@@ -37,7 +37,7 @@ class Solution:
     def policy(self, node: int) -> Policy:
         slot, branches = self.game.tree.branches(node)
         actions = [action for action, _ in branches]
-        table = self.strategy[self._round][slot : slot + len(actions)].T[self._rows].astype(float)
+        table = self.strategy[self.round][slot : slot + len(actions)].T[self._rows].astype(float)
         # No action has any regret with a hand that meets none of the other player's.
         table[~table.any(axis=1), [action.kind for action in actions].index("c")] = 1
         return Policy(actions, table)

@@ -7,6 +7,7 @@ import random
 import subprocess
 import sys
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -144,6 +145,19 @@ def test_the_cache_keeps_to_its_bound(monkeypatch):
         query(strategy, public_state(LEDUC_NL, f"cc/r{bet}", "As"))
     assert 1 < len(strategy._solutions) < 10
     assert sum(solution.nbytes for solution in strategy._solutions.values()) <= 200_000
+
+
+def test_a_long_run_of_raises_takes_one_solve_for_each_whatever_the_cache_holds(monkeypatch):
+    """None of them is on the menu."""
+    monkeypatch.setattr(resolver, "MAX_CACHE_BYTES", 1)
+    solves = Mock(wraps=resolver.solve)
+    monkeypatch.setattr(resolver, "solve", solves)
+    game = replace(LEDUC_NL, stacks=(10**6, 10**6))
+    strategy = with_search("call", game, iterations=1, betting={"max_raises": 0})
+    state = public_state(game, "cc/" + "".join(f"r{100 * n}" for n in range(2, 42)), "As")
+    for _ in range(2):
+        query(strategy, state)
+        assert solves.call_count == 40
 
 
 class RaisesAces(Strategy):
