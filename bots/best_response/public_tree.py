@@ -32,6 +32,7 @@ Roots = list[list[SubtreeRoot]]  # For each position of the responder.
 Values = NDArray[np.float64]  # [subtree, hand]; position 0's subtrees, then position 1's.
 
 _FEW_SHOWDOWNS = 10**10  # Hold'em has 1e9 up to the turn, and 7e10 up to the river.
+_FEW_SIZES = 500  # Two bets in a hand make the square of this many lines.
 _PROBES = 3
 _MANY_SUBTREES, _STRIDE, _SAMPLES, _EXCESS = 2000, 61, 6, 1.3
 _PATIENCE_SECONDS = 1
@@ -162,6 +163,14 @@ def best_response_to(
         strategy.file_for(game)  # This settles whether it ignores suit names.
     tabular = tabular_best_response(strategy, game) if bets is None else None
     return tabular or PublicTreeBestResponse(strategy, game, bets)
+
+
+def check_few_solves(game: Game, bets: str | None) -> None:
+    """For a bot that searches. Even timing a few boards would take it hours in these games."""
+    if _showdowns(game) > _FEW_SHOWDOWNS:
+        raise too_big(game, "has millions of boards, and this bot solves each of them", bets)
+    if bets is None and not game.is_limit and min(game.stacks) - game.big_blind > _FEW_SIZES:
+        raise too_big(game, f"has over {_FEW_SIZES} bet sizes, and this bot solves each", bets)
 
 
 def too_big(game: Game, why: str, bets: str | None) -> AcpcError:

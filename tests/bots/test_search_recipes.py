@@ -130,6 +130,15 @@ def test_refusals(text, message):
     assert re.search(rf"s\.yaml,? {message}", str(refusal.value))
 
 
+@pytest.mark.parametrize(
+    ("bot", "bets", "cause"),
+    [("resolver", "pot", "millions of boards"), ("deepstack-leduc", None, "bet sizes.* --bets")],
+)
+def test_a_best_response_that_needs_endless_solves_is_refused(bot, bets, cause):
+    with pytest.raises(AcpcError, match=cause):
+        run_exploit(bot, bets=bets)
+
+
 def test_training_and_matches_say_what_a_search_recipe_is():
     recipe = write(LEDUC + "blueprint: call\nsearch_from: 2")
     with pytest.raises(AcpcError, match="needs no training"):
