@@ -56,6 +56,10 @@ cdef class NextBoards(Buckets):
         self.padded = <float*>allocate(self.keep_alive, 4 * (8 * HANDS_ROOM + self.size))
         sort_hands(suits.deck, NULL, 0, &self.every_hand)
 
+    @property
+    def nbytes(self):
+        return self.row_of.nbytes + sum([memory.nbytes for memory in self.keep_alive])
+
     cdef void fill(self, const uint8_t* board, const Rows* parents, Rows* out) noexcept nogil:
         cdef int hand, number = 0
         while number + 1 < self.boards and memcmp(board, &self.cards[number, 0], self.board_size):

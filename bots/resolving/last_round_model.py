@@ -27,9 +27,7 @@ MAX_BOARDS = 256
 MAX_BUCKETS = 256
 
 _UNIFORM_SHARE = 0.3  # Of the weight that the buckets divide. The rest is the two ranges.
-_FOR_THE_TOP = (
-    0.45  # The share of the buckets that go to the strongest hands, where pots are large.
-)
+_FOR_THE_TOP = 0.45  # Of the buckets, for the strongest hands, where pots are large.
 
 
 @dataclass(frozen=True)
@@ -77,7 +75,7 @@ class _ModelSolver(DepthLimitedSolver):
         return values
 
     def solution(self) -> Solution:
-        return Solution(self.game, self.regrets, self.strategy_sums)
+        return Solution(self.game, self.regrets, self.strategy_sums, self._next.nbytes)
 
 
 def _by_rank(

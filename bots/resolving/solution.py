@@ -16,20 +16,19 @@ Range = NDArray[np.float32]  # [hand]
 class Solution:
     """Its nodes are those of its tree. It answers for the first round alone."""
 
-    def __init__(self, game: AbstractGame, regrets: Tables, strategy_sums: Tables) -> None:
+    def __init__(
+        self, game: AbstractGame, regrets: Tables, strategy_sums: Tables, leaf_bytes: int = 0
+    ) -> None:
+        """`leaf_bytes` is the memory that it keeps alive for its leaves."""
         self.game, self.round = game, game.root.state.round
         self._rows = game.cards.rows(game.root.start.board, self.round)
         first = np.zeros_like(strategy_sums[self.round])
         for slot, count, _ in game.tree.decisions(self.round).tolist():
             own = np.s_[None, slot : slot + count]
-            first[own] = average_strategy(
-                strategy_sums[self.round][own], regrets[self.round][own]
-            )
+            first[own] = average_strategy(strategy_sums[self.round][own], regrets[self.round][own])
         self.strategy = [*strategy_sums[: self.round], first, *strategy_sums[self.round + 1 :]]
-
-    @property
-    def nbytes(self) -> int:
-        return sum(table.nbytes for table in self.strategy) + 24 * self.game.tree.size + 50_000
+        tables = sum(table.nbytes for table in self.strategy)
+        self.nbytes = tables + leaf_bytes + 24 * game.tree.size + 50_000
 
     def child(self, node: int, action: Action) -> int | None:
         return dict(self.game.tree.branches(node)[1]).get(action)

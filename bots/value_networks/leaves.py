@@ -118,13 +118,9 @@ class _NetworkSolution(Solution):
     def __init__(
         self, game: AbstractGame, regrets: Tables, sums: Tables, values: _LeafValues, excess: Floats
     ) -> None:
-        super().__init__(game, regrets, sums)
+        kept = excess.nbytes + values.next.nbytes + values.check_down.nbytes
+        super().__init__(game, regrets, sums, kept)
         self._values, self._excess = values, excess
-
-    @property
-    def nbytes(self) -> int:
-        shared = self._values.next.nbytes + self._values.check_down.nbytes
-        return super().nbytes + self._excess.nbytes + shared
 
     def response_values(
         self, node: int, board: bytes, position: int, reach: Range

@@ -54,7 +54,7 @@ class NextRound:
 
     @property
     def nbytes(self) -> int:
-        return self._matrices.nbytes + 4 * len(self._scale) * len(self.boards)
+        return self._matrices.nbytes + self._next.nbytes
 
     def evaluate(self, pots: Floats, ranges: Floats) -> tuple[Floats, Floats]:
         """Each bucket's excess, and the reach that it meets, as [position, leaf, bucket, board].

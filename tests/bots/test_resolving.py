@@ -6,6 +6,7 @@ import json
 import random
 import subprocess
 import sys
+import tracemalloc
 from dataclasses import replace
 from unittest.mock import Mock
 
@@ -145,6 +146,21 @@ def test_the_cache_keeps_to_its_bound(monkeypatch):
         query(strategy, public_state(LEDUC_NL, f"cc/r{bet}", "As"))
     assert 1 < len(strategy._solutions) < 10
     assert sum(solution.nbytes for solution in strategy._solutions.values()) <= 200_000
+
+
+def test_a_solution_counts_the_memory_that_it_keeps():
+    """With little left to bet, most of that is for the river's boards."""
+    game = load_game("hunl")
+    strategy = with_search("call", game, iterations=1, first_solve="unsafe")
+    query(strategy, public_state(game, "r15000c/cc/", "Td9d6hQc"))
+    before = strategy._bytes
+    tracemalloc.start()
+    try:
+        query(strategy, public_state(game, "r15001c/cc/", "Td9d6hQc"))
+        kept, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert 0.5 < kept / (strategy._bytes - before) < 1.2
 
 
 def test_a_long_run_of_raises_takes_one_solve_for_each_whatever_the_cache_holds(monkeypatch):
