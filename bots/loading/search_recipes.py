@@ -1,5 +1,6 @@
 """The bot that a search recipe states: its source, and the strategy around its blueprint."""
 
+import logging
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,9 +10,13 @@ from bots.catalog import BUILT_IN
 from bots.files.strategy_file import FileStrategy
 from bots.recipes.search import SearchRecipe, read_search
 from bots.resolving.resolver import Resolver
+from bots.shipped import SEARCH_GAMES
 from bots.sources import BuiltInSource, CommandSource, OpenSource, SearchSource, Source
 
 MAX_NESTED = 8
+
+_FEW_HANDS = 100  # With no more, a solve is quick.
+_log = logging.getLogger(__name__)
 
 # From a BOT argument, its folder, and the recipes that it is the blueprint of.
 Parse = Callable[[str, Path, tuple[Path, ...]], Source]
@@ -29,6 +34,7 @@ def search_source(file: Path, parse: Parse, within: tuple[Path, ...]) -> SearchS
         with recipe.document.at("blueprint"):
             blueprint = parse(stated, file.parent, (*within, file.resolve()))
             check_reveals(blueprint)
+        warn_if_both_search(recipe, blueprint)
     return SearchSource(file.absolute(), blueprint, tuple(dict.fromkeys(recipe.networks.values())))
 
 
@@ -39,6 +45,23 @@ def check_reveals(blueprint: Source) -> None:
     is_built_in = isinstance(blueprint, BuiltInSource)
     if isinstance(blueprint, OpenSource) or (is_built_in and not BUILT_IN[blueprint.name].reveals):
         raise AcpcError(_only_acts(blueprint.name))
+
+
+def warn_if_both_search(recipe: SearchRecipe, blueprint: Source) -> None:
+    settings, document = recipe.settings, recipe.document
+    is_shipped = isinstance(blueprint, BuiltInSource) and blueprint.name in SEARCH_GAMES
+    responds = settings.first_round and settings.is_safe and settings.first_solve == "blueprint"
+    if (
+        (is_shipped or isinstance(blueprint, SearchSource))
+        and responds
+        and "first_solve" not in document.content
+        and len(recipe.game.deck.hands) > _FEW_HANDS
+    ):
+        _log.warning(
+            "%s: %s searches too, so the best response to it that begins each hand's search takes "
+            "many solves. 'first_solve: unsafe' spares them.",
+            document.where("blueprint"), blueprint.name,
+        )  # fmt: skip
 
 
 def _only_acts(name: str) -> str:

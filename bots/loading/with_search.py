@@ -6,7 +6,7 @@ from acpc import Strategy
 from acpc.game_files import GameSource
 from bots.loading.parsing import BotLike, parse_source
 from bots.loading.players import load_bot
-from bots.loading.search_recipes import check_reveals, searching
+from bots.loading.search_recipes import check_reveals, searching, warn_if_both_search
 from bots.recipes.search import read_search
 from bots.recipes.search_keys import SearchOptions
 
@@ -37,4 +37,5 @@ def with_search(
         return searching(recipe, None, "")
     with recipe.document.at("blueprint"):
         check_reveals(source)
+        warn_if_both_search(recipe, source)
         return searching(recipe, load_bot(blueprint), source.name)

@@ -62,8 +62,9 @@ def read_menus(document: RecipeDocument, root: Root, most_raises: int) -> list[M
         bets = read((*place, "bets"), stated["bets"]) if "bets" in stated else (1.0, ALL_IN)
         raises = read((*place, "raises"), stated["raises"]) if "raises" in stated else bets
         faces_a_blind = not number and len(set(game.blinds)) > 1
+        needs_a_bet = number >= root.state.round and not faces_a_blind
         with document.at(*place, "bets"):
-            if bets and isinstance(size := bets[-1], Multiple) and not faces_a_blind:
+            if bets and isinstance(size := bets[-1], Multiple) and needs_a_bet:
                 raise AcpcError(
                     f"the first bet of round {number + 1} has no bet to multiply, so put "
                     f"{size.times:g}x under 'raises'. For so many pots, write {size.times:g}"

@@ -95,7 +95,7 @@ MANY = ", ".join(str(n / 10) for n in range(1, 20))
         (HOLDEM + "leaves: {buckets: 0}", "line 3: the leaves take 1 to 256 buckets"),
         (HOLDEM + "leaves: {}", "line 3: 'leaves' is one of"),
         (HOLDEM + "leaves: {network: gone}", "line 3: .*gone"),
-        (HOLDEM + f"search_from: 4\nbetting: {{bets: [{MANY}], max_raises: 5}}", "line 4: .*fewer"),
+        (HOLDEM + f"search_from: 4\nbetting: {{bets: [{MANY}], max_raises: 4}}", "line 4: .*fewer"),
         (HOLDEM + "search_from: 5", "line 3: 'search_from' is a round of hunl, from 1 to 4"),
         (HOLDEM + "iterations: [1, 2, 3]", "line 3: 'iterations' lists 3 rounds, but the search"),
         (HOLDEM + "iterations:\n- 1\n- 0", "line 5: the iterations are from 1"),
@@ -153,6 +153,13 @@ def test_training_and_matches_say_what_a_search_recipe_is():
 def test_a_doubt_is_told_once(caplog):
     load_bot(write("game: leduc-nl\nblueprint: call\nsearch_from: 1\nbetting: {bets: 50}"))
     assert [re.search(r"line \d", text)[0] for text in caplog.messages] == ["line 4", "line 2"]
+
+
+def test_a_slow_first_solve_that_was_not_asked_for_is_told(caplog):
+    parse_source(write("game: hunl\nblueprint: resolver\nfirst_solve: blueprint"))
+    assert not caplog.messages
+    parse_source(write("game: hunl\nblueprint: resolver"))
+    assert "line 2: resolver searches too" in caplog.text
 
 
 @pytest.mark.parametrize("name", SEARCH_GAMES)

@@ -170,3 +170,8 @@ def test_a_bots_losses_agree_with_going_through_every_deal():
     )
     assert result.losses[0].percent_of_pot == pytest.approx(100 * (both - first) / 6, abs=1e-3)
     assert all(loss.best_response_chips > loss.chips > 0 for loss in result.losses)
+
+
+def test_a_faulty_size_is_told_for_the_spots_own_round():
+    with pytest.raises(AcpcError, match="--bets: the first bet of round 4 has no bet to multiply"):
+        solve(**RIVER, bets="3x")
