@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from acpc.cli import COMMANDS
-from matches import run_match
+from matches import run_lbr, run_match
 from tests.support.commands import REAL_ACPC, acpc, mock
 
 pytestmark = pytest.mark.real_processes
@@ -19,6 +19,8 @@ JOBS = {
     "resume": ("r --in-process", "kuhn: 80 hands"),
     "lbr": (f"fold {TERMS}", "LBR against fold"),
     "exploit": ("random --game=kuhn", "0.458333"),
+    "spot": ("r", "LBR in position"),
+    "solve": ("--board=Td9d6hQc2s --pot=200 --stack=100", "The spot with a pot of 200"),
     "log": ("summary r", "raise"),
     "check": (shlex.quote(mock("calls")), "mock_bot"),
     "play": ("call --game=kuhn --seed=1", "call"),
@@ -38,6 +40,8 @@ def test_a_command_does_a_small_job(command):
     Path("recipe.yaml").write_text("game: kuhn\niterations: 1")
     if command in ("resume", "log"):
         run_match(["raise", "call"], game="kuhn", hands=80, in_process=True, out="r")
+    if command == "spot":
+        run_lbr("candid", game="kuhn", boards=1, out="r")
     if command == "resume":
         shutil.rmtree("r/block-001")
     words, expected = JOBS[command]

@@ -149,7 +149,12 @@ def test_known_values_for_random(game, expected):
 
 @pytest.mark.parametrize(
     ("hole", "board", "suits", "ranks"),
-    [(1, (0, 1, 1), 2, 3), (2, (0, 1), 2, 3), (2, (0, 1), 3, 2)],
+    [
+        (1, (0, 1, 1), 1, 4),
+        pytest.param(1, (0, 1, 1), 2, 3, marks=pytest.mark.slow),
+        (2, (0, 1), 2, 3),
+        (2, (0, 1), 3, 2),
+    ],
 )
 def test_it_agrees_with_openspiel(hole, board, suits, ranks):
     rounds = len(board)

@@ -95,6 +95,7 @@ def test_with_lossless_cards_it_solves_leduc(trunk):
     assert -second <= -0.085606424 <= first <= 0.081 - second
 
 
+@pytest.mark.slow
 def test_every_trunk_reaches_the_same_level_far_below_cfr():
     """The whole game as the trunk is CFR with one side unabstracted."""
     plain = trained(THREE_ROUNDS, iterations=500, **COARSE).chips

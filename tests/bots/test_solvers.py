@@ -118,7 +118,12 @@ def test_an_iteration_agrees_with_plain_cfr(algorithm, cards, recall):
 
 @pytest.mark.parametrize(
     ("hole", "board", "suits", "ranks", "seed"),
-    [(1, (0, 1, 1), 2, 3, 0), (1, (0, 1, 1), 1, 5, 1), (2, (0, 1), 2, 3, 2), (2, (0, 1), 3, 2, 3)],
+    [
+        pytest.param(1, (0, 1, 1), 2, 3, 0, marks=pytest.mark.slow),
+        (1, (0, 1, 1), 1, 5, 1),
+        (2, (0, 1), 2, 3, 2),
+        (2, (0, 1), 3, 2, 3),
+    ],
 )
 def test_exploitability_agrees_with_openspiel(hole, board, suits, ranks, seed):
     rng, rounds = np.random.default_rng(seed), len(board)

@@ -182,6 +182,7 @@ def test_both_one_or_neither_strategy_may_be_known():
     assert widths[0] < widths[1] / 10 < widths[2] / 10 < players[0]["ci95"] / 10
 
 
+@pytest.mark.slow
 def test_it_stops_a_match_sooner():
     file, worse = (trained("leduc", iterations=count).file for count in (100, 20))
     options = {
