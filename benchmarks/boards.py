@@ -31,7 +31,7 @@ def sooner(_: Options) -> Iterator[Row]:
 
 def best_bound(_: Options) -> Iterator[Row]:
     plain, _seconds = _timed("lbr", "cfr", "--boards", _BOARDS)
-    best, seconds = _timed("lbr", "cfr", "--boards", 600, "--training-boards", 2100, *_BEST)
+    best, seconds = _timed("lbr", "cfr", "--boards", 1100, "--training-boards", 2400, *_BEST)
     ratio = best["bound"] / plain["mbb"]
     yield Row(
         f"The bound on cfr, {' '.join(_BEST)}", f"{_rate(best)} in {seconds:.0f} s",
