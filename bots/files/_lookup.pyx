@@ -8,6 +8,7 @@ that of the player's own actions in it.
 cimport cython
 from cpython.ref cimport PyObject
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 from abstractions._buckets cimport Buckets, Rows
@@ -25,6 +26,16 @@ from acpc.support.errors import AcpcError
 
 # A hand that no history explains is read as the translation alone would have it.
 cdef double UNEXPLAINED = 1e-12
+
+
+cdef enum:
+    KEPT_STEPS = 61
+
+
+cdef struct KeptStep:  # Every hand's chance to take one action of the tree, on one board.
+    uint64_t board
+    int32_t child  # The node after the action; 0, the root, for none.
+    double chances[MAX_HANDS]
 
 
 cdef struct RoundTable:
@@ -52,6 +63,7 @@ cdef class Lookup:
     cdef double scales[MAX_HANDS]  # and what makes them sum to one.
     cdef uint8_t is_empty[MAX_HANDS]
     cdef uint8_t is_untrained[MAX_HANDS]  # Whether any history's was.
+    cdef KeptStep* steps  # Neighbouring states share most of their histories' steps.
     cdef readonly bint met_untrained  # In the last answer.
 
     def __cinit__(self, Translator translator not None, cards, probabilities):
@@ -70,6 +82,12 @@ cdef class Lookup:
                 raise ValueError(f"the probabilities of round {number + 1} do not fit the game")
             own.buckets, own.size, own.hand = <PyObject*>buckets, buckets.size, -2
             own.cells, own.cell_size = <char*><size_t>array.ctypes.data, array.itemsize
+        self.steps = <KeptStep*>calloc(KEPT_STEPS, sizeof(KeptStep))
+        if not self.steps:
+            raise MemoryError
+
+    def __dealloc__(self):
+        free(self.steps)
 
     def for_all_hands(self, State state not None):
         return self.answer(state, -1)
@@ -129,15 +147,31 @@ cdef class Lookup:
     cdef void weigh_history(self, State state, const History* history) noexcept:
         """For each hand, the history's chance times that of the player's own actions in it."""
         cdef const Step* step = &history.step if history.step.node >= 0 else NULL
-        cdef double floor = UNEXPLAINED
+        cdef const double* chances
         cdef int hand
         for hand in range(self.low, self.high):
             self.weights[hand] = history.chance
         while step:
-            self.read(state, &self.translator.tree.nodes[step.node])
+            chances = self.chances_of(state, step)
             for hand in range(self.low, self.high):
-                self.weights[hand] *= self.chances[step.action][hand] * self.scales[hand] + floor
+                self.weights[hand] *= chances[hand]
             step = &self.translator.steps[step.before] if step.before >= 0 else NULL
+
+    cdef const double* chances_of(self, State state, const Step* step) noexcept:
+        cdef const Node* node = &self.translator.tree.nodes[step.node]
+        cdef int32_t child = node.first + step.action
+        cdef bint is_whole = self.high - self.low == self.hands
+        cdef KeptStep* kept = &self.steps[child % KEPT_STEPS * is_whole]
+        cdef uint64_t board = 0
+        cdef double floor = UNEXPLAINED
+        cdef int hand
+        memcpy(&board, state.hand.board, state.rules.board_seen[node.round_number - 1])
+        if kept.child != child or kept.board != board:
+            self.read(state, node)
+            for hand in range(self.low, self.high):
+                kept.chances[hand] = self.chances[step.action][hand] * self.scales[hand] + floor
+            kept.child, kept.board = child * is_whole, board
+        return kept.chances
 
     cdef int add_history(
         self, State state, const History* history, list columns, double* out, int width

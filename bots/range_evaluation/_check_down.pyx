@@ -43,6 +43,7 @@ cdef int16_t BLOCKED = 32767  # As a hand's rank: no hand beats it.
 cdef struct Sums:  # Eight ranges as [hand, range], with the hands in the board's order.
     const SortedHands* runouts
     int count
+    bint has_nuts  # If not, the nut wins stay at zero.
     Lanes reach[HANDS_ROOM]
     Lanes nut_edge[HANDS_ROOM]  # What a hand must win on a runout for more to count as nut wins.
     Lanes net_wins[HANDS_ROOM]
@@ -83,6 +84,7 @@ cdef class Runouts:
         self.survival = choose(left - deck.hole_cards, due) / choose(left, due)
         self.first, self.keep_alive, self.scale = -1, [], blank(board.count)
         self.sums = <Sums*>allocate(self.keep_alive, sizeof(Sums))
+        self.sums.has_nuts = most > 0
         self.keep_alive.append(np.empty(min(len(dealt), MOST_SORTED) * sizeof(SortedHands), "u1"))
         self.sorted = <SortedHands*><size_t>self.keep_alive[1].ctypes.data
         self.nbytes = sizeof(Sums) + self.keep_alive[1].nbytes
@@ -203,8 +205,9 @@ cdef void add_runouts "add_runouts"(void* argument) noexcept nogil:
             sums.on_runout[i] = sums.reach[sorted.hands[i]]
         evaluate_showdowns(sorted, sums.on_runout)
         for i in range(count):
+            sums.net_wins[sorted.hands[i]] += sums.on_runout[i]
+        for i in range(count if sums.has_nuts else 0):
             hand = sorted.hands[i]
-            sums.net_wins[hand] += sums.on_runout[i]
             sums.nut_wins[hand] += larger(sums.on_runout[i] - sums.nut_edge[hand], splat(0))
 
 

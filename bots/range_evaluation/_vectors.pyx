@@ -4,20 +4,41 @@ cimport cython
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
+from evaluator._showdown_sweep cimport HANDS_ROOM
+
 cdef float TINY = 1e-30  # Less than this is dropped, as some processors are slow below 1e-38.
+
+
+cdef enum:
+    LARGE = 512  # From this many hands on, a vector takes a block of the largest size,
+    SPARE_ROOM = 2048  # and so many freed blocks are kept, as `malloc` is slow at that size.
+
+cdef void* spare[SPARE_ROOM]
+cdef int num_spare = 0
 
 
 @cython.final
 @cython.no_gc
 cdef class Vector:
     def __dealloc__(self):
-        free(self.memory)
+        global num_spare
+        if self.size >= LARGE and self.memory and num_spare < SPARE_ROOM:
+            spare[num_spare], num_spare = self.memory, num_spare + 1
+        else:
+            free(self.memory)
 
 
 cdef Vector blank(int count):
+    global num_spare
     cdef Vector result = Vector.__new__(Vector)
     result.size = (count + 7) & ~7
-    result.memory = malloc(result.size * sizeof(float) + 32)
+    if result.size < LARGE:
+        result.memory = malloc(result.size * sizeof(float) + 32)
+    elif num_spare:
+        num_spare -= 1
+        result.memory = spare[num_spare]
+    else:
+        result.memory = malloc(HANDS_ROOM * sizeof(float) + 32)
     if not result.memory:
         raise MemoryError
     result.of = <float*>((<size_t>result.memory + 31) & ~<size_t>31)
