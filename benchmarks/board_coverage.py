@@ -11,9 +11,10 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
+from rich.console import Console
 
 from acpc import Strategy, load_game
-from acpc.support.console import show, table
+from acpc.support.console import table
 from bots.lbr.range_response import RangeResponse
 from bots.lbr.range_settings import RangeSettings
 from bots.loading.parsing import parse_source
@@ -88,7 +89,7 @@ def main() -> None:
         shown = (f"{100 * (1 - above - below):.1f} ({100 * above:.1f})" for above, below in cells)
         rows.append([f"{game}: {player}, {opponent}", f"{skew:.1f}", *shown])
     headers = [*(f"{boards:,} boards" for boards in BOARDS), *(f"Stop near {n}" for n in STOPS)]
-    show(table(["Game and players", "Skew", *headers], rows))
+    Console(width=130).print(table(["Game and players", "Skew", *headers], rows))
     sys.exit(worst < LEAST_COVERAGE)
 
 
