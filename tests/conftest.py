@@ -69,9 +69,12 @@ def fork_server(environment):
 @pytest.fixture(autouse=True)
 def forked_commands(request, monkeypatch):
     if sys.platform == "linux" and not request.node.get_closest_marker("real_processes"):
+        from tests.support.fork_server import usual_seed
+
         pid, client = request.getfixturevalue("fork_server")
         monkeypatch.setenv("PATH", str(client.parent), prepend=os.pathsep)
         monkeypatch.setattr("matches.running.seating.ACPC_COMMAND", (str(client),))
+        monkeypatch.setattr("secrets.randbits", usual_seed)
         monkeypatch.setattr("tests.support.commands.FORK_SERVER_PID", pid)
 
 
