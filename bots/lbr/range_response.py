@@ -5,7 +5,7 @@ import math
 
 from msgspec.structs import replace
 
-from acpc import CALL, Action, Game, Policy, State, Strategy
+from acpc import CALL, Action, Game, State, Strategy
 from bots.best_response._betting import TooBigError
 from bots.best_response.menu import Menu, parse_rounds
 from bots.files.strategy_file import FileStrategy
@@ -18,17 +18,13 @@ from bots.range_evaluation._grown_trees import Root
 from bots.range_evaluation._search import Search
 from bots.range_evaluation.evaluation import RangeEvaluation
 from bots.range_evaluation.responder import Responder
+from bots.rules.card_blind import Call
 
 # The nodes of exact search on one board. Each takes some microseconds.
 MOST_NODES = 30_000_000
 _FEW_NODES = 300_000  # For a lookahead that starts later than was asked.
 
 _log = logging.getLogger(__name__)
-
-
-class _Calls(Strategy):
-    def policy(self, state: State) -> Policy:
-        return Policy([CALL], [1])
 
 
 class RangeResponse(Responder):
@@ -46,7 +42,7 @@ class RangeResponse(Responder):
         self.ignores_suit_names = opponent.ignores_suit_names and not settings.learns
         self.lookahead_round = (settings.lookahead or game.num_rounds + 1) - 1
         self._menu, mirrors = Menu(settings.bets, game, opponent, False), settings.early == "mirror"
-        self._early = opponent if mirrors else _Calls()
+        self._early = opponent if mirrors else Call()
         self._checks_down = parse_rounds(settings.rounds, game)
         self._learned = parse_rounds(settings.learned, game)
         self._calls = set() if mirrors else set(range(self.lookahead_round))
