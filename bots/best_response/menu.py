@@ -46,18 +46,20 @@ class Menu:
         """A fold if it is legal, a call, and the distinct raises: the order of preference."""
         round_ = state.round
         if (sizes := self._bets[round_]) is None:
-            return _listed(state, [state.raise_to(total) for total in self._tree_raises(state)])
+            return with_raises(state, [state.raise_to(total) for total in self._tree_raises(state)])
         # Only a multiple of the last bet depends on how the chips came to be in the pot.
         history = self._has_multiples and state.betting
         key = round_, state.actor, state.spent, state.raise_range, history
         if (actions := self._kept.get(key)) is None:
             if len(self._kept) == self._most_kept:
                 self._kept.clear()
-            actions = self._kept[key] = _listed(state, [sized_raise(state, size) for size in sizes])
+            actions = self._kept[key] = with_raises(
+                state, [sized_raise(state, size) for size in sizes]
+            )
         return actions.copy()
 
 
-def _listed(state: State, raises: list[Action]) -> list[Action]:
+def with_raises(state: State, raises: list[Action]) -> list[Action]:
     """A bet that cannot be made has come out as CALL."""
     return [*[FOLD] * state.can_fold, *dict.fromkeys([CALL, *raises])]
 

@@ -58,15 +58,19 @@ def check_down_rounds(
     return parse_rounds(text, game) & frozenset(range(lookahead_round(lookahead, game)))
 
 
-def lookahead_round(lookahead: int | None, game: Game) -> int:
-    """Counted from 0; past the last round if there is none."""
-    if lookahead is None:
-        return game.num_rounds
+def check_lookahead(lookahead: int, game: Game) -> None:
     if not 1 <= lookahead <= game.num_rounds:
         raise AcpcError(
             f"--lookahead is a round from 1 to {game.num_rounds}, not {lookahead}."
             f"{FROM_ONE * (lookahead == 0)}"
         )
+
+
+def lookahead_round(lookahead: int | None, game: Game) -> int:
+    """Counted from 0; past the last round if there is none."""
+    if lookahead is None:
+        return game.num_rounds
+    check_lookahead(lookahead, game)
     runouts = 1
     for round_ in range(lookahead, game.num_rounds):
         unseen = len(game.deck.cards) - game.hole_cards - sum(game.board_cards[:round_])

@@ -8,8 +8,8 @@ from acpc import AcpcError, Game
 from acpc.game import check_heads_up
 from acpc.support.errors import quote
 from acpc.support.numerals import as_whole
-from bots.best_response.menu import FROM_ONE, parse_bets_by_round, parse_rounds
-from bots.lbr.options import Listed, as_text, format_rounds
+from bots.best_response.menu import parse_bets_by_round, parse_rounds
+from bots.lbr.options import Listed, as_text, check_lookahead, format_rounds
 
 Early = Literal["call", "mirror", "learn"]
 
@@ -40,11 +40,7 @@ class RangeSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
             raise AcpcError(f"--early is call, mirror or learn, not {quote(early)}.")
         if lookahead is not None:
             lookahead = as_whole(lookahead, "--lookahead")
-            if not 1 <= lookahead <= game.num_rounds:
-                raise AcpcError(
-                    f"--lookahead is a round from 1 to {game.num_rounds}, not {lookahead}."
-                    f"{FROM_ONE * (lookahead == 0)}"
-                )
+            check_lookahead(lookahead, game)
         elif before == "learn":
             lookahead = game.num_rounds
         earlier = frozenset(range(game.num_rounds if lookahead is None else lookahead - 1))

@@ -46,8 +46,9 @@ class RangeEvaluation:
                 strategy.file_for(game)  # This settles whether it ignores suit names.
         self._game, self._player, self._opponent = game, player, opponent
         # A response to another strategy is just a strategy here.
-        is_ours = isinstance(player, Responder) and player.opponent is opponent
-        self._responder = player if is_ours and isinstance(player, Responder) else None
+        self._responder = (
+            player if isinstance(player, Responder) and player.opponent is opponent else None
+        )
         self._most_lines = _MOST_BYTES // (3000 + 8 * len(game.deck.hands))
 
     def sample(self, seed: int, numbers: range, advance: Advance) -> Scores:

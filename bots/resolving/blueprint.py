@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abstractions.bet_sizes import sized_raise
-from acpc import CALL, FOLD, Action, Policy, State, Strategy
+from acpc import Action, Policy, State, Strategy
 from acpc._policy import query
 from bots.best_response._betting import TooBigError
+from bots.best_response.menu import with_raises
 from bots.range_evaluation._dealt_board import Boards
 from bots.range_evaluation._grown_trees import Root
 from bots.range_evaluation._search import Search
@@ -61,8 +62,7 @@ def blueprint_values(
         assert search
         bets, raises, cap = search.betting
         sizes = () if state.raises >= cap else raises if state.raises else bets
-        raised = [sized_raise(state, size) for size in sizes]
-        return [*[FOLD] * state.can_fold, *dict.fromkeys([CALL, *raised])]
+        return with_raises(state, [sized_raise(state, size) for size in sizes])
 
     boards = Boards(state.game, False)
     board = boards.deal(state)[-1]
