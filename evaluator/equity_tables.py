@@ -45,7 +45,7 @@ def preflop_boards(deck: Deck) -> int:
 
 def flop_strengths(deck: Deck, flop: Sequence[int]) -> NDArray[np.float32]:
     """All hands' equities against a random hand on a board of three cards."""
-    rows, table = _flop_table(deck)
+    rows, table = flop_table(deck)
     canonical, permutation = _sort_suits(flop)
     return np.take(table[rows[canonical]], permuted_hands(deck, permutation))
 
@@ -108,7 +108,8 @@ def _build_preflop(deck: Deck) -> NDArray[np.uint32]:
 
 
 @cache
-def _flop_table(deck: Deck) -> tuple[dict[tuple[int, ...], int], NDArray[np.float32]]:
+def flop_table(deck: Deck) -> tuple[dict[tuple[int, ...], int], NDArray[np.float32]]:
+    """The row of each canonical flop, and the equities as [row, hand]."""
     rows = {_sort_suits(flop)[0]: row for row, flop in enumerate(_all_boards(deck, 3).tolist())}
     shape = len(rows), len(deck.hands)
     return rows, cached_table(

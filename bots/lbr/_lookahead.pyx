@@ -28,7 +28,7 @@ import math
 import numpy as np
 
 from acpc._state import hand_number_reads
-from bots.lbr.options import TIE_SHARE
+from bots.best_response._belief import TIE_SHARE
 from evaluator import matchups
 from evaluator.equity_tables import showdowns
 

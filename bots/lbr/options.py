@@ -36,7 +36,6 @@ SAMPLES_HELP = (
 
 MAX_RUNOUTS = 3000  # That a lookahead goes through.
 MAX_SAMPLES = 1000
-TIE_SHARE = 1e-9  # Values closer than this share of the pot differ only by rounding.
 
 Early = Literal["call", "mirror"]
 Listed: TypeAlias = str | SupportsFloat | Iterable[str | SupportsFloat]

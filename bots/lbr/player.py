@@ -10,7 +10,7 @@ from acpc.game import check_heads_up
 from acpc.game_files import GameSource
 from acpc.support.numerals import as_whole
 from bots.best_response.menu import Menu
-from bots.lbr._belief import Belief
+from bots.best_response._belief import VALUES_HEADER, Belief
 from bots.lbr._lookahead import Lookahead
 from bots.lbr.options import (
     Early,
@@ -22,7 +22,6 @@ from bots.lbr.options import (
 )
 from bots.loading.players import load_bot
 
-VALUES_HEADER = "# acpc-poker imaginary observations, version 1\n"
 MAX_KEPT_BYTES = 64 << 20  # Of the lookahead's choices, and as much again of its branches.
 
 

@@ -81,12 +81,7 @@ class _ClientProcess:
     ) -> None:
         self._name, self._random = name, random.Random(seed)
         self.longest_hand = 0.0  # In seconds.
-        with naming_source(name, None, role="client"):
-            self.connection = Connection.to_client(
-                command.argv, command.folder, game, seed, is_spare
-            )
-            if not (greeting := self.connection.first_line()).startswith(b"VERSION:"):
-                raise AcpcError(f"began with {quote(greeting)}, not with its VERSION")
+        self.connection = connect_client(name, command, game, seed, is_spare)
 
     def close(self) -> None:
         self.connection.close()
@@ -141,14 +136,28 @@ class _ClientProcess:
         )
 
     def _answer(self, view: State, states: list[bytes]) -> Action:
-        """Like a dealer, it passes over any line that is no answer to the last state."""
-        deadline, start = time.monotonic() + self.connection.seconds, states[-1] + b":"
-        with naming_source(self._name, states[-1].decode(), role="client"):
-            self.connection.send(states, b"\r\n")
-            while not (answer := self.connection.line()).startswith(start):
-                if time.monotonic() > deadline:
-                    raise AcpcError(f"answered {quote(answer)}, not the state and an action")
-        return as_dealt(answer[len(start) :].decode(errors="replace"), view)
+        self.connection.send(states, b"\r\n")
+        return as_dealt(read_answer(self._name, self.connection, states[-1]), view)
+
+
+def connect_client(
+    name: str, command: CommandSource, game: Game, seed: int, is_silent: bool
+) -> Connection:
+    with naming_source(name, None, role="client"):
+        connection = Connection.to_client(command.argv, command.folder, game, seed, is_silent)
+        if not (greeting := connection.first_line()).startswith(b"VERSION:"):
+            raise AcpcError(f"began with {quote(greeting)}, not with its VERSION")
+    return connection
+
+
+def read_answer(name: str, connection: Connection, state: bytes) -> str:
+    """The action after this state. Like a dealer, it passes over any line that is no answer."""
+    deadline, start = time.monotonic() + connection.seconds, state + b":"
+    with naming_source(name, state.decode(), role="client"):
+        while not (answer := connection.line()).startswith(start):
+            if time.monotonic() > deadline:
+                raise AcpcError(f"answered {quote(answer)}, not the state and an action")
+    return answer[len(start) :].decode(errors="replace")
 
 
 def _trial_queries(game: Game) -> list[Query]:

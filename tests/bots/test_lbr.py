@@ -8,7 +8,7 @@ import pytest
 
 from acpc import CALL, FOLD, AcpcError, Action, Game, Policy, State, Strategy, load_game
 from bots import LocalBestResponse, load_bot
-from bots.lbr._belief import Belief
+from bots.best_response._belief import Belief
 from bots.lbr.options import parse_bets, parse_rounds
 from bots.rules import card_blind
 from tests.bots import plain_lbr

@@ -4,6 +4,10 @@ The belief is a range, [hand], which Bayes' rule updates after each of the oppon
 it come the two numbers of Lisý and Bowling's algorithm: wp, our probability to win if the hand is
 checked down, and fp, the opponent's probability to fold to a raise. A raise wins the pot with the
 probability fp, and otherwise goes to a showdown against the hands that did not fold.
+
+A belief can also count the hand's *luck*: how much each deal, and each choice of the opponent
+between folding and staying in, changed the check-down value. Every such change has a mean of zero,
+so taking the luck from a payoff leaves its expectation as it is, as in AIVAT.
 """
 
 cimport cython
@@ -12,16 +16,18 @@ from libc.string cimport memcpy
 
 from acpc._hand cimport Move, play
 from acpc._policy cimport Policy, query
-from acpc._rules cimport FOLDS, RAISES, card_set, is_showdown
+from acpc._rules cimport FOLDS, RAISES, Betting, can_fold, card_set, is_showdown
 from acpc._state cimport Action, State, make_action
 from bots._ranges cimport dot
 from evaluator._showdown cimport MAX_HANDS
 
 import numpy as np
 
-from bots.lbr.options import TIE_SHARE
 from evaluator import matchups
 from evaluator.equity_tables import showdowns
+
+VALUES_HEADER = "# acpc-poker imaginary observations, version 1\n"  # Of a file of hands' values.
+TIE_SHARE = 1e-9  # Values closer than this share of the pot differ only by rounding.
 
 cdef double TIE = TIE_SHARE
 cdef double ones[MAX_HANDS]
@@ -42,9 +48,11 @@ cdef class Belief:
     cdef int equities_for
     # Whether the opponent has done something in this hand that its strategy rules out.
     cdef readonly bint contradicted
+    cdef bint counts_luck
+    cdef readonly double luck  # In chips, up to the last state that it was shown.
 
-    def __cinit__(self, opponent):
-        self.opponent = opponent
+    def __cinit__(self, opponent, bint counts_luck=False):
+        self.opponent, self.counts_luck = opponent, counts_luck
 
     def range_at(self, State state not None):
         """The probability of each hand that the opponent may hold."""
@@ -66,44 +74,53 @@ cdef class Belief:
 
         The opponent may fold to a raise, as its strategy says, and otherwise calls it.
         """
+        return self.outlook(state, actions)[0]
+
+    def outlook(self, State state not None, list actions not None):
+        """Three lists: each action's value, its fp, and wp against the hands that stay in."""
         if state.hand.betting.actor != state.hand.viewer:
             raise ValueError(f"{state} is not the view of the position to act")
         self.update_to(state, state.hand.board_known)
         cdef double equity = self.equity(state, state.hand.board_known)
-        cdef double total = total_of(self.weights, self.count)
         cdef double ours = state.hand.betting.spent[self.position]
         cdef double theirs = state.hand.betting.spent[1 - self.position]
         cdef int their_stack = state.rules.stacks[1 - self.position]
         cdef double stake, folds, folded_equity
         cdef Action action
         cdef State after
-        cdef Policy policy
-        values = []
+        values, fold_chances, equities = [], [], []
         for action in actions:
             if action is None or not state.allows(action):
                 raise ValueError(f"{action} is illegal at {state}")
             if action.code == FOLDS:
                 values.append(0.0)
+                fold_chances.append(0.0)
+                equities.append(equity)
                 continue
             after = self.seen.copy()
             play(after.rules, &after.hand, action.code, action.size)
             stake = min(after.hand.betting.spent[self.position], their_stack)
             folds = folded_equity = 0
             if action.code == RAISES and after.hand.betting.actor >= 0:
-                policy = query(self.opponent, after)
-                policy.fill_likelihood(make_action(FOLDS, 0), self.scratch)
-                if policy.rows == 1:
-                    folds, folded_equity = self.scratch[0], self.scratch[0] * equity
-                else:
-                    multiply(self.scratch, self.weights, self.scratch, self.count)
-                    folds = total_of(self.scratch, self.count) / total
-                    folded_equity = dot(self.scratch, &self.equities[0], self.count)
-                    folded_equity /= total
+                folds = self.fold_chance(query(self.opponent, after), equity, &folded_equity)
             # A showdown wins the stake times (2 * equity - 1), here summed over hands that stay.
             values.append(
                 ours + folds * theirs + stake * (2 * (equity - folded_equity) - (1 - folds))
             )
-        return values
+            fold_chances.append(folds)
+            equities.append(equity_of_rest(equity, folds, folded_equity))
+        return values, fold_chances, equities
+
+    cdef double fold_chance(self, Policy policy, double equity, double* folded_equity) noexcept:
+        """It also finds the part of our equity that comes from the hands that fold."""
+        policy.fill_likelihood(make_action(FOLDS, 0), self.scratch)
+        if policy.rows == 1:
+            folded_equity[0] = self.scratch[0] * equity
+            return self.scratch[0]
+        cdef double total = total_of(self.weights, self.count)
+        multiply(self.scratch, self.weights, self.scratch, self.count)
+        folded_equity[0] = dot(self.scratch, &self.equities[0], self.count) / total
+        return total_of(self.scratch, self.count) / total
 
     def imaginary_value(self, State state not None):
         """A finished hand's payoff, averaged over all that was unknown at its last action."""
@@ -147,7 +164,7 @@ cdef class Belief:
             move = state.hand.moves[self.seen.hand.num_moves]
             self.reveal(state, state.rules.board_seen[move.round])
             if move.actor != self.position:
-                self.observe(make_action(move.kind, move.size))
+                self.observe(state, make_action(move.kind, move.size))
             play(self.seen.rules, &self.seen.hand, move.kind, move.size)
         return self.reveal(state, board)
 
@@ -181,7 +198,7 @@ cdef class Belief:
         self.seen = State.__new__(State, state.game, state.hand.number)
         self.position, self.count = state.hand.viewer, state.rulebook.num_hands
         self.hole = self.dead = card_set(state.hand.hole[self.position], state.rules.hole_cards)
-        self.equities_for, self.contradicted = -1, False
+        self.equities_for, self.contradicted, self.luck = -1, False, 0
         self.reset_range()
         return 0
 
@@ -200,6 +217,9 @@ cdef class Belief:
             raise ValueError(f"{state} lacks board cards")
         if board <= self.seen.hand.board_known:
             return 0
+        cdef double stake = min(self.seen.hand.betting.spent[0], self.seen.hand.betting.spent[1])
+        if self.counts_luck:
+            self.luck -= 2 * stake * self.equity(state, self.seen.hand.board_known)
         for i in range(board):
             self.seen.hand.board[i] = state.hand.board[i]
         self.seen.hand.board_known = board
@@ -208,11 +228,24 @@ cdef class Belief:
         for i in range(self.count):
             self.weights[i] *= is_clear(masks[i] & dead)
         self.rescale()
+        if self.counts_luck:
+            self.luck += 2 * stake * self.equity(state, board)
         return 0
 
-    cdef int observe(self, Action action) except -1:
+    cdef int count_fold_luck(self, State state, Policy policy, bint has_folded) except -1:
+        cdef const Betting* betting = &self.seen.hand.betting
+        cdef double equity = self.equity(state, self.seen.hand.board_known), folded_equity
+        cdef double folds = self.fold_chance(policy, equity, &folded_equity)
+        cdef double stake = min(betting.max_spent, state.rules.stacks[betting.actor])
+        cdef double if_staying = stake * (2 * equity_of_rest(equity, folds, folded_equity) - 1)
+        self.luck += (has_folded - folds) * (betting.spent[betting.actor] - if_staying)
+        return 0
+
+    cdef int observe(self, State state, Action action) except -1:
         """Bayes' rule."""
         cdef Policy policy = query(self.opponent, self.seen.copy())
+        if self.counts_luck and can_fold(&self.seen.hand.betting):
+            self.count_fold_luck(state, policy, action.code == FOLDS)
         policy.fill_likelihood(action, self.scratch)
         if policy.rows == 1:
             self.contradicted |= self.scratch[0] == 0
@@ -235,6 +268,11 @@ cdef class Belief:
         elif total < 1e-30:
             for i in range(self.count):
                 self.weights[i] /= total
+
+
+cdef inline double equity_of_rest(double equity, double folds, double folded_equity) noexcept:
+    """Against the hands that do not fold. If nearly all fold, rounding would decide it."""
+    return (equity - folded_equity) / (1 - folds) if folds < 1 - 1e-9 else equity
 
 
 cdef union Bits:
