@@ -7,17 +7,36 @@ from bots.lbr.player import LocalBestResponse
 from bots.loading.players import load_bot
 
 if TYPE_CHECKING:
+    from bots.environment.environment import Environment
     from bots.loading.with_search import with_search
+    from bots.observations.encoding import Encoding
+    from bots.observations.strategy import FunctionStrategy
     from bots.spots.api import solve
     from bots.training.api import train
     from bots.training.networks.pipeline import train_network
+    from bots.training.ppo.api import train_policy
 
-__all__ = ["LocalBestResponse", "load_bot", "solve", "train", "train_network", "with_search"]
+__all__ = [
+    "Encoding",
+    "Environment",
+    "FunctionStrategy",
+    "LocalBestResponse",
+    "load_bot",
+    "solve",
+    "train",
+    "train_network",
+    "train_policy",
+    "with_search",
+]
 
 _MODULES = {
+    "Encoding": "bots.observations.encoding",
+    "Environment": "bots.environment.environment",
+    "FunctionStrategy": "bots.observations.strategy",
     "solve": "bots.spots.api",
     "train": "bots.training.api",
     "train_network": "bots.training.networks.pipeline",
+    "train_policy": "bots.training.ppo.api",
     "with_search": "bots.loading.with_search",
 }
 

@@ -9,8 +9,8 @@ from acpc._policy import query, sample_from
 from acpc.game import check_heads_up
 from acpc.game_files import GameSource
 from acpc.support.numerals import as_whole
-from bots.best_response.menu import Menu
 from bots.best_response._belief import VALUES_HEADER, Belief
+from bots.best_response.menu import Menu
 from bots.lbr._lookahead import Lookahead
 from bots.lbr.options import (
     Early,

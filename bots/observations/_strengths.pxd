@@ -27,7 +27,7 @@ cdef class Strengths:
     cdef const float* flop_row(self, const uint8_t* board, int* new_suits) noexcept
     cdef int renamed(self, int hand, const int* new_suits) noexcept
 
-    # In hold'em, 15 microseconds on the turn, and less than one elsewhere.
+    # In hold'em, a few microseconds on the turn, and less than one elsewhere.
     cdef Strength of_hand(self, int hand, const uint8_t* board, int size) noexcept
     cdef float after_next_card(self, int hand, const uint8_t* board, int size) noexcept
 

@@ -11,6 +11,7 @@ from libc.string cimport memcpy, memset
 from abstractions._scores cimport Classes, best_score, classify, score_classes, score_hand
 from acpc._random cimport draw_below
 from acpc._rules cimport card_set
+from bots.observations._rank_pairs_inline cimport RankPairs, fill_rank_pairs, score_by_ranks
 from evaluator._bits cimport choose
 from evaluator._ranks cimport LOOKUP_CARDS, get_tables, rank_lookup, rank_mask
 from evaluator._showdown_sweep cimport HANDS_ROOM
@@ -25,7 +26,7 @@ from evaluator import equity_tables, strengths
 cdef enum:
     FLOP = 3
     FLUSH = 5
-    DRAWN_RUNOUTS = 256
+    DRAWN_RUNOUTS = 128
 
 
 cdef struct Holding:  # A set of cards, as `evaluator._ranks` sums it.
@@ -98,8 +99,13 @@ cdef class Strengths:
         cdef Showdowns deck = <Showdowns>self.decks[size + 1]
         cdef uint8_t longer[8]
         cdef int suited[4]
-        cdef int place, card, plain_rank = -1, plain_score = 0, total = 0
+        cdef int place, card, points, plain_rank = -1, plain_score = 0, total = 0
+        cdef bint is_plain
         cdef uint64_t seen = card_set(board, size)
+        cdef RankPairs pairs
+        cdef bint by_ranks = deck.hole_cards == 2 and size + 3 <= LOOKUP_CARDS
+        if by_ranks:
+            fill_rank_pairs(deck, hand, board, size, &pairs)
         memcpy(longer, board, size)
         for place in range(4):
             suited[place] = 1 + deck.hole_cards
@@ -109,12 +115,15 @@ cdef class Strengths:
             card = longer[size] = deck.cards[place]
             if seen >> card & 1 or place == deck.first[hand] or place == deck.second[hand]:
                 continue
-            if suited[card % 4] >= FLUSH:
-                total += score_hand(deck, longer, hand)
+            is_plain = suited[card % 4] < FLUSH
+            if is_plain and card // 4 == plain_rank:
+                total += plain_score
                 continue
-            if card // 4 != plain_rank:
-                plain_rank, plain_score = card // 4, score_hand(deck, longer, hand)
-            total += plain_score
+            points = score_by_ranks(self.tables, &pairs, card) if by_ranks else -1
+            points = score_hand(deck, longer, hand) if points < 0 else points
+            if is_plain:
+                plain_rank, plain_score = card // 4, points
+            total += points
         return total / most_points(deck)
 
     cdef void of_all_hands(self, const uint8_t* board, int size, Strength* out) noexcept:
@@ -170,7 +179,7 @@ cdef class Strengths:
         for i in range(self.deck.num_cards):
             unseen[left] = self.deck.cards[i]
             left += not (ours.mask | theirs.mask) & tables.mask[unseen[left]]
-        if due > 2:
+        if due > 2 or choose(left, due) > DRAWN_RUNOUTS:
             for _ in range(DRAWN_RUNOUTS):
                 for i in range(due):
                     j = i + draw_below(random, left - i)

@@ -146,7 +146,9 @@ class PolicyNetwork:
     def _convolutions(self) -> list[list[DenseLayers]]:
         return [
             [
-                DenseLayers([(weights.transpose(0, 2, 3, 1).reshape(len(biases), -1), biases)], True)
+                DenseLayers(
+                    [(weights.transpose(0, 2, 3, 1).reshape(len(biases), -1), biases)], True
+                )
                 for weights, biases in self._layers(f"tower.{tower}.")
             ]
             for tower in range(len(self._wiring.towers))

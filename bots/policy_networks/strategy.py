@@ -41,13 +41,19 @@ class RangeResponseStrategy(OneHandStrategy):
         values: IO[str] | None = None,
     ) -> None:
         self._network, self._least, self._values = network, least_probability, values
-        self._observer, self._range = observer_of(network.layout), RangeView(network.layout, opponent)
+        self._observer, self._range = (
+            observer_of(network.layout),
+            RangeView(network.layout, opponent),
+        )
         self.game = network.layout.game
         if values:
             values.write(VALUES_HEADER)
 
     def choices(self, state: State) -> dict[Action, float]:
-        (actions, legal), observation = self._observer.actions(state), self._observer.one_hand(state)
+        (actions, legal), observation = (
+            self._observer.actions(state),
+            self._observer.one_hand(state),
+        )
         self._range.write(state, observation[0])
         row = self._network.probabilities(observation, legal[None], self._least)[0]
         return dict(zip(actions, row[legal].tolist(), strict=True))

@@ -20,7 +20,7 @@ Value = TypeVar("Value")
 Menu = tuple[tuple[Size, ...], tuple[Size, ...], int]  # A round's bets, its raises, and their cap.
 
 
-def _by_round(
+def by_round(
     document: RecipeDocument, key: str, value: Value | list[Value], game: Game
 ) -> list[tuple[Place, Value]]:
     if not isinstance(value, list):
@@ -46,7 +46,7 @@ def read_tree(document: RecipeDocument, root: Root, most_raises: int) -> Tree:
 
 def read_menus(document: RecipeDocument, root: Root, most_raises: int) -> list[Menu]:
     game, rounds = root.state.game, []
-    given: list[tuple[Place, BettingKeys]] = _by_round(
+    given: list[tuple[Place, BettingKeys]] = by_round(
         document, "betting", document.content.get("betting", BettingKeys()), game
     )
     doubts: dict[str, Place] = {}  # Each is told once, though it holds for every round.
@@ -104,7 +104,7 @@ def _lifted(bets: tuple[Size, ...], start: State) -> Iterator[str]:
 
 def read_cards(document: RecipeDocument, root: Root) -> CardSpec:
     content, rounds = document.content, []
-    stated: list[tuple[Place, Method | CardKeys]] = _by_round(
+    stated: list[tuple[Place, Method | CardKeys]] = by_round(
         document, "cards", content.get("cards", "lossless"), root.state.game
     )
     for place, item in stated:
@@ -139,7 +139,7 @@ def read_trunk_cards(document: RecipeDocument, trunk: int) -> CardSpec:
 def read_psopti_cards(document: RecipeDocument, game: Game) -> CardSpec:
     given = document.content.get("buckets", PSOPTI_BUCKETS)
     rounds = []
-    for place, count in _by_round(document, "buckets", given, game):
+    for place, count in by_round(document, "buckets", given, game):
         with document.at(*place):
             if not 1 <= count <= MAX_PSOPTI_BUCKETS:
                 raise AcpcError(f"PsOpti takes 1 to {MAX_PSOPTI_BUCKETS} buckets, not {count}")

@@ -11,13 +11,17 @@ from acpc.support.yaml_files import Document, Place
 FullWidth = Literal["cfr", "cfr+", "dcfr", "scaled-dcfr"]
 Sampling = Literal["public-sampling", "external-sampling"]
 PsOpti = Literal["psopti0", "psopti1", "psopti2"]
-Algorithm = Literal[FullWidth, Sampling, "cfr-br", "lp", PsOpti, "value-network"]
+Algorithm = Literal[FullWidth, Sampling, "cfr-br", "lp", PsOpti, "value-network", "ppo"]
+Clip = Literal["ppo", "dual", "trinal"]
+SelfPlay = Literal["naive", "best-win", "delta-uniform", "k-best"]
+Critic = Literal["both-hands", "own-hand", "shared"]
 RangeKeys = str | list[str | list[str]] | dict[str, str]
 
 PSOPTI = get_args(PsOpti)
 _ITERATIVE = (*get_args(FullWidth), *get_args(Sampling), "cfr-br")
 _STRATEGIES = (*_ITERATIVE, "lp", *PSOPTI)
 VALUE_NETWORK = "value-network"
+PPO = "ppo"
 
 
 class ModelKeys(TypedDict):
@@ -30,10 +34,42 @@ class NetworkKeys(TypedDict, total=False):
     leaves: Literal["end"] | ModelKeys
     samples: int
     fresh_samples: int
+
+
+class FittingKeys(TypedDict, total=False):
     layers: int | list[int]
     epochs: int
     batch: int
     learning_rate: str
+
+
+class ObservationKeys(TypedDict, total=False):
+    cards: Literal["tensor", "vector", "none"]
+    history: Literal["tensor", "vector", "none"]
+    features: bool
+    canonical_suits: bool
+
+
+class PpoKeys(TypedDict, total=False):
+    observation: ObservationKeys
+    network: Literal["small", "two-towers", "one-tower"]
+    channels: int | list[int]
+    critic: Critic
+    clip: Clip
+    self_play: SelfPlay
+    pool: int
+    entropy: str | list[str]
+    barrier: str
+    magnet: str
+    average: int
+    remove_luck: bool
+    discount: str
+    gae_lambda: str
+    hands: int
+    blocks: int
+    least_probability: str
+    opponent: str
+    measure_against: str
 
 
 # Any other key suits every algorithm.
@@ -41,11 +77,14 @@ TAKEN_BY = {
     **dict.fromkeys(["trunk", "trunk_cards", "write"], ("cfr-br",)),
     **dict.fromkeys(["subgame", "recall"], (*_ITERATIVE, "lp")),
     "cards": (*_ITERATIVE, "lp", VALUE_NETWORK),
-    "iterations": (*_ITERATIVE, VALUE_NETWORK),
+    "iterations": (*_ITERATIVE, VALUE_NETWORK, PPO),
     "precision": _ITERATIVE,
     "buckets": PSOPTI,
-    **dict.fromkeys(["time", "target", "translation", "probabilities"], _STRATEGIES),
+    "time": (*_STRATEGIES, PPO),
+    **dict.fromkeys(["target", "translation", "probabilities"], _STRATEGIES),
     **dict.fromkeys(NetworkKeys.__annotations__, (VALUE_NETWORK,)),
+    **dict.fromkeys(FittingKeys.__annotations__, (VALUE_NETWORK, PPO)),
+    **dict.fromkeys(PpoKeys.__annotations__, (PPO,)),
 }
 
 _log = logging.getLogger(__name__)
@@ -71,7 +110,7 @@ class SubgameKeys(TypedDict, total=False):
     ranges: list[RangeKeys]
 
 
-class RecipeKeys(NetworkKeys, total=False):
+class RecipeKeys(NetworkKeys, FittingKeys, PpoKeys, total=False):
     version: int
     game: str
     stack: str

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 
@@ -98,7 +99,7 @@ def read_network_recipe(
     fitting = Fitting(
         samples,
         count("fresh_samples", min(math.ceil(samples / 10), 10_000), MAX_SAMPLES),
-        _layers(document),
+        read_widths(document, "layers", (128, 128)),
         count("epochs", 100, MAX_EPOCHS),
         count("batch", 128, MAX_BATCH),
         _learning_rate(document),
@@ -156,13 +157,15 @@ def _cards(document: RecipeDocument, game: Game, rounds: range) -> CardSpec:
     return spec
 
 
-def _layers(document: RecipeDocument) -> tuple[int, ...]:
-    stated = document.content.get("layers", [128, 128])
+def read_widths(
+    document: RecipeDocument, key: Literal["layers", "channels"], default: tuple[int, ...]
+) -> tuple[int, ...]:
+    stated = document.content.get(key, list(default))
     widths = tuple(stated) if isinstance(stated, list) else (stated,)
-    with document.at("layers"):
+    with document.at(key):
         if not 1 <= len(widths) <= MAX_LAYERS or not 1 <= min(widths) <= max(widths) <= MAX_WIDTH:
             raise AcpcError(
-                f"'layers' lists the widths of 1 to {MAX_LAYERS} hidden layers, each from 1 to "
+                f"'{key}' lists the widths of 1 to {MAX_LAYERS} hidden layers, each from 1 to "
                 f"{MAX_WIDTH:,}"
             )
     return widths

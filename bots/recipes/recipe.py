@@ -12,7 +12,7 @@ from acpc.game import NO_CAP, check_heads_up
 from acpc.game_changes import Blinds, Stack
 from bots.recipes import abstraction
 from bots.recipes.documents import RecipeSource, open_recipe, read_game
-from bots.recipes.keys import PSOPTI, VALUE_NETWORK, Algorithm, RecipeDocument, check_keys_suit
+from bots.recipes.keys import PPO, PSOPTI, VALUE_NETWORK, Algorithm, RecipeDocument, check_keys_suit
 from bots.recipes.stopping import Stop, check_iterations, parse_target, parse_time
 from bots.recipes.subgames import read_subgame
 
@@ -59,6 +59,8 @@ def read_recipe(
     with document.at("algorithm"):
         if algorithm == VALUE_NETWORK:
             raise AcpcError("this recipe makes no strategy. Pass it to bots.train_network")
+        if algorithm == PPO:
+            raise AcpcError("this recipe makes a policy network. Pass it to bots.train_policy")
     check_keys_suit(document, algorithm)
     is_psopti = algorithm in PSOPTI
     with document.at("game"):

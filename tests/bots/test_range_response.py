@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from acpc import CALL, AcpcError, Game, Policy, Strategy, load_game
 from acpc.game import in_mbb
 from bots import LocalBestResponse, load_bot
-from bots.best_response.public_tree import PublicTreeBestResponse
 from bots.best_response._belief import Belief
+from bots.best_response.public_tree import PublicTreeBestResponse
 from bots.lbr.learning import STAGES, LearnedValues, fit, training_sums
 from bots.lbr.range_response import RangeResponse, affordable
 from bots.lbr.range_settings import RangeSettings

@@ -2,6 +2,7 @@
 
 api            `train_policy`, from a recipe to a file
 responses      the settings with which a response to a bot is learned
+training       setting a training up
 loop           the iterations: collect hands, learn from them, measure, save
 checkpoints    all that a training needs in order to go on
 measures       what the learning curve follows

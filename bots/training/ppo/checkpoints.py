@@ -39,7 +39,9 @@ class Progress:
         arrays = self.learner.state()
         for place, network in enumerate(self.pool.networks):
             arrays |= {f"pool.{place}.{name}": own for name, own in network.weights.items()}
-        write_container(path, KIND, _Content(self.settings, self.history, self.pool.ratings), arrays)
+        write_container(
+            path, KIND, _Content(self.settings, self.history, self.pool.ratings), arrays
+        )
 
     def restore(self, path: Path) -> None:
         try:

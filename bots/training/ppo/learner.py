@@ -32,7 +32,7 @@ from bots.training.ppo.model import Inputs, Parameters, dense, log_probabilities
 from bots.training.ppo.rollouts import Rollout
 
 _STAKE_SHARE = 1 / 16
-_LAST_RATE = 0.03  # Of the first learning rate.
+_LAST_RATE = 0.1  # Of the first learning rate.
 POWER = 0.5
 _LARGEST_PENALTY = 5
 _VALUE_WEIGHT = 0.5
@@ -91,7 +91,11 @@ class Learner:
         if not count:
             return Losses(0, 0, 0)
         (first, last), rate = method.entropy, 1 - (1 - _LAST_RATE) * progress
-        temperature = first * (last / first) ** progress if first and last else first + (last - first) * progress
+        temperature = (
+            first * (last / first) ** progress
+            if first and last
+            else first + (last - first) * progress
+        )
         self._optimizer.param_groups[0]["lr"] = method.learning_rate * rate
         data, sums = self._prepare(rollout), torch.zeros(3, device=self._device)
         generator = np.random.default_rng([method.seed, 3, iteration])
@@ -169,14 +173,19 @@ class Learner:
 
     def _step(self, data: _Decisions, rows: torch.Tensor, temperature: float) -> torch.Tensor:
         numbers, slots = data.numbers.index_select(0, rows).T.contiguous(), data.slots[rows]
-        (log_chances, advantages, targets, scales, weights, cooling), magnet = numbers[:6], numbers[6:]
+        (log_chances, advantages, targets, scales, weights, cooling), magnet = (
+            numbers[:6],
+            numbers[6:],
+        )
         outputs = data.own.through(self._outputs, rows)
         values = (data.seen.through(self._value, rows) if self._critic else outputs)[-1]
         logs = log_probabilities(outputs, data.legal.index_select(0, rows))
         ratios = (logs.gather(0, slots[None])[0] - log_chances).exp()
         entropy = losses.entropy(logs)
         policy = losses.policy_loss(ratios, advantages, self._method.clip)
-        policy = policy - temperature * cooling * (entropy - self._method.barrier * losses.barrier(logs))
+        policy = policy - temperature * cooling * (
+            entropy - self._method.barrier * losses.barrier(logs)
+        )
         if self._method.magnet:
             policy = policy + self._method.magnet * losses.divergence(logs, magnet)
         value = (scales * values - targets).square().mean()

@@ -106,7 +106,9 @@ class Loop:
         (entropy, value_loss), self._losses = np.mean(self._losses, axis=0).tolist(), []
         mbb, ci95 = self._measure.take(network, history.iterations)
         history.curve.append(
-            CurvePoint(history.iterations, history.hands, history.seconds, entropy, value_loss, mbb, ci95)
+            CurvePoint(
+                history.iterations, history.hands, history.seconds, entropy, value_loss, mbb, ci95
+            )
         )
         _log.info(
             "%3.0f%%, %s hands in %s. %s: %s mbb. Entropy %.2f, value loss %.3f.",

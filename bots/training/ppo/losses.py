@@ -6,7 +6,7 @@ Game Research", equations 5 to 8. The magnet is that of Sokota and others' magne
 
 import torch
 
-from bots.recipes.ppo import Clip
+from bots.recipes.keys import Clip
 from bots.training.ppo.model import ILLEGAL
 
 EPSILON = 0.2

@@ -86,7 +86,10 @@ class Exploitability(Measure):
         self.name = "Exploitability" if game.is_limit else "Exploitability within its bets"
 
     def _figure(self, network: PolicyNetwork, iteration: int) -> Figure:
-        game, strategy = network.layout.game, NetworkStrategy(network, self._method.least_probability)
+        game, strategy = (
+            network.layout.game,
+            NetworkStrategy(network, self._method.least_probability),
+        )
         response = PublicTreeBestResponse(strategy, game, self._bets)
         chips = response.chips_by_position(response.part(0, 1, lambda _: None))
         return in_mbb(sum(chips) / 2, game), 0.0

@@ -24,7 +24,7 @@ from bots.sources import Source
 from bots.training.ppo._advantages import steps_to_next
 
 _TABLES = 2048
-_TABLES_WITH_RANGES = 16  # A strategy keeps what it knows of only a few boards.
+_TABLES_WITH_RANGES = 32  # A strategy keeps what it knows of only a few boards.
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,9 @@ class _BlockInPlay:
         if block.shows_hidden:
             observations = np.hstack([observations, tables.observe_hidden(rows)])
         keys = 2 * self._hand_at[rows] + actors
-        self._decisions.append((observations, legal, slots, chances, tables.spent[rows], keys, luck))
+        self._decisions.append(
+            (observations, legal, slots, chances, tables.spent[rows], keys, luck)
+        )
         tables.play(rows, slots)
 
     def _rollout(self) -> Rollout:
