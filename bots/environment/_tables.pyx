@@ -105,7 +105,7 @@ cdef class Tables:
         """The actors' observations, and which slots are legal."""
         cdef Observer observer = self.observer
         cdef Py_ssize_t i, count = rows.shape[0]
-        results = np.zeros((count, observer.width), np.float32), np.empty((count, observer.slots), np.bool_)
+        results = np.zeros((count, observer.width), "f4"), np.empty((count, observer.slots), bool)
         cdef float[:, ::1] out = results[0]
         cdef uint8_t[:, ::1] legal = results[1].view(np.uint8)
         cdef Strength strength = Strength(0, 0)
@@ -137,7 +137,8 @@ cdef class Tables:
         cdef double edge
         for i in range(rows.shape[0]):
             table = self.in_play(rows[i])
-            other, size = 1 - table.hand.betting.actor, self.rules.board_seen[table.hand.betting.round]
+            other = 1 - table.hand.betting.actor
+            size = self.rules.board_seen[table.hand.betting.round]
             write_private_features(
                 table.hand.hole[other], self.rules.hole_cards, table.hand.board, size,
                 13 - self.observer.ranks, self.strength(table, other), &out[i, 0],
@@ -154,7 +155,6 @@ cdef class Tables:
         cdef Choices choices
         cdef Py_ssize_t i, count = rows.shape[0]
         cdef int32_t[::1] totals = np.zeros(count, np.int32)
-        cdef Table* table
         if slots.shape[0] != count:
             raise ValueError("need an action for each table")
         for i in range(count):

@@ -10,7 +10,8 @@ from acpc import AcpcError, Game, State, load_game
 from acpc.game_files import GameSource
 from acpc.support.numerals import as_whole
 from bots.environment._tables import Tables
-from bots.environment.opponents import USUAL_COPIES, Rows, open_opponent
+from bots.environment.opponents import Rows
+from bots.environment.seating import USUAL_COPIES, open_opponent
 from bots.loading.parsing import BotLike, parse_source
 from bots.observations._observer import observer_of
 from bots.observations.encoding import Encoding, layout_of

@@ -110,7 +110,8 @@ cdef class Observer:
         cdef Strength strengths[MAX_HANDS]
         cdef int size = self.rules.board_seen[hand.betting.round]
         cdef const uint8_t[:, ::1] holes = self.layout.game.deck.hands
-        live = np.flatnonzero(np.asarray(self.rulebook.hand_masks) & card_set(hand.board, size) == 0)
+        blocked = np.asarray(self.rulebook.hand_masks) & card_set(hand.board, size)
+        live = np.flatnonzero(blocked == 0)
         result = np.zeros((len(live), self.width), np.float32)
         cdef const Py_ssize_t[::1] rows = live
         cdef float[:, ::1] out = result
@@ -243,7 +244,7 @@ cdef class Observer:
             )
 
     cdef void write_card_planes(self, const Hand* hand, const uint8_t* hole, float* out) noexcept:
-        """Group 0 is the hole cards, and each later one a deal. Suits are sorted by their groups."""
+        """Group 0 is the hole cards, and each later one a deal. They put the suits in order."""
         cdef uint8_t cards[10]
         cdef uint8_t groups[10]
         cdef uint64_t holdings[4][2]
@@ -259,7 +260,8 @@ cdef class Observer:
                 count += 1
         memset(holdings, 0, sizeof(holdings))
         for i in range(count if self.renames_suits else 0):
-            holdings[cards[i] % 4][groups[i] // 3] |= 1ULL << 13 * (2 - groups[i] % 3) + cards[i] // 4
+            cell = 13 * (2 - groups[i] % 3) + cards[i] // 4
+            holdings[cards[i] % 4][groups[i] // 3] |= 1ULL << cell
         for suit in range(first_suit, 4):
             rows[suit] = 0
             for i in range(first_suit, 4):
@@ -279,10 +281,10 @@ cdef class Observer:
 cdef int nearest_slot(const Choices* choices, int slots, Move move) noexcept:
     """A raise that is not on the menu counts as the nearest that is."""
     cdef int slot, best = min(<int>move.kind, <int>CALL_SLOT)
-    cdef double gap, least = 1
+    cdef double gap, least = 1, size = move.size
     for slot in range(2, slots if move.kind == RAISES else 0):
         if choices.legal >> slot & 1:
-            gap = fabs(<double>move.size - choices.totals[slot]) / (<double>move.size + choices.totals[slot])
+            gap = fabs(size - choices.totals[slot]) / (size + choices.totals[slot])
             if gap < least:
                 best, least = slot, gap
     return best

@@ -71,8 +71,8 @@ cdef class DenseLayers:
             layer.inputs, layer.vectors, self.outputs = self.outputs, vectors, len(biases)
             layer.has_relu = ends_in_relu or number + 1 < self.depth
             padded = np.zeros((layer.inputs + 1, 8 * vectors), np.float32)
-            padded[:layer.inputs, :self.outputs], padded[layer.inputs, :self.outputs] = weights.T, biases
-            blocks = np.split(padded[:layer.inputs], range(8 * BLOCK, 8 * vectors, 8 * BLOCK), axis=1)
+            padded[:, :self.outputs] = np.vstack([weights.T, biases])
+            blocks = np.hsplit(padded[:layer.inputs], range(8 * BLOCK, 8 * vectors, 8 * BLOCK))
             layer.weights = self.aligned(np.concatenate([block.ravel() for block in blocks]))
             layer.biases = self.aligned(padded[layer.inputs])
             widest = max(widest, layer.inputs, 8 * vectors)
@@ -101,7 +101,7 @@ cdef class DenseLayers:
                 run_apply_layer(job)
                 job.inputs, job.stride = <float*>job.outputs, 8 * job.layer.vectors
             for row in range(job.rows):
-                memcpy(&out[first + row, 0], job.inputs + row * job.stride, self.outputs * sizeof(float))
+                memcpy(&out[first + row, 0], job.inputs + row * job.stride, 4 * self.outputs)
             first += ROWS
         restore_floats(floats)
         return result

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from acpc import Game, Strategy
 from bots.environment._tables import Tables
-from bots.environment.opponents import NetworkOpponent, Opponent, PlayerOpponent, open_opponent
+from bots.environment.opponents import NetworkOpponent, Opponent, PlayerOpponent
+from bots.environment.seating import open_opponent
 from bots.loading.players import make_strategy
 from bots.observations._observer import observer_of
 from bots.observations.range_view import RangeView
