@@ -114,9 +114,10 @@ coverage-table: build
 
 # One thread each, so that the recipes give the same probabilities every time.
 shipped: build .venv/with-test-extras
-	for file in bots/shipped/*.strategy bots/shipped/*.network; do \
+	for file in bots/shipped/*.strategy bots/shipped/*.network bots/shipped/*.policy; do \
 	    name=$$(basename $$file); \
-	    "$(BIN)/acpc" train $${file%.strategy}.yaml --out build/shipped/$$name --jobs 1 && \
+	    stem=$${file%.strategy}; \
+	    "$(BIN)/acpc" train $${stem%.policy}.yaml --out build/shipped/$$name --jobs 1 && \
 	    cp build/shipped/$$name bots/shipped/ || exit; \
 	done
 

@@ -49,6 +49,7 @@ BUILT_IN = {
     "psopti2": BuiltIn("A three-round preflop model that feeds seven. Plays hulh.", None),
     "resolver": BuiltIn("Starts as cfr, then solves each spot that it meets. Plays hunl.", None),
     "deepstack-leduc": BuiltIn("Solves each spot, with a value network. Plays leduc-nl.", None),
+    "ppo": BuiltIn("A policy network, trained by self-play with PPO. Plays hunl.", None),
 }
 
 

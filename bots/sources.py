@@ -47,6 +47,16 @@ class FileSource(_Source, frozen=True, tag="file"):
         return self.file.stem
 
 
+class PolicySource(_Source, frozen=True, tag="policy"):
+    """The file of a policy network."""
+
+    file: Path
+
+    @property
+    def name(self) -> str:
+        return self.file.stem
+
+
 class ClassSource(_Source, frozen=True, tag="class"):
     """A class in a Python file."""
 
@@ -146,6 +156,7 @@ class MissingSource(_Source, frozen=True, tag="missing"):
 Source = (
     BuiltInSource
     | FileSource
+    | PolicySource
     | ClassSource
     | SearchSource
     | ObjectSource
@@ -170,7 +181,8 @@ def innermost(source: Source) -> Source:
 
 def is_ours(source: Source | None) -> bool:
     """Whether it is played by our code alone."""
-    return isinstance(source and innermost(source), BuiltInSource | FileSource | SearchSource)
+    own = source and innermost(source)
+    return isinstance(own, BuiltInSource | FileSource | PolicySource | SearchSource)
 
 
 def encode_field(value: object) -> str:

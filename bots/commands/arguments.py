@@ -4,7 +4,7 @@ from acpc import State
 from acpc._state import after_betting
 from acpc.game_files import GameSource, game_or_default
 from bots.loading.parsing import parse_source
-from bots.loading.players import usual_game
+from bots.loading.players import check_network_game, usual_game
 from bots.loading.strategy_files import open_file
 from bots.sources import FileSource, Source
 
@@ -13,7 +13,9 @@ def bot_and_start(bot: str, given: GameSource | None) -> tuple[Source, State]:
     """The start is that of a hand, or of a strategy file's subgame."""
     source = parse_source(bot)
     if not isinstance(source, FileSource):
-        return source, State(game_or_default(given or None, lambda: usual_game([source])))
+        start = State(game_or_default(given or None, lambda: usual_game([source])))
+        check_network_game(source, start.game)
+        return source, start
     game = (
         game_or_default(given, lambda: open_file(source, None).abstraction.game) if given else None
     )

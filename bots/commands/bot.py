@@ -93,8 +93,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "bot",
         metavar="BOT",
-        help="The bot to play. It is a built-in bot, a strategy file, a search recipe, "
-        "file.py:Class, a source of queries, or lbr.",
+        help="The bot to play. It is a built-in bot, a strategy or policy file, a search "
+        "recipe, file.py:Class, a source of queries, or lbr.",
     )
     parser.add_argument("host", metavar="HOST", help="The name or address of the dealer's machine.")
     parser.add_argument(

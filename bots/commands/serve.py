@@ -11,7 +11,7 @@ from acpc.game_files import GameSource, game_or_default, load_game
 from acpc.support.arguments import Whole, argument, option
 from bots.commands.arguments import bot_and_start
 from bots.files.strategy_file import FileStrategy
-from bots.loading.players import make_strategy, recipe_of
+from bots.loading.players import make_strategy, policy_of, recipe_of
 from bots.queries import server
 from bots.sources import CommandSource, QuerySource, TcpSource
 
@@ -20,7 +20,8 @@ from bots.sources import CommandSource, QuerySource, TcpSource
 @argument(
     "bot",
     "BOT",
-    "The bot to serve: a built-in bot, a strategy file, a search recipe or file.py:Class.",
+    "The bot to serve: a built-in bot, a strategy or policy file, a search recipe or "
+    "file.py:Class.",
 )
 @game_options(
     "The game to answer for, as a name or a file.", "$ACPC_GAME, a trained bot's own, or hunl"
@@ -43,7 +44,7 @@ def serve(bot: str, game: GameSource | None, port: int | None, host: str) -> Non
         )
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a strategy prints must not get among the answers.
-    strategy = make_strategy(source, start.game if recipe_of(source) else None)
+    strategy = make_strategy(source, start.game if recipe_of(source) or policy_of(source) else None)
     if isinstance(strategy, FileStrategy):
         strategy.file_for(start.game)
     if port is None:

@@ -29,6 +29,7 @@ from bots.sources import (
     InMemory,
     ObjectSource,
     OpenSource,
+    PolicySource,
     QuerySource,
     Source,
     TcpSource,
@@ -45,7 +46,8 @@ _UNDER_PYTHON = re.compile(r"""('[^']+'|"[^"]+"|\S+)\s+(.+)""", re.DOTALL)
 _PYTHON = re.compile(r"(python|pypy)[\d.]*")
 _OPEN = re.compile(r"open(?::(?:(\S+):)?([0-9]{1,9}))?", re.IGNORECASE)
 _TCP = re.compile(r"tcp:(\S+):([0-9]{1,9})", re.IGNORECASE)
-_STRATEGY_SUFFIXES = (".strategy", ".safetensors")
+_POLICY_SUFFIX = ".policy"
+_STRATEGY_SUFFIXES = (".strategy", ".safetensors", _POLICY_SUFFIX)
 _RECIPE_SUFFIXES = (".yaml", ".yml")
 
 
@@ -207,12 +209,17 @@ def _command(what: str, folder: Path, search_path: str | None) -> CommandSource:
     return CommandSource((program, *words[1:]), folder.absolute(), is_script, text=what)
 
 
-def _stored_strategy(what: str, folder: Path) -> BuiltInSource | FileSource | None:
+def _stored_strategy(what: str, folder: Path) -> BuiltInSource | FileSource | PolicySource | None:
     if _is_strategy_file(file := folder / expand_user(what)):
-        return FileSource(file.absolute())
+        return (PolicySource if _is_policy_file(file) else FileSource)(file.absolute())
     name, _, ending = what.rpartition(":")
     is_shipped = name.lower() in FILES
     if is_shipped or _is_strategy_file(file := folder / expand_user(name)):
+        if not is_shipped and _is_policy_file(file):
+            raise AcpcError(
+                f"{what}: a policy network sees the real bets, so it takes no translation. Name "
+                f"{name} by itself."
+            )
         translation = next((t for t in TRANSLATIONS if t == ending.lower()), None)
         if translation is None and is_shipped and find_module(name, folder, False):
             return None  # A class in the user's own cfr.py.
@@ -225,7 +232,8 @@ def _stored_strategy(what: str, folder: Path) -> BuiltInSource | FileSource | No
         return FileSource(file.absolute(), translation)
     is_missing = Path(name or what).suffix.lower() in _STRATEGY_SUFFIXES and len(what.split()) == 1
     if is_missing and not (name and find_module(name, folder, False)):
-        raise AcpcError(f"{name or what}: no such strategy file.")
+        kind = "policy" if Path(name or what).suffix.lower() == _POLICY_SUFFIX else "strategy"
+        raise AcpcError(f"{name or what}: no such {kind} file.")
     return None
 
 
@@ -240,6 +248,16 @@ def is_recipe(path: Path) -> bool:
 def _is_strategy_file(path: Path) -> bool:
     """By its ending, so that a damaged one is refused as such, or else by how it begins."""
     return _is_file(path) and (path.suffix.lower() in _STRATEGY_SUFFIXES or bool(sniff(path)))
+
+
+def _is_policy_file(path: Path) -> bool:
+    """By what it holds or, if that cannot be told, by its ending."""
+    from bots.files.container import kind_of  # Other bots start without it.
+
+    if (begins := sniff(path)) not in (None, "container"):
+        return False  # OpenSpiel calls its tables policies too.
+    kind = kind_of(path) if begins else None
+    return kind == "policy" if kind else path.suffix.lower() == _POLICY_SUFFIX
 
 
 def _is_file(path: Path) -> bool:

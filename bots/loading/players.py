@@ -15,7 +15,7 @@ from bots.catalog import BUILT_IN
 from bots.classes import instances
 from bots.formats import sniff
 from bots.loading.parsing import LOADED_FROM, BotLike, parse_source
-from bots.shipped import FILES, SEARCH_GAMES, shipped_recipe
+from bots.shipped import FILES, POLICY_GAMES, SEARCH_GAMES, shipped_policy, shipped_recipe
 from bots.sources import (
     BuiltInSource,
     ClassSource,
@@ -24,6 +24,7 @@ from bots.sources import (
     MissingSource,
     ObjectSource,
     OpenSource,
+    PolicySource,
     QuerySource,
     SearchSource,
     Source,
@@ -37,8 +38,8 @@ def load_bot(source: BotLike) -> Player:
 
     Args:
         source: Any BOT argument except a plain command, such as "cfr" or "file.py:Class". It may
-            also be the path of a strategy file or a search recipe, a class or function that makes a
-            `Player`, or a `Player`, which is returned as it is.
+            also be the path of a strategy file, a policy file or a search recipe, a class or
+            function that makes a `Player`, or a `Player`, which is returned as it is.
 
     Returns:
         The bot. If it reveals its probabilities, it is a `Strategy`.
@@ -70,6 +71,10 @@ def make_player(source: Source, seed: int | None = None, game: Game | None = Non
         player: Player = make()
     elif isinstance(source, SearchSource) or recipe_of(source):
         player = _from_recipe(source, seed, game)
+    elif isinstance(source, BuiltInSource | PolicySource) and (path := policy_of(source)):
+        from bots.loading.policy_files import open_policy  # Other bots start without it.
+
+        player = open_policy(path, source.text or source.name, game)
     elif isinstance(source, BuiltInSource | FileSource):
         player = _from_file(source, game)
     elif isinstance(source, QuerySource | TcpSource):
@@ -85,6 +90,7 @@ def make_player(source: Source, seed: int | None = None, game: Game | None = Non
         if isinstance(source, ClassSource):
             player = instances.from_class(source, seed or 0)
         else:
+            assert isinstance(source, ObjectSource)
             player = instances.from_object(source, seed)
     if seed is not None:
         give_seed(player, seed)
@@ -153,6 +159,13 @@ def plays_from_file(source: Source) -> bool:
     )
 
 
+def policy_of(source: Source) -> Path | None:
+    """The file of the policy network that it plays by, if any."""
+    if isinstance(source, BuiltInSource) and source.name in POLICY_GAMES:
+        return shipped_policy(source.name)
+    return source.file if isinstance(source, PolicySource) else None
+
+
 def recipe_of(source: Source) -> Path | None:
     """The search recipe that it plays by, if any."""
     if isinstance(source, BuiltInSource) and source.name in SEARCH_GAMES:
@@ -169,19 +182,37 @@ def usual_game(sources: Iterable[Source]) -> Game:
     return next(iter(names), load_game("hunl"))
 
 
+def check_network_game(source: Source, game: Game) -> None:
+    """Refuse a policy network, as a file or as an object, that cannot play this game."""
+    if policy_of(source):
+        make_player(source, game=game)
+    elif isinstance(source, ObjectSource):
+        from bots.loading.policy_files import check_game, game_of_object
+
+        check_game(source.name, game_of_object(source.bot.value), game)
+
+
 def _only_game(source: Source) -> Game | None:
     if isinstance(source, BuiltInSource) and len(FILES.get(source.name, ())) == 1:
         return BUILT_IN_GAMES[min(FILES[source.name])]
     if isinstance(source, BuiltInSource) and source.name in SEARCH_GAMES:
         return BUILT_IN_GAMES[SEARCH_GAMES[source.name]]
+    if isinstance(source, BuiltInSource) and source.name in POLICY_GAMES:
+        return BUILT_IN_GAMES[POLICY_GAMES[source.name]]
+    if path := policy_of(source):
+        from bots.policy_networks.files import PolicyFile
+
+        return PolicyFile.read(path).game
     if isinstance(source, SearchSource):
         from bots.recipes.search import read_search
 
         return read_search(source.file).game
     if isinstance(source, ObjectSource):
+        from bots.loading.policy_files import game_of_object
         from bots.resolving.resolver import Resolver
 
-        return source.bot.value.game if isinstance(source.bot.value, Resolver) else None
+        bot = source.bot.value
+        return bot.game if isinstance(bot, Resolver) else game_of_object(bot)
     if isinstance(source, FileSource) and sniff(source.file) in ("container", "text"):
         from bots.loading.strategy_files import open_file
 

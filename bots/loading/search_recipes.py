@@ -8,6 +8,7 @@ from acpc import AcpcError, Game, Player, Strategy
 from acpc.game_files import known_name
 from bots.catalog import BUILT_IN
 from bots.files.strategy_file import FileStrategy
+from bots.loading import policy_files
 from bots.recipes.search import SearchRecipe, read_search
 from bots.resolving.resolver import Resolver
 from bots.shipped import SEARCH_GAMES
@@ -87,4 +88,5 @@ def searching(recipe: SearchRecipe, blueprint: Player | None, name: str) -> Stra
         blueprint.file_for(recipe.game).check_whole()
     if isinstance(blueprint, Resolver) and blueprint.game != recipe.game:
         raise AcpcError(f"{name} searches in {blueprint.game.name}, not in {recipe.game.name}")
+    policy_files.check_game(name, policy_files.game_of_object(blueprint), recipe.game)
     return Resolver(recipe.game, recipe.settings, blueprint)

@@ -92,8 +92,9 @@ def _file_meant(word: str, folder: Path) -> str | None:
     """The BOT argument for the file or the class of which this word is the bare name."""
     module, _, member = word.rpartition(".")
     for name in filter(None, [word, word.lower(), module.replace(".", "/") * (member != "py")]):
-        if os.path.isfile(folder / f"{name}.strategy"):
-            return f"{name}.strategy"
+        for stored in f"{name}.strategy", f"{name}.policy":
+            if os.path.isfile(folder / stored):
+                return stored
         if os.path.isfile(script := folder / f"{name}.py"):
             classes = likely_classes(script)
             same = [kind for kind in classes if kind.lower() == member.lower()]

@@ -10,6 +10,11 @@ FILES = {
     **{name: {"hulh": f"{name}.strategy"} for name in ("cfr-br", "psopti0", "psopti1", "psopti2")},
 }
 SEARCH_GAMES = {"resolver": "hunl", "deepstack-leduc": "leduc-nl"}  # Of the bots that search.
+POLICY_GAMES = {"ppo": "hunl"}  # Of the bots that are policy networks.
+
+
+def shipped_policy(bot: str) -> Path:
+    return Path(__file__).with_name(f"{bot}.policy")
 
 
 def shipped_recipe(bot: str) -> Path:

@@ -26,7 +26,7 @@ from matches.planning.options import (
 )
 
 BOT_HELP = (
-    "A bot is a name from `acpc bots`, a strategy file, a search recipe, a Python class "
+    "A bot is a name from `acpc bots`, a strategy or policy file, a search recipe, a Python class "
     "(file.py:Class, 'file.py:Class(a=1)' or 'PYTHON file.py:Class'), a command that takes HOST "
     "PORT, a strategy that answers queries (query:COMMAND or tcp:HOST:PORT), or the word open, for "
     "a bot that you start yourself. Put NAME= in front to name it."

@@ -12,7 +12,15 @@ import msgspec
 from acpc import AcpcError
 from bots.class_arguments import Arguments
 from bots.classes.modules import local_imports, package_of
-from bots.sources import ClassSource, CommandSource, FileSource, QuerySource, SearchSource, Source
+from bots.sources import (
+    ClassSource,
+    CommandSource,
+    FileSource,
+    PolicySource,
+    QuerySource,
+    SearchSource,
+    Source,
+)
 from matches.planning.entrants import Bot
 
 _CODE_SUFFIXES = {".py", ".sh", ".pl", ".rb", ".js", ".jl", ".lua", ".jar", ".class"}
@@ -104,7 +112,7 @@ def _with_imports(found: dict[Path, bool], folder: Path) -> dict[Path, bool]:
 
 def _named_files(source: Source, folder: Path, bot: Bot) -> dict[Path, bool]:
     found = {}
-    if isinstance(source, ClassSource | FileSource):
+    if isinstance(source, ClassSource | FileSource | PolicySource):
         found[source.file] = True
     if isinstance(source, ClassSource):
         root, package = package_of(source.file, folder, source.module)

@@ -11,7 +11,7 @@ from acpc.game_files import built_in_name
 from acpc.support.errors import BotError
 from acpc.support.workers import Advance
 from bots.catalog import BUILT_IN, build_equity_tables
-from bots.loading.players import loaded_from
+from bots.loading.players import loaded_from, make_player, policy_of
 from bots.loading.suggestions import start_hint
 from bots.sources import BuiltInSource, CommandSource, OpenSource, innermost
 from dealer._log_writer import LogWriter
@@ -107,6 +107,8 @@ def build_tables(game: Game, bots: Iterable[Bot], with_aivat: bool = False) -> N
         source = innermost(loaded_from(bot.source))
         if isinstance(source, BuiltInSource) and BUILT_IN[source.name].uses_equities:
             build_equity_tables(game)
+        if policy_of(source):
+            make_player(source, game=game)  # Its observer builds the tables that it reads.
         if (bot.lbr or with_aivat) and not game.board_cards[0]:
             strengths((), game.deck)  # Any hand may be all-in before the flop.
 

@@ -1,0 +1,36 @@
+"""The policy network that a BOT argument names, and the bot that plays by it."""
+
+from pathlib import Path
+
+from acpc import AcpcError, Game, Strategy
+from acpc.game_files import known_name
+from bots.observations.strategy import FunctionStrategy
+from bots.policy_networks.files import PolicyFile
+from bots.policy_networks.strategy import NetworkStrategy
+
+
+def open_policy(path: Path, name: str, game: Game | None) -> Strategy:
+    file = PolicyFile.read(path)
+    if file.network.layout.sees_range:
+        raise AcpcError(
+            f"{path} is a response that follows its opponent's range, so it cannot play without "
+            "that opponent's strategy. Name the response.yaml that `acpc respond` wrote beside it. "
+            "From Python, bots.load_response takes this file and the opponent."
+        )
+    check_game(name, file.game, game)
+    return NetworkStrategy(file.network, file.least_probability)
+
+
+def game_of_object(bot: object) -> Game | None:
+    """The one game that an object plays, if it plays by observations."""
+    return bot.game if isinstance(bot, FunctionStrategy) else None
+
+
+def check_game(name: str, own: Game | None, game: Game | None) -> None:
+    if own and game and game != own:
+        other = known_name(game, game.name)
+        raise AcpcError(
+            f"{name} plays {own.name}, not "
+            f"{'another game of that name' if other == own.name else other}. A network plays only "
+            "the game, the stacks and the blinds that it was trained for."
+        )
