@@ -65,6 +65,7 @@ class PpoKeys(TypedDict, total=False):
     remove_luck: bool
     discount: str
     gae_lambda: str
+    final_rate: str
     hands: int
     blocks: int
     least_probability: str

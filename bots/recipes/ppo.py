@@ -34,6 +34,7 @@ _REAL = {
     "discount": (0, 1),
     "gae_lambda": (0, 1),
     "learning_rate": (1e-9, MAX_LEARNING_RATE),
+    "final_rate": (0, 1),
     "least_probability": (0, 1),
 }
 _MAX_ENTROPY = 100
@@ -49,14 +50,14 @@ class Method(msgspec.Struct, frozen=True, kw_only=True):
     self_play: SelfPlay = "naive"
     pool: int = 4
     entropy: tuple[float, float] = (0.1, 0.01)  # At the start, and at the end.
-    barrier: float = 0.1
+    barrier: float = 0.2
     magnet: float = 0.2
     average: int = 100
     remove_luck: bool = True
     discount: float = 0.999
-    gae_lambda: float = 0.8
-    learning_rate: float = 0.003
-    betas: tuple[float, float] = (0.7, 0.99)
+    gae_lambda: float = 0.7
+    learning_rate: float = 0.004
+    final_rate: float = 0.3  # The share of the learning rate that is left at the end.
     hands: int = 2048
     blocks: int = 2
     batch: int = 4096

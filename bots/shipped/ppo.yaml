@@ -10,6 +10,7 @@ magnet: 0.15
 average: 80
 gae_lambda: 0.8
 learning_rate: 0.0015
+final_rate: 0.1
 hands: 4096
 blocks: 2
 batch: 3072

@@ -1,9 +1,14 @@
 """One iteration of PPO: the advantages of a rollout, then steps of Adam on its minibatches.
 
-A pot may be hundreds of times another, so nothing is counted in chips. Advantages and the
-regularisation count in pots. The critic counts in *stakes*: the pot, plus a share of the most that
-a hand can cost, which is about how far a hand's result spreads from there. Each decision's policy
-loss has the weight pot / stake, so that small pots do not drown the others in noise.
+A pot may be hundreds of times another, so nothing is counted in chips. Advantages and the magnet
+count in pots. The entropy and the barrier count in the geometric mean of the pot and of two big
+blinds, since random play costs far more in a large pot. The critic counts in *spreads*: the pot,
+plus a share of the most that a hand can cost, which is about how far a hand's result varies from
+there. Each decision's policy loss has the weight pot / spread, so that the noisy advantages of
+small pots do not drown the others.
+
+A critic that sees both hands learns only what the rules leave open. The chance of a fold and its
+cost are known, and so is the check-down value, to which the critic adds its own output.
 """
 
 import math
@@ -31,10 +36,9 @@ from bots.training.ppo._advantages import advantages_and_returns
 from bots.training.ppo.model import Inputs, Parameters, dense, log_probabilities, policy_outputs
 from bots.training.ppo.rollouts import Rollout
 
-_STAKE_SHARE = 1 / 16
-_LAST_RATE = 0.1  # Of the first learning rate.
-POWER = 0.5
-_LARGEST_PENALTY = 5
+_SPREAD_SHARE = 1 / 16
+_BETAS = 0.7, 0.99  # Less momentum than usual, because the opponent keeps changing.
+_LARGEST_PENALTY = 5  # In the first logits.
 _VALUE_WEIGHT = 0.5
 _ADAM_STATE = "step", "exp_avg", "exp_avg_sq"
 
@@ -54,8 +58,8 @@ class _Decisions:
     seen: Inputs  # and of the critic.
     legal: torch.Tensor
     slots: torch.Tensor
-    # For each: the slot's old log-probability, the advantage, the critic's target, the weight, and
-    # then the magnet's log-probabilities.
+    # For each: the slot's old log-probability, the advantage, the critic's target and the factor
+    # on its output, the weight, the entropy's unit, and then the magnet's log-probabilities.
     numbers: torch.Tensor
 
 
@@ -76,10 +80,10 @@ class Learner:
             self._critic = self._tensors(first_weights(shapes, generator))
         self._trained = {**self._policy, **self._critic}
         self._optimizer = torch.optim.Adam(
-            self._trained.values(), betas=method.betas, fused=device in ("cpu", "cuda") or None
+            self._trained.values(), betas=_BETAS, fused=device in ("cpu", "cuda") or None
         )
         self._most, self._first_pot = min(most_spent(layout.game)), 2 * layout.game.big_blind
-        self._least_stake = _STAKE_SHARE * self._most
+        self._least_spread = _SPREAD_SHARE * self._most
 
     def network(self, averaged: bool = False) -> PolicyNetwork:
         weights = _arrays(self._average if averaged else self._policy)
@@ -90,13 +94,9 @@ class Learner:
         method, count = self._method, len(rollout.slots)
         if not count:
             return Losses(0, 0, 0)
-        (first, last), rate = method.entropy, 1 - (1 - _LAST_RATE) * progress
-        temperature = (
-            first * (last / first) ** progress
-            if first and last
-            else first + (last - first) * progress
-        )
-        self._optimizer.param_groups[0]["lr"] = method.learning_rate * rate
+        temperature = _temperature(method, progress)
+        rate = method.learning_rate * (1 - (1 - method.final_rate) * progress)
+        self._optimizer.param_groups[0]["lr"] = rate
         data, sums = self._prepare(rollout), torch.zeros(3, device=self._device)
         generator = np.random.default_rng([method.seed, 3, iteration])
         for _ in range(method.epochs):
@@ -143,22 +143,22 @@ class Learner:
             for array in (rollout.legal, rollout.slots, rollout.chances, rollout.spent)
         )
         pots = 2 * torch.maximum(spent[:, 0], spent[:, 1]).clamp(min=1)
-        stakes = pots + self._least_stake
+        spreads = pots + self._least_spread
         known, scales = torch.zeros_like(pots), torch.ones_like(pots)
         if sees_more:
             edges = torch.from_numpy(rollout.observations[:, -2]).to(device)
             scales = 1 - chances[:, 1]
             known = scales * edges * (pots / 2).clamp(max=self._most) - chances[:, 1] * spent[:, 0]
         outputs = seen.through(self._value if self._critic else self._outputs)[-1]
-        values = known + stakes * scales * outputs
+        values = known + spreads * scales * outputs
         estimates = advantages_and_returns(
             rollout.rewards, values.cpu().numpy(), rollout.steps, method.discount, method.gae_lambda
         )
         advantages, returns = (torch.from_numpy(array).to(device) for array in estimates)
         targets = losses.value_targets(advantages + values, returns, spent, method.clip)
         numbers = torch.stack([
-            chances[:, 0].log(), advantages / pots, (targets - known) / stakes, scales,
-            pots / stakes, (self._first_pot / pots) ** POWER,
+            chances[:, 0].log(), advantages / pots, (targets - known) / spreads, scales,
+            pots / spreads, (self._first_pot / pots) ** 0.5,
         ])  # fmt: skip
         if method.magnet:
             magnet = own.through(partial(policy_outputs, self._wiring, self._average))
@@ -173,7 +173,7 @@ class Learner:
 
     def _step(self, data: _Decisions, rows: torch.Tensor, temperature: float) -> torch.Tensor:
         numbers, slots = data.numbers.index_select(0, rows).T.contiguous(), data.slots[rows]
-        (log_chances, advantages, targets, scales, weights, cooling), magnet = (
+        (log_chances, advantages, targets, scales, weights, units), magnet = (
             numbers[:6],
             numbers[6:],
         )
@@ -183,7 +183,7 @@ class Learner:
         ratios = (logs.gather(0, slots[None])[0] - log_chances).exp()
         entropy = losses.entropy(logs)
         policy = losses.policy_loss(ratios, advantages, self._method.clip)
-        policy = policy - temperature * cooling * (
+        policy = policy - temperature * units * (
             entropy - self._method.barrier * losses.barrier(logs)
         )
         if self._method.magnet:
@@ -200,6 +200,14 @@ class Learner:
             name: torch.tensor(array, device=self._device, requires_grad=True)
             for name, array in weights.items()
         }
+
+
+def _temperature(method: Method, progress: float) -> float:
+    """It falls by a constant factor, or in a straight line if either end is 0."""
+    first, last = method.entropy
+    if first and last:
+        return float(first * (last / first) ** progress)
+    return first + (last - first) * progress
 
 
 def _first_logits(layout: Layout) -> list[float]:
