@@ -18,6 +18,7 @@ from acpc.support.name_clashes import PACKAGES
 from bots.catalog import BUILT_IN
 from bots.charts.chart import Chart
 from bots.commands.search_info import SearchInfo
+from bots.policy_networks.info import PolicyInfo
 from bots.recipes.keys import RecipeKeys
 from bots.recipes.search_keys import SearchKeys
 from bots.value_networks.info import NetworkInfo
@@ -105,7 +106,7 @@ def interface():
         "log stats": Stats,
         "log verify": Verification,
         "spot": SpotView,
-        "strategy info": SearchInfo | NetworkInfo,
+        "strategy info": SearchInfo | NetworkInfo | PolicyInfo,
     }
     roots = {"recipe": RecipeKeys, "match file": _Content, "strategy show": Chart, **printed}
     return {

@@ -1,6 +1,7 @@
 """`acpc strategy`."""
 
 import contextlib
+import itertools
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
@@ -26,7 +27,7 @@ from bots.files.container import kind_of
 from bots.files.info import info_of
 from bots.files.reports import render
 from bots.loading.parsing import is_recipe, parse_source
-from bots.loading.players import make_strategy, plays_from_file, recipe_of
+from bots.loading.players import make_strategy, plays_from_file, policy_of, recipe_of
 from bots.loading.strategy_files import open_file
 from bots.sources import BuiltInSource, FileSource
 from evaluator.cards import format_cards
@@ -67,7 +68,7 @@ def show_chart(
 @switch("--recipe", "Print only the recipe that the strategy was trained by, or searches by.")
 @json_switch
 def info(source: str, game: GameSource | None, recipe: bool, as_json: bool) -> None:
-    """Check a strategy file, a value network or a search recipe, and describe it."""
+    """Check a strategy file, a network or a search recipe, and describe it."""
     path = Path(source)
     if path.is_file() and (kind_of(path) or path.suffix[1:]) == "network":
         from bots.value_networks import files, info
@@ -78,7 +79,11 @@ def info(source: str, game: GameSource | None, recipe: bool, as_json: bool) -> N
         _print_info(described, networks.recipe if recipe else None, info.render(described), as_json)
         return
     is_file = path.is_file() and not is_recipe(path)
+    is_policy = is_file and (kind_of(path) or path.suffix[1:]) == "policy"
     bot = FileSource(path) if is_file else parse_source(source)
+    if policy_path := path if is_policy else policy_of(bot):
+        _print_policy_info(policy_path, game, recipe, as_json)
+        return
     if recipe_file := recipe_of(bot):
         from bots.commands.search_info import render_search, search_info
         from bots.recipes.search import read_search
@@ -96,6 +101,16 @@ def info(source: str, game: GameSource | None, recipe: bool, as_json: bool) -> N
     file = replace(file, translation=bot.translation or file.translation)
     stored = info_of(file)
     _print_info(stored, file.training.recipe if recipe else None, render(stored), as_json)
+
+
+def _print_policy_info(path: Path, game: GameSource | None, recipe: bool, as_json: bool) -> None:
+    from bots.policy_networks import files, info
+
+    file = files.PolicyFile.read(path)
+    file.check_game(game_or_default(game or None, lambda: file.game))
+    facts = info.policy_info(file)
+    drawn = itertools.chain(info.learning_curve(facts), info.render(facts))
+    _print_info(facts, file.recipe if recipe else None, drawn, as_json)
 
 
 def _print_info(

@@ -98,6 +98,8 @@ def read_ppo_recipe(
         for key in ("critic", "clip", "self_play", "remove_luck")
         if key in content
     }
+    if "opponent" in content:
+        stated.setdefault("self_play", "naive")
     for key, limits in (_WHOLE | _REAL).items():
         if key in content:
             with document.at(key):
@@ -119,6 +121,7 @@ def read_ppo_recipe(
         seed=content.get("seed", defaults.seed) % 2**64,
         **stated,
     )
+    _check_keys_agree(document, method)
     with document.at("observation"):
         layout = layout_of(game, method.encoding)
     with document.at("network"):
@@ -131,6 +134,24 @@ def read_ppo_recipe(
     with document.at("time"):
         seconds = parse_time(content["time"]) if "time" in content else None
     return PpoRecipe(document, layout, method, Stop(iterations, seconds))
+
+
+def _check_keys_agree(document: RecipeDocument, method: Method) -> None:
+    content, self_play = document.content, method.self_play
+    faults = {}
+    if "opponent" in content:
+        reason = "is for playing against past versions, and 'opponent' takes their place"
+        faults["pool"] = f"'pool' {reason}"
+        if self_play != "naive":
+            faults["self_play"] = f"'self_play: {self_play}' {reason}"
+    elif self_play in ("naive", "best-win"):
+        faults["pool"] = f"'pool' is for 'self_play' k-best or delta-uniform, not {self_play}"
+    if method.architecture.kind == "small":
+        faults["channels"] = "'channels' is for 'network' two-towers or one-tower, not small"
+    for key in content:
+        if key in faults:
+            with document.at(key):
+                raise AcpcError(faults[key])
 
 
 def _number(key: str, given: int | str, least: float, most: float) -> float:

@@ -14,6 +14,7 @@ from acpc import Game
 from bots.charts.chart import Chart
 from bots.commands.search_info import SearchInfo
 from bots.files.info import StrategyInfo
+from bots.policy_networks.info import PolicyInfo
 from bots.value_networks.info import NetworkInfo
 from docs.tools.docstrings import attributes, docstring, typed_dict_bases
 from docs.tools.markup import prose, table
@@ -43,9 +44,11 @@ RESULTS: dict[str, Any] = {
     "acpc equity": EquityResult,
     "acpc train": bots.train,
     "acpc train NETWORK.yaml": bots.train_network,
+    "acpc train PPO.yaml": bots.train_policy,
     "acpc solve": bots.solve,
     "acpc strategy info": StrategyInfo,
     "acpc strategy info FILE.network": NetworkInfo,
+    "acpc strategy info FILE.policy": PolicyInfo,
     "acpc strategy info RECIPE.yaml": SearchInfo,
 }
 

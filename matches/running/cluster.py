@@ -1,6 +1,7 @@
 """Work on a Dask cluster. A task carries its plan, and brings back its files.
 
 On a worker, each task runs in a process of its own: `python -m matches.running.cluster FOLDER`.
+Tasks that are too short for that go to the processes of `lasting_processes`.
 """
 
 import contextlib
@@ -10,8 +11,9 @@ import subprocess
 import sys
 import tempfile
 import time
+import uuid
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
@@ -22,7 +24,7 @@ from acpc.support.files import write_atomically
 from acpc.support.name_clashes import our_packages
 from acpc.support.processes import ProcessGroup, describe_exit
 from acpc.support.workers import Advance, run_tasks
-from matches.running import installation
+from matches.running import installation, lasting_processes
 
 MAX_OUTPUT_BYTES = 1 << 20  # Of each bot's output files, the end comes back.
 
@@ -64,7 +66,7 @@ def run_on_cluster(
 
 @dataclass(frozen=True)
 class Cluster:
-    """A Dask cluster, on which `bots.train_network` can make the samples of a value network.
+    """A Dask cluster, for the samples of `bots.train_network` or the hands of `bots.train_policy`.
 
     Attributes:
         address: That of its scheduler, such as "tcp://10.0.0.5:8786".
@@ -76,6 +78,60 @@ class Cluster:
         self, tasks: Iterator[Task], jobs: int | None, advance: Advance
     ) -> Generator[tuple[Task, AcpcError | OSError | None], None, None]:
         return run_on_cluster(self.address, tasks, jobs, advance)
+
+    @contextlib.contextmanager
+    def _lasting(
+        self, open_function: Callable[[], Callable[[Any], Any]]
+    ) -> Iterator[Callable[[Sequence[Any], Callable[[], None]], list[Any]]]:
+        """A `map` over one connection, for a function that each thread of a worker opens once."""
+        with _quiet_dask():
+            with our_packages():
+                setup = pickle.dumps((installation.file_digests(), pickle.dumps(open_function)))
+            client = _connect(self.address)
+            try:
+                yield _Session(client, self.address, setup).map
+            finally:
+                client.close(timeout=_CONNECT_SECONDS)
+
+
+class _Session:
+    def __init__(self, client: Any, address: str, setup: bytes) -> None:
+        self._client, self._address, self._setup = client, address, setup
+        self._release, self._name = installation.release(), f"acpc-session-{uuid.uuid4().hex}"
+        self._held = client.submit(int, key=self._name)  # Workers watch for its end.
+
+    def map(self, items: Sequence[Any], tick: Callable[[], None]) -> list[Any]:
+        """The results in order. `tick` is called now and then while they are awaited."""
+        try:
+            with our_packages():
+                futures = [self._submit(item) for item in items]
+            self._wait(futures, tick)
+        except OSError as error:
+            raise AcpcError(f"Lost the Dask scheduler at {self._address}: {error}") from None
+        results = []
+        for future in futures:
+            with our_packages():
+                outcome = pickle.loads(_result(future, self._address, "a block of hands"))
+            if isinstance(outcome, AcpcError):
+                raise outcome
+            results.append(outcome)
+        return results
+
+    def _submit(self, item: Any) -> Any:
+        order = self._release, self._name, self._setup, pickle.dumps(item)
+        return self._client.submit(lasting_processes.call, *order, pure=False)
+
+    def _wait(self, futures: list[Any], tick: Callable[[], None]) -> None:
+        from distributed import wait
+
+        notice_at = time.monotonic() + _NOTICE_SECONDS
+        while not all(future.done() for future in futures):
+            tick()
+            with contextlib.suppress(Exception):  # Timed out, or cancelled, as `_result` reports.
+                wait(futures, _TICK_SECONDS)
+            if time.monotonic() > notice_at and not self._client.nthreads():
+                notice_at = float("inf")
+                _log.info("Waiting for a worker to join the cluster at %s.", self._address)
 
 
 def _run_all(
@@ -130,6 +186,7 @@ def _quiet_dask() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "coroutine 'Client")
+            warnings.filterwarnings("ignore", "Sending large graph")
             yield
     finally:
         logger.setLevel(level)
@@ -146,16 +203,24 @@ def _connect(address: str) -> Any:
 
 
 def _store(task: ClusterTask, future: Any, address: str) -> AcpcError | None:
+    folder = task.folder
+    outcome: _Outcome = _result(future, address, str(folder))
+    folder.mkdir(exist_ok=True)
+    for name in sorted(outcome.files, key=lambda name: name == task.last_file):
+        write_atomically(folder / Path(name).name, outcome.files[name])
+    return outcome.error
+
+
+def _result(future: Any, address: str, work: str) -> Any:
     from distributed import KilledWorker
 
-    folder = task.folder
     try:
-        outcome: _Outcome = future.result()
+        return future.result()
     except AcpcError as error:
         raise AcpcError(f"{error} Install the same acpc-poker on every machine.") from None
     except KilledWorker as error:
         raise AcpcError(
-            f"{error.allowed_failures + 1} workers in turn died while they had {folder}, so Dask "
+            f"{error.allowed_failures + 1} workers in turn died while they had {work}, so Dask "
             "gave up on it. Give the workers more time or memory, or raise the scheduler's "
             "setting distributed.scheduler.allowed-failures."
         ) from None
@@ -163,11 +228,7 @@ def _store(task: ClusterTask, future: Any, address: str) -> AcpcError | None:
         if future.cancelled():
             raise AcpcError(f"Lost the Dask scheduler at {address}.") from None
         cause = f"{type(error).__name__}: {error}"
-        raise AcpcError(f"The cluster at {address} failed at {folder}: {cause}") from None
-    folder.mkdir(exist_ok=True)
-    for name in sorted(outcome.files, key=lambda name: name == task.last_file):
-        write_atomically(folder / Path(name).name, outcome.files[name])
-    return outcome.error
+        raise AcpcError(f"The cluster at {address} failed at {work}: {cause}") from None
 
 
 def _run_task(release: str, order: bytes) -> _Outcome:
@@ -178,8 +239,7 @@ def _run_task(release: str, order: bytes) -> _Outcome:
     from distributed import get_worker
 
     worker = f"The worker at {get_worker().address}"
-    if (own := installation.release()) != release:
-        raise AcpcError(f"{worker} has acpc-poker {own}, and the runner {release}.")
+    installation.check_release(worker, release)
     with (
         tempfile.TemporaryDirectory(prefix="acpc-") as name,
         ProcessGroup(grace_seconds=2) as group,
@@ -201,10 +261,7 @@ def _run_task(release: str, order: bytes) -> _Outcome:
                 {}, AcpcError(f"A task's process {describe_exit(process.returncode)}.\n{tail}")
             )
         if (scratch / "differing").exists():
-            raise AcpcError(
-                f"{worker} may play other hands than the runner, because its acpc-poker differs "
-                f"in {(scratch / 'differing').read_text()}."
-            )
+            installation.check_same_files(worker, (scratch / "differing").read_text())
         error = (
             pickle.loads((scratch / "error").read_bytes()) if (scratch / "error").exists() else None
         )
@@ -229,9 +286,8 @@ def _contents(path: Path) -> bytes:
 
 def _main(scratch: Path) -> None:
     digests, order = pickle.loads((scratch / "order").read_bytes())
-    if names := installation.differing_files(digests):  # Here, as this process runs them.
-        more = f" and {len(names) - 3} more files" * (len(names) > 3)
-        (scratch / "differing").write_text(", ".join(names[:3]) + more)
+    if differences := installation.describe_differences(digests):  # This process runs the files.
+        (scratch / "differing").write_text(differences)
         return
     task: ClusterTask = pickle.loads(order)
     outcomes = run_tasks(

@@ -4,6 +4,7 @@ import hashlib
 from importlib.metadata import version
 from pathlib import Path
 
+from acpc import AcpcError
 from acpc.support.name_clashes import PACKAGES
 from bots.catalog import REVISION
 
@@ -35,3 +36,22 @@ def differing_files(others: dict[str, bytes]) -> list[str]:
     A wheel lacks some sources, and a checkout may have stray files.
     """
     return sorted(name for name, own in file_digests().items() if others.get(name, own) != own)
+
+
+def describe_differences(others: dict[str, bytes]) -> str:
+    """The first few of `differing_files`. It is empty if there are none."""
+    names = differing_files(others)
+    return ", ".join(names[:3]) + f" and {len(names) - 3} more files" * (len(names) > 3)
+
+
+def check_release(worker: str, runner_release: str) -> None:
+    if (own := release()) != runner_release:
+        raise AcpcError(f"{worker} has acpc-poker {own}, and the runner {runner_release}.")
+
+
+def check_same_files(worker: str, differences: str) -> None:
+    if differences:
+        raise AcpcError(
+            f"{worker} may play other hands than the runner, because its acpc-poker differs in "
+            f"{differences}."
+        )

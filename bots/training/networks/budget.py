@@ -7,9 +7,9 @@ from acpc import CALL, AcpcError, State
 from bots.recipes.networks import NetworkRecipe
 from bots.training.memory import PROGRAM_BYTES, check_memory
 from bots.training.networks.samples import sample_tree
+from bots.training.pytorch import PYTORCH_BYTES
 from bots.value_networks.board_buckets import start_in
 
-_PYTORCH_BYTES = 300_000_000
 _BYTES_PER_BUCKET = 80  # In a sample: five floats for each position, held twice while being read.
 
 
@@ -21,7 +21,7 @@ def check_budget(recipe: NetworkRecipe, jobs: int) -> None:
     weights = 24 * len(fitting.layers) * max(fitting.layers) ** 2
     activations = 12 * min(fitting.batch, fitting.samples) * sum(fitting.layers)
     advice = "Ask for fewer 'samples', or smaller 'layers'."
-    check_memory(recipe.path, _PYTORCH_BYTES + samples + weights + activations, advice)
+    check_memory(recipe.path, PYTORCH_BYTES + samples + weights + activations, advice)
     advice = (
         f"Each sample of round {sampling.rounds.stop} is solved to the end of the hand. Allow "
         "fewer bets, give 'leaves: {buckets: 16}', or add the later rounds to 'rounds'."

@@ -1,10 +1,9 @@
 """Fitting one round's network to its samples: AdamW on a Huber loss, with a cosine schedule."""
 
-import contextlib
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import msgspec
@@ -13,13 +12,13 @@ import torch
 from numpy.typing import NDArray
 
 from acpc import AcpcError
-from acpc.support.errors import quote
 from acpc.support.progress import progress_bar
 from bots.files.container import Arrays, read_container, write_container
 from bots.recipes.networks import Fitting
 from bots.training.interrupts import held_interrupts
 from bots.training.networks.model import excess, first_network
 from bots.training.networks.samples import Samples
+from bots.training.pytorch import using_threads
 from bots.value_networks.files import Loss
 from bots.value_networks.network import Network
 
@@ -28,7 +27,6 @@ _MOMENTS = "exp_avg", "exp_avg_sq"
 _HUBER_POTS = 0.02  # Beyond this, an error counts by its size and not by its square.
 _WEIGHT_DECAY = 0.05
 _CURVE_POINTS = 100
-_PRODUCTS_PER_THREAD = 50_000_000  # In a step. With fewer, threads mostly wait for each other.
 _MEASURED_AT_ONCE = 4096
 
 _log = logging.getLogger(__name__)
@@ -39,14 +37,6 @@ class Progress(msgspec.Struct, forbid_unknown_fields=True):
     epochs: int = 0
     seconds: float = 0
     losses: list[Loss] = msgspec.field(default_factory=list)
-
-
-def check_device(name: str) -> None:
-    try:
-        torch.ones(1, device=name).sum().item()
-    except Exception as error:  # PyTorch has a different kind for each fault.
-        cause = str(error).strip().partition("\n")[0].partition(". ")[0][:200].rstrip(".")
-        raise AcpcError(f"--device: PyTorch cannot use {quote(name)}: {cause}.") from None
 
 
 class Fitter:
@@ -75,7 +65,7 @@ class Fitter:
         total, saved = self._fitting.epochs, time.monotonic()
         products = self._fitting.batch * sum(tensor.numel() for tensor in self._parameters)
         with (
-            _threads(min(jobs, 1 + products // _PRODUCTS_PER_THREAD)),
+            using_threads(jobs, products),
             held_interrupts("epoch") as interrupts,
             progress_bar(label, total, self.progress.epochs) as advance,
         ):
@@ -176,13 +166,3 @@ def _huber(errors: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
 
 def _as_array(tensor: torch.Tensor) -> NDArray[np.float32]:
     return np.array(tensor.detach().cpu().numpy())
-
-
-@contextlib.contextmanager
-def _threads(count: int) -> Iterator[None]:
-    before = torch.get_num_threads()
-    torch.set_num_threads(count)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(before)

@@ -1,7 +1,6 @@
 """From a recipe to a file of value networks: round by round from the last, samples and a fit."""
 
 import contextlib
-import importlib.util
 import logging
 import math
 import os
@@ -37,6 +36,7 @@ from bots.training.options import (
     parse_option,
     with_note,
 )
+from bots.training.pytorch import check_device, check_installed
 from bots.value_networks.files import KIND, NetworkFile, RoundTraining
 from bots.value_networks.info import NetworkInfo, network_info
 from bots.value_networks.network import Network
@@ -128,7 +128,8 @@ def train_network(
             f"{out} already exists, and is no network with samples to go on from. Nothing was "
             "changed. Choose another --out, or replace it with --restart."
         )
-    _check_pytorch(device)
+    check_installed("Training a value network")
+    check_device(device)
     networks: dict[int, Network] = {}
     training: list[RoundTraining] = []
     with locked(out):
@@ -160,16 +161,6 @@ def _blueprint(recipe: NetworkRecipe) -> Source | None:
         start = State(game).with_cards(board=game.deck.cards[: game.board_cards[0]])
         query(make_strategy(source, game), start)  # One for another game says so here.
     return source
-
-
-def _check_pytorch(device: str) -> None:
-    if not importlib.util.find_spec("torch"):
-        raise AcpcError(
-            "Training a value network needs PyTorch: pip install torch, or the extra 'learn'."
-        )
-    from bots.training.networks.fitting import check_device
-
-    check_device(device)
 
 
 def _train_round(

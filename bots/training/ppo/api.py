@@ -1,6 +1,7 @@
 """From a recipe with `algorithm: ppo` to the file of a policy network."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -9,13 +10,17 @@ from acpc import AcpcError
 from acpc.game_changes import Blinds, Stack
 from acpc.support.numerals import as_whole
 from bots.loading.parsing import parse_source
+from bots.loading.players import make_player
 from bots.policy_networks.info import PolicyInfo, policy_info
 from bots.recipes.documents import RecipeSource
 from bots.recipes.ppo import PpoRecipe, read_ppo_recipe
 from bots.recipes.stopping import Stop, check_iterations, parse_time
-from bots.sources import Source
+from bots.sources import Source, is_ours
 from bots.training.options import CHECKPOINT_EVERY, checked_out, parse_option, with_note
+from bots.training.ppo.budget import check_budget
 from bots.training.ppo.training import Resources, Training, run_training
+
+_BOT_KEYS = "opponent", "measure_against"
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,8 @@ def train_policy(
     It needs PyTorch. If `iterations` or `time` is given, they replace both of the recipe.
 
     Args:
-        recipe: The recipe's YAML file, or a dictionary with the same keys.
+        recipe: The recipe's YAML file, or a dictionary with the same keys. In a dictionary,
+            `opponent` and `measure_against` may also be a `Player` or its class.
         out: The file to write.
         iterations: Stop after this many iterations, counted from the first start.
         time: Stop after this much time, such as "30m", counted from the first start.
@@ -71,6 +77,7 @@ def train_policy(
             loss stops being a number.
     """
     out = checked_out(out, recipe)
+    recipe, objects = _without_objects(recipe)
     parsed = read_ppo_recipe(recipe, stack, blinds)
     text = with_note(parsed.document.text, "limits", {"--iterations": iterations, "--time": time})
     training = Training(
@@ -78,10 +85,12 @@ def train_policy(
         parsed.method,
         _stop(parsed, iterations, time),
         with_note(text, "choice", {"--stack": stack, "--blinds": blinds}),
-        _bot(parsed, "opponent"),
-        _bot(parsed, "measure_against"),
+        *(objects.get(key) or _bot(parsed, key) for key in _BOT_KEYS),
     )
     resources = Resources.make(jobs, cluster, device, checkpoint_every)
+    check_budget(
+        parsed.path, parsed.layout, parsed.method, resources.workers(parsed.method), device
+    )
     file, checkpoint = run_training(training, out, resources, restart)
     return PolicyResult(**vars(policy_info(file)), checkpoint=checkpoint)
 
@@ -100,8 +109,23 @@ def _stop(recipe: PpoRecipe, iterations: int | None, time: str | timedelta | Non
     return recipe.stop if given == Stop() else given
 
 
+def _without_objects(recipe: RecipeSource) -> tuple[RecipeSource, dict[str, Source]]:
+    """The recipe with a name in place of each bot that is a Python object, and those bots."""
+    if not isinstance(recipe, Mapping):
+        return recipe, {}
+    objects = {
+        key: parse_source(bot)
+        for key in _BOT_KEYS
+        if (bot := recipe.get(key)) is not None and not isinstance(bot, str | os.PathLike)
+    }
+    return {**recipe, **{key: source.name for key, source in objects.items()}}, objects
+
+
 def _bot(recipe: PpoRecipe, key: str) -> Source | None:
     if (stated := recipe.document.content.get(key)) is None:
         return None
     with recipe.document.at(key):
-        return parse_source(str(stated), recipe.path.absolute().parent)
+        source = parse_source(str(stated), recipe.path.absolute().parent)
+        if is_ours(source):
+            make_player(source, game=recipe.layout.game)  # One for another game says so here.
+    return source

@@ -29,6 +29,10 @@ class PastSelves:
     def __init__(self, method: Method, networks: list[PolicyNetwork], ratings: Ratings) -> None:
         self._method, self.networks, self.ratings = method, networks, ratings
 
+    def copy(self) -> "PastSelves":
+        ratings = msgspec.structs.replace(self.ratings, versions=list(self.ratings.versions))
+        return PastSelves(self._method, list(self.networks), ratings)
+
     def draw(self, iteration: int, blocks: int) -> list[int | None]:
         """For each block, a place in the pool, or None for the learner itself."""
         choices: list[int | None] = list(range(len(self.networks)))

@@ -1,15 +1,14 @@
-"""Setting a training up: its checks, its opponent, its measure and any checkpoint."""
+"""Setting a training up: its checks, its workers, its measure and any checkpoint."""
 
 import contextlib
-import importlib.util
+import logging
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
-import msgspec
-
 from acpc import AcpcError
-from acpc.game_files import format_game
+from acpc.support.processes import usable_cores
+from acpc.support.progress import duration
 from bots.files.container import kind_of
 from bots.observations._observer import observer_of
 from bots.observations.encoding import Layout
@@ -17,14 +16,18 @@ from bots.policy_networks.files import KIND, History, PolicyFile
 from bots.recipes.ppo import Method
 from bots.recipes.stopping import Stop, parse_time
 from bots.sources import BuiltInSource, Source
+from bots.training import pytorch
 from bots.training.options import checked_jobs, locked, parse_option
 from bots.training.ppo import measures
-from bots.training.ppo.checkpoints import Progress
+from bots.training.ppo.budget import products_in_a_step
+from bots.training.ppo.checkpoints import Checkpoint, Progress, settings_of
 from bots.training.ppo.loop import Loop, Output
 from bots.training.ppo.past_selves import PastSelves, Ratings
-from bots.training.ppo.rollouts import Collector
+from bots.training.ppo.workers import CollectorPlan, RolloutCluster, on_cluster, on_this_machine
 
-_MAY_CHANGE = "learning_rate", "least_probability"  # When a training goes on.
+_ROWS_OF_A_SMALL_GAME = 256  # About so many observations differ, and a step computes only those.
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Training:
 @dataclass(frozen=True)
 class Resources:
     jobs: int
-    cluster: object | None
+    cluster: RolloutCluster | None
     device: str
     save_seconds: float
 
@@ -53,14 +56,20 @@ class Resources:
         checkpoint_every: str | timedelta,
     ) -> "Resources":
         seconds = parse_option("--checkpoint-every", parse_time, checkpoint_every)
+        if cluster is not None and not isinstance(cluster, RolloutCluster):
+            raise AcpcError("cluster takes no address, but matches.Cluster(address).")
         return cls(checked_jobs(jobs), cluster, device, seconds)
+
+    def workers(self, method: Method) -> int:
+        """How many processes are forked to play blocks beside this one."""
+        return 0 if self.cluster else min(self.jobs, method.blocks) - 1
 
 
 def run_training(
     training: Training, out: Path, resources: Resources, restart: bool
 ) -> tuple[PolicyFile, Path]:
     """The file that it has written, and its checkpoint."""
-    layout, method, game = training.layout, training.method, training.layout.game
+    layout, method = training.layout, training.method
     checkpoint = out.with_name(f"{out.name}.checkpoint")
     resumes = checkpoint.exists() and not restart
     if out.exists() and not restart and not (resumes and kind_of(out) == KIND):
@@ -68,52 +77,46 @@ def run_training(
             f"{out} already exists, and is no policy network with a checkpoint to go on from. "
             "Nothing was changed. Choose another --out, or replace it with --restart."
         )
-    if not importlib.util.find_spec("torch"):
-        raise AcpcError("Training by PPO needs PyTorch: pip install torch, or the extra 'learn'.")
-    with locked(out), contextlib.ExitStack() as stack:
+    pytorch.check_installed("Training by PPO")
+    plan = CollectorPlan(training.opponent, layout.game, method.seed, layout.sees_range)
+    with contextlib.ExitStack() as stack:
+        play = stack.enter_context(  # First, so that no worker inherits the lock or a thread.
+            on_cluster(plan, resources.cluster)
+            if resources.cluster
+            else on_this_machine(plan, 1 + resources.workers(method))
+        )
+        stack.enter_context(locked(out))
+        is_small, settings = measures.is_small(layout), settings_of(layout, method, plan.bot)
+        measure = stack.enter_context(contextlib.closing(_measure(training, is_small)))
+        stored = Checkpoint.read(checkpoint, settings, measure.name) if resumes else None
+        pytorch.check_device(resources.device)
         observer_of(layout)  # Any equity table is built before the clock starts.
-        collector = Collector(training.opponent, game, method.seed, layout.sees_range)
-        stack.callback(collector.close)
-        measure = stack.enter_context(contextlib.closing(_measure(training)))
 
-        import torch
-
-        from bots.training.networks.fitting import check_device
         from bots.training.ppo.learner import Learner
 
-        check_device(resources.device)
-        torch.set_num_threads(1)
-        torch.set_flush_denormal(True)
-        progress = Progress(
-            _settings(training),
-            Learner(layout, method, resources.device),
-            PastSelves(method, [], Ratings()),
-            History(measure.name),
+        rows = _ROWS_OF_A_SMALL_GAME if is_small else method.batch
+        threads = min(resources.jobs, usable_cores())
+        stack.enter_context(
+            pytorch.using_threads(threads, products_in_a_step(layout, method, rows))
         )
-        if resumes:
-            progress.restore(checkpoint)
+        learner = Learner(layout, method, resources.device)
+        pool = PastSelves(method, [], Ratings())
+        progress = Progress(settings, learner, pool, History(measure.name))
+        if stored:
+            progress.restore(stored)
+            stored, history = None, progress.history  # Its file is mapped, and will be replaced.
+            _log.info(
+                "Going on from %s, after iteration %s and %s of training.",
+                checkpoint, f"{history.iterations:,}", duration(history.seconds),
+            )  # fmt: skip
         output = Output(out, checkpoint, resources.save_seconds, training.recipe)
-        loop = Loop(
-            progress, method, training.stop, lambda blocks: list(map(collector.play, blocks)),
-            measure, output,
-        )  # fmt: skip
-        return loop.run(), checkpoint
+        return Loop(progress, method, training.stop, play, measure, output).run(), checkpoint
 
 
-def _measure(training: Training) -> measures.Measure:
+def _measure(training: Training, is_small: bool) -> measures.Measure:
     game, bot = training.layout.game, training.measured_against
     if training.opponent and not bot:
         return measures.TrainingResult()
-    if not bot and measures.is_small(training.layout):
+    if not bot and is_small:
         return measures.Exploitability(game, training.method)
     return measures.ResultAgainst(bot or BuiltInSource("expert"), game, training.method)
-
-
-def _settings(training: Training) -> dict[str, str]:
-    """What must stay the same for a training to go on."""
-    method = msgspec.structs.asdict(training.method)
-    return {
-        "game": format_game(training.layout.game),
-        "opponent": f"{training.opponent or ''}{' (known)' * training.layout.sees_range}",
-        **{k: msgspec.json.encode(v).decode() for k, v in method.items() if k not in _MAY_CHANGE},
-    }
