@@ -64,6 +64,7 @@ nav:
       - abstractions.md
       - search.md
       - value-networks.md
+      - learning.md
       - cfr-br.md
       - psopti.md
       - dealer.md

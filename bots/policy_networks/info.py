@@ -109,9 +109,9 @@ def policy_info(file: PolicyFile) -> PolicyInfo:
 def render(info: PolicyInfo) -> Iterator[RenderableType]:
     yield plain(f"{info.file}, a policy network for {info.game}", "bold")
     yield ""
-    towers = f"convolutions of {_listed(info.channels)} channels, then " * bool(info.channels)
+    towers = f"channels {_listed(info.channels)} and " * bool(info.channels)
     rows = [
-        ("Network", f"{info.network}: {towers}layers of {_listed(info.layers)}"),
+        ("Network", f"{info.network}, with {towers}layers {_listed(info.layers)}"),
         ("Size", f"{info.inputs:,} inputs, {info.weights:,} weights, {format_bytes(info.bytes)}"),
         ("Observation", _describe_observation(info)),
         ("Bets", "the game's fixed sizes" if info.is_limit else info.encoding.bets),

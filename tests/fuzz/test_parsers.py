@@ -8,8 +8,10 @@ import random
 import shutil
 import socket
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
 
@@ -23,10 +25,15 @@ from bots.files.info import info_of
 from bots.files.strategy_file import StrategyFile
 from bots.formats.exporting import export_strategy
 from bots.formats.importing import import_strategy
+from bots.policy_networks import info as policy_info
+from bots.policy_networks.files import PolicyFile
+from bots.policy_networks.strategy import NetworkStrategy
 from bots.queries import protocol
 from bots.queries.server import serve
+from bots.recipes.ppo import read_ppo_recipe
 from bots.recipes.recipe import read_recipe
 from bots.training.cfr_budget import memory_needed
+from bots.training.ppo import budget as ppo_budget
 from dealer._log_writer import LogWriter
 from dealer._table import Table
 from dealer.settings import TableSettings
@@ -245,6 +252,52 @@ def test_strategy_files_whose_checksums_are_right():
             play_from(Path("file"))
             refused -= 1
     assert 0 < refused < 300 * SCALE
+
+
+def play_by_policy(path):
+    file = PolicyFile.read(path)
+    described = policy_info.policy_info(file)
+    list(policy_info.render(described))
+    bot = NetworkStrategy(file.network, file.least_probability)
+    for state in random_hand(file.game, 1)[:-1]:
+        query(bot, state.public())
+        bot.act(state.view(state.actor))
+
+
+def test_policy_files():
+    sample = (STORED / "policies/small.policy").read_bytes()
+    fuzz(lambda data: play_by_policy(saved(data)), [sample], 100)
+
+
+def test_policy_files_whose_checksums_are_right():
+    content, arrays = container.read_container(STORED / "policies/small.policy", "policy", dict)
+
+    def play(changed, weights):
+        container.write_container(Path("file"), "policy", changed, weights)
+        play_by_policy(Path("file"))
+
+    def play_with(key, text):
+        try:
+            value = msgspec.json.decode(text)
+        except (ValueError, RecursionError):
+            raise AcpcError from None
+        play({**content, key: value}, arrays)
+
+    for key in "game", "encoding", "architecture", "least_probability", "history":
+        fuzz(partial(play_with, key), [json.dumps(content[key]).encode()], 15)
+    for name, array in arrays.items():
+        others = {key: own for key, own in arrays.items() if key != name}
+        for odd in None, array[1:], array[None], array.astype("f8"), array + np.float32("inf"):
+            with pytest.raises(AcpcError, match="a damaged policy file"):
+                play(content, others if odd is None else {**others, name: odd})
+
+
+def test_recipes_for_ppo():
+    def read(data):
+        recipe = read_ppo_recipe(saved(data))
+        ppo_budget.memory_needed(recipe.layout, recipe.method, 1, "cpu")
+
+    fuzz(read, [(STORED / "policies/small.ppo.yaml").read_bytes()], 30)
 
 
 IMPORTS = {

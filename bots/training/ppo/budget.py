@@ -11,7 +11,6 @@ from bots.training.memory import PROGRAM_BYTES, check_memory
 from bots.training.pytorch import PYTORCH_BYTES
 
 _FLOAT = 4
-_DECISIONS_PER_ROUND = 3  # Of both players, in the mean. Few policies make more.
 _ROLLOUT_COPIES = 3  # In pieces, joined, and on its way from a worker.
 _FLOATS_PER_DECISION = 32  # Beside its observation and its slots.
 # The weights, their gradient and average, and Adam's two moments; the last good state; the network
@@ -52,7 +51,8 @@ def products_in_a_step(layout: Layout, method: Method, most_rows: int) -> int:
 
 
 def _decisions(layout: Layout, method: Method) -> int:
-    return method.hands * _DECISIONS_PER_ROUND * layout.game.num_rounds
+    """Each player acts about once in a round. Limit games have more raises and fewer folds."""
+    return method.hands * (2 * layout.game.num_rounds + layout.game.is_limit)
 
 
 def _layers(layout: Layout, method: Method) -> list[tuple[tuple[int, ...], int]]:

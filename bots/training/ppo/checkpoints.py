@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 KIND = "ppo checkpoint"
 
 _ADVICE = "Pass --restart to start afresh, or choose another --out."
-_MAY_CHANGE = "learning_rate", "least_probability"  # When a training goes on.
+_MAY_CHANGE = "learning_rate", "final_rate", "least_probability"  # When a training goes on.
 _RECIPE_KEYS = {"bets": "betting", "kind": "network", "shares_critic": "critic"}
 
 

@@ -65,7 +65,7 @@ class Loop:
                     _log.info("Interrupted. %s", kept)
                 raise
             except AcpcError as error:
-                raise AcpcError(f"{str(error).rstrip('.')}. {self._keep()}") from None
+                raise AcpcError(f"{error}\n{self._keep()}") from None
             except MemoryError:
                 raise AcpcError(f"The memory ran out. {self._keep()}") from None
             except BaseException as error:  # Such as a fault in an opponent's Python code.
