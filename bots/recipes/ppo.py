@@ -93,7 +93,7 @@ def read_ppo_recipe(
     check_keys_suit(document, PPO)
     with document.at("game"):
         check_heads_up(game, "Training")
-    stated = {
+    stated: dict[str, Any] = {
         key: content[key]
         for key in ("critic", "clip", "self_play", "remove_luck")
         if key in content

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib.util
+import os
 import sys
 from collections.abc import Iterator
 
@@ -17,6 +18,20 @@ _SHARED_SIZE = 1 << 17  # PyTorch shares work on so many numbers among its threa
 def check_installed(purpose: str) -> None:
     if not importlib.util.find_spec("torch"):
         raise AcpcError(f"{purpose} needs PyTorch: pip install torch, or the extra 'learn'.")
+
+
+def import_with_sleeping_threads() -> None:
+    """PyTorch's idle threads usually spin, which makes steps far slower where cores are shared.
+
+    OpenMP reads its policy once, so a program that has imported PyTorch already keeps its own.
+    """
+    name = "OMP_WAIT_POLICY"
+    if name not in os.environ:
+        os.environ[name] = "PASSIVE"
+        try:
+            importlib.import_module("torch")
+        finally:
+            del os.environ[name]
 
 
 def check_device(name: str) -> None:

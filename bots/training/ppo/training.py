@@ -89,6 +89,7 @@ def run_training(
         is_small, settings = measures.is_small(layout), settings_of(layout, method, plan.bot)
         measure = stack.enter_context(contextlib.closing(_measure(training, is_small)))
         stored = Checkpoint.read(checkpoint, settings, measure.name) if resumes else None
+        pytorch.import_with_sleeping_threads()
         pytorch.check_device(resources.device)
         observer_of(layout)  # Any equity table is built before the clock starts.
 
