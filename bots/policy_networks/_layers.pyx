@@ -62,6 +62,8 @@ cdef class DenseLayers:
         cdef int number, vectors, widest = 0
         cdef Layer* layer
         self.keep_alive, self.depth = [], len(layers)
+        if not self.depth:
+            raise ValueError("need a layer")
         self.layers = <Layer*>allocate(self.keep_alive, self.depth * sizeof(Layer))
         self.outputs = layers[0][0].shape[1]
         for number, (weights, biases) in enumerate(layers):

@@ -125,7 +125,8 @@ class PolicyNetwork:
                 flat = np.ascontiguousarray(patches.transpose(0, 1, 2, 4, 5, 3))
                 after = convolution(flat.reshape(-1, 9 * planes.shape[3]))
                 planes = after.reshape(*planes.shape[:3], after.shape[1])
-            outputs.append(planes.transpose(0, 3, 1, 2).reshape(len(planes), planes[:1].size))
+            width = math.prod(planes.shape[1:])
+            outputs.append(planes.transpose(0, 3, 1, 2).reshape(len(planes), width))
         return np.ascontiguousarray(np.hstack([*outputs, observations[:, self._wiring.rest]]))
 
     def _layer(self, name: str) -> tuple[Floats, Floats]:
