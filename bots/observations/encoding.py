@@ -1,14 +1,17 @@
 """Which parts an observation has, and where each of them lies."""
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
-from typing import Literal
+from numbers import Real
+from typing import TYPE_CHECKING, Literal, get_args
 
 import msgspec
 
 from abstractions.bet_sizes import Size
-from acpc import AcpcError, Game
+from acpc import AcpcError, Game, load_game
 from acpc.game import check_heads_up
+from acpc.game_files import GameSource
 from bots.best_response.menu import parse_bets_by_round
 
 Form = Literal["tensor", "vector", "none"]
@@ -27,8 +30,8 @@ class Encoding(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=
     """How a hand is shown to a learner, and the bets that it may choose from.
 
     Attributes:
-        bets: The menu of bets, as `acpc lbr --bets` takes it. In a limit game, any size stands for
-            the one raise.
+        bets: The menu of bets, as `acpc lbr --bets` takes it, or as a list of sizes. In a limit
+            game, any size stands for the one raise.
         cards: "tensor" for the card tensor of the OpenHoldem paper, "vector" for one number for
             each card in the hand and on the board, or "none".
         history: "tensor" for that paper's action tensor, "vector" for two numbers for each action,
@@ -42,6 +45,28 @@ class Encoding(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=
     history: Form = "vector"
     features: bool = True
     canonical_suits: bool = True
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            bets: str | float | Iterable[str | float] = DEFAULT_BETS,
+            cards: Form = "vector",
+            history: Form = "vector",
+            features: bool = True,
+            canonical_suits: bool = True,
+        ) -> None: ...
+
+    def __post_init__(self) -> None:
+        """The bets are read later, with the game."""
+        msgspec.structs.force_setattr(self, "bets", _as_text(self.bets))
+        for name in "cards", "history":
+            if not isinstance(form := getattr(self, name), str) or form not in get_args(Form):
+                raise AcpcError(f"{name} is 'tensor', 'vector' or 'none', not {form!r:.80}.")
+        for name in "features", "canonical_suits":
+            if not isinstance(switch := getattr(self, name), bool):
+                raise AcpcError(f"{name} is True or False, not {switch!r:.80}.")
 
 
 class Layout:
@@ -95,6 +120,21 @@ class Layout:
 @lru_cache(maxsize=16)
 def layout_of(game: Game, encoding: Encoding, sees_range: bool = False) -> Layout:
     return Layout(game, encoding, sees_range)
+
+
+def users_layout(game: GameSource, encoding: Encoding | None) -> Layout:
+    """From the arguments of a public class."""
+    if not isinstance(encoding, Encoding | None):
+        raise AcpcError(f"encoding takes a bots.Encoding, not {encoding!r:.80}.")
+    return layout_of(load_game(game), encoding or Encoding(), False)
+
+
+def _as_text(bets: object) -> str:
+    is_listed = isinstance(bets, Iterable) and not isinstance(bets, str | bytes)
+    sizes = list(bets) if is_listed else [bets]  # type: ignore[call-overload]
+    if not all(isinstance(size, str | Real) for size in sizes):
+        raise AcpcError(f"bets takes such as '0.5,1,all-in' or [0.5, 1], not {bets!r:.80}.")
+    return ",".join(map(str, sizes))
 
 
 def _sizes_by_round(bets: str, game: Game) -> list[tuple[Size, ...]]:

@@ -1,15 +1,18 @@
 """The `Strategy` that a function from observations to probabilities is."""
 
+import os
+import sys
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from acpc import AcpcError, Policy, State, Strategy, load_game
+from acpc import AcpcError, Policy, State, Strategy
 from acpc._policy import checked
 from acpc.game_files import GameSource
 from bots.observations._observer import observer_of
-from bots.observations.encoding import Encoding, layout_of
+from bots.observations.encoding import Encoding, users_layout
 
 Probabilities = Callable[[NDArray[np.float32], NDArray[np.bool_]], ArrayLike]
 
@@ -22,18 +25,23 @@ class FunctionStrategy(Strategy):
 
     Args:
         function: It takes the observations, of shape (batch, width), and which actions are legal,
-            of shape (batch, actions). It returns probabilities of that second shape, which may
-            depend on nothing but each row's own observation. Those of illegal actions are dropped,
-            and the rest are scaled to add up to 1.
+            of shape (batch, actions). It returns probabilities of that second shape, as an array or
+            a PyTorch tensor. A row may depend on nothing but its own observation. The probabilities
+            of illegal actions are dropped, and the rest are scaled to add up to 1.
         game: A two-player game, or its name or file.
         encoding: The encoding of the environment that the function was trained in.
+
+    Attributes:
+        game: The one game that it plays.
     """
 
     def __init__(
         self, function: Probabilities, game: GameSource = "hunl", encoding: Encoding | None = None
     ) -> None:
-        self._function = function
-        self._layout = layout_of(load_game(game), encoding or Encoding())
+        if not callable(function):
+            raise AcpcError(f"FunctionStrategy takes a function first, not {function!r:.80}.")
+        self._function, self._layout = function, users_layout(game, encoding)
+        self._process = os.getpid()
         self.game = self._layout.game
         self.ignores_suit_names = self._layout.ignores_suit_names
 
@@ -61,8 +69,11 @@ class FunctionStrategy(Strategy):
     def _of_legal_actions(
         self, observations: NDArray[np.float32], legal: NDArray[np.bool_], state: State
     ) -> NDArray[np.float64]:
+        if self._process != os.getpid():
+            self._process = os.getpid()
+            _limit_torch()
         masks = np.tile(legal, (len(observations), 1))
-        answer = np.asarray(self._function(observations, masks), np.float64)
+        answer = _as_array(self._function(observations, masks))
         if answer.shape != masks.shape:
             raise AcpcError(
                 f"The function returned the shape {answer.shape} at {state}, not {masks.shape}: "
@@ -76,3 +87,20 @@ class FunctionStrategy(Strategy):
                 "finite, or the legal actions have none. Logits need a softmax first."
             )
         return np.asarray(answer / totals)
+
+
+def _limit_torch() -> None:
+    """In a fork, PyTorch would wait for its parent's threads, even after `limit_openmp`."""
+    if torch := sys.modules.get("torch"):
+        torch.set_num_threads(1)
+
+
+def _as_array(answer: Any) -> NDArray[np.float64]:
+    if hasattr(answer, "detach"):  # A PyTorch tensor, perhaps with a gradient or on a device.
+        answer = answer.detach().cpu().double().numpy()
+    try:
+        return np.asarray(answer, np.float64)
+    except (TypeError, ValueError, RuntimeError):
+        raise AcpcError(
+            f"The function returned {type(answer).__name__}, not one array of probabilities."
+        ) from None
