@@ -65,6 +65,7 @@ nav:
       - search.md
       - value-networks.md
       - learning.md
+      - environment.md
       - cfr-br.md
       - psopti.md
       - dealer.md

@@ -7,7 +7,7 @@ from bots.lbr.player import LocalBestResponse
 from bots.loading.players import load_bot
 
 if TYPE_CHECKING:
-    from bots.environment.environment import Environment
+    from bots.environment.environment import Environment, Step, petting_zoo_env
     from bots.loading.with_search import with_search
     from bots.observations.encoding import Encoding
     from bots.observations.strategy import FunctionStrategy
@@ -21,7 +21,9 @@ __all__ = [
     "Environment",
     "FunctionStrategy",
     "LocalBestResponse",
+    "Step",
     "load_bot",
+    "petting_zoo_env",
     "solve",
     "train",
     "train_network",
@@ -33,6 +35,8 @@ _MODULES = {
     "Encoding": "bots.observations.encoding",
     "Environment": "bots.environment.environment",
     "FunctionStrategy": "bots.observations.strategy",
+    "Step": "bots.environment.environment",
+    "petting_zoo_env": "bots.environment.environment",
     "solve": "bots.spots.api",
     "train": "bots.training.api",
     "train_network": "bots.training.networks.pipeline",

@@ -13,9 +13,9 @@ from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from acpc._hand cimport Hand, copy_hand, deal, payoffs, play, restrict_to, start_hand
-from acpc._lines cimport LINE_ROOM, describe_options, write_state
+from acpc._lines cimport LINE_ROOM, Cursor, describe_options, read_action, read_state, write_state
 from acpc._random cimport draw_below, mix
-from acpc._rules cimport MAX_PLAYERS, RAISES, Rules, is_legal, make_legal
+from acpc._rules cimport CALLS, MAX_PLAYERS, RAISES, Rules, is_legal, make_legal
 from acpc._state cimport Action, State, single_action
 from bots.observations._features cimport PRIVATE_FEATURES, write_private_features
 from bots.observations._observer cimport Choices, Observer, kind_of_slot
@@ -78,6 +78,12 @@ cdef class Tables:
             raise ValueError(f"table {row} has no hand in play")
         return table
 
+    cdef Table* seen_from(self, Py_ssize_t row, int position) except NULL:
+        cdef Table* table = self.at(row)
+        if position not in (0, 1) or not table.hand.shown:
+            raise ValueError(f"table {row} has no cards for position {position}")
+        return table
+
     def deal(self, const Py_ssize_t[:] rows not None, const int64_t[:] numbers not None):
         """Start the hands with these numbers."""
         cdef uint8_t cards[52]
@@ -123,6 +129,20 @@ cdef class Tables:
             for slot in range(observer.slots):
                 legal[i, slot] = choices.legal >> slot & 1
         return results
+
+    def observe_as(self, Py_ssize_t row, int position):
+        """One observation, as if it were this position's turn. The hand may be over."""
+        cdef Table* table = self.seen_from(row, position)
+        cdef Hand hand
+        result = np.zeros(self.observer.width, np.float32)
+        cdef float[::1] out = result
+        copy_hand(&hand, &table.hand)
+        hand.betting.actor = position
+        self.observer.write_betting(&hand, &out[0])
+        self.observer.write_cards(
+            &hand, hand.hole[position], self.strength(table, position), &out[0]
+        )
+        return result
 
     def observe_hidden(self, const Py_ssize_t[:] rows not None):
         """What only a critic may see: the other hand's features, and the actor's equity against it.
@@ -178,14 +198,44 @@ cdef class Tables:
         make_legal(self.rules, &self.in_play(row).hand.betting, &kind, &size)
         self.advance(row, kind, size)
 
-    def ask(self, const Py_ssize_t[:] rows not None, players):
-        """Let a player act at each table. Table `row` has `players[row % len(players)]`."""
-        cdef State view
-        cdef Py_ssize_t i, count = len(players)
+    def play_answer(self, Py_ssize_t row, bytes asked not None, bytes answer not None):
+        """Take a client's line as the dealer does, or give False if it is no answer to `asked`."""
+        cdef Table* table = self.in_play(row)
+        cdef Cursor rest = Cursor(answer, <const char*>answer + len(answer))
+        cdef char line[LINE_ROOM]
+        cdef Hand echoed
+        cdef int kind = CALLS
+        cdef int64_t size = 0
+        if answer.startswith(asked):
+            rest.at += len(asked)
+        elif read_state(&rest, self.rules, &echoed, True) or echoed.viewer < 0:
+            return False
+        elif line[:write_state(line, self.rules, &echoed, echoed.viewer) - line] != asked:
+            return False
+        if rest.at < rest.end and rest.at[0] == b":":
+            rest.at += 1
+            if not read_action(&rest, self.rules, &kind, &size):
+                kind, size = CALLS, 0
+        make_legal(self.rules, &table.hand.betting, &kind, &size)
+        self.advance(row, kind, size)
+        return True
+
+    def ask(self, const Py_ssize_t[:] rows not None, player):
+        """Let one player act at each of these tables."""
+        cdef Table* table
+        cdef Py_ssize_t i
         for i in range(rows.shape[0]):
-            view = self.state(rows[i])
-            restrict_to(self.rules, &view.hand, self.in_play(rows[i]).hand.betting.actor)
-            self.play_action(rows[i], players[rows[i] % count].act(view))
+            table = self.in_play(rows[i])
+            view = self.view(rows[i], table.hand.betting.actor, table.hand.number)
+            self.play_action(rows[i], player.act(view))
+
+    cpdef State view(self, Py_ssize_t row, int position, uint32_t number):
+        """A table's hand as one position sees it, under the number that it has for that player."""
+        self.seen_from(row, position)
+        cdef State view = self.state(row)
+        restrict_to(self.rules, &view.hand, position)
+        view.hand.number = number
+        return view
 
     cpdef State state(self, Py_ssize_t row):
         """A table's hand, with all its cards."""
@@ -195,12 +245,10 @@ cdef class Tables:
 
     def unsent_lines(self, Py_ssize_t row, int position, uint32_t number):
         """The MATCHSTATE lines that a dealer would have sent since the last call."""
-        cdef Table* table = self.at(row)
+        cdef Table* table = self.seen_from(row, position)
         cdef char line[LINE_ROOM]
         cdef Hand hand, view
         cdef int i
-        if position not in (0, 1):
-            raise ValueError(f"there is no position {position}")
         copy_hand(&hand, &table.hand)
         start_hand(self.rules, &hand, number)
         hand.shown, hand.board_known = table.hand.shown, table.hand.board_known

@@ -1,20 +1,19 @@
-"""The environment that steps many hands at once."""
+"""The environment that steps many hands at once, and the way to PettingZoo's."""
 
-import secrets
-from typing import NamedTuple, Self
+import importlib.util
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from acpc import AcpcError, Game, State, load_game
+from acpc import AcpcError, Game, State
 from acpc.game_files import GameSource
 from acpc.support.numerals import as_whole
-from bots.environment._tables import Tables
-from bots.environment.opponents import Rows
-from bots.environment.seating import USUAL_COPIES, open_opponent
+from bots.environment.hands import Hands, checked_seed, open_beside_user
+from bots.environment.seating import USUAL_COPIES
 from bots.loading.parsing import BotLike, parse_source
 from bots.observations._observer import observer_of
-from bots.observations.encoding import Encoding, layout_of
+from bots.observations.encoding import Encoding, users_layout
 
 MAX_TABLES = 1 << 18  # Of 2 KB each.
 USUAL_TABLES = 2048
@@ -50,8 +49,8 @@ class Environment:
         game: A two-player game, or its name or file.
         opponent: Any bot that `load_bot` takes, or the command of an ACPC program. Without one, the
             learner acts for both positions.
-        tables: How many hands are in play at once. A `Strategy` plays all of them. Any other bot
-            gets a copy for each table, and the default is then 16 and not 2,048.
+        tables: How many hands are in play at once. One `Strategy` plays all of them. A bot that may
+            remember its hands gets a copy for each, and the default is then 16 and not 2,048.
         encoding: What an observation holds, and the menu of bets.
         seed: The seed of the cards and of the opponent. By default it is random.
 
@@ -61,8 +60,9 @@ class Environment:
         width: The numbers in an observation.
         actions: The number of actions in the menu.
         parts: The name of each part of an observation, with where it lies and its shape.
-        hands: The hands that have ended.
-        chips: What the learner has won in them. Without an opponent, it is what position 0 has won.
+
+    Raises:
+        AcpcError: If the game or the encoding does not suit a learner, or the opponent fails.
     """
 
     def __init__(
@@ -74,27 +74,31 @@ class Environment:
         encoding: Encoding | None = None,
         seed: int | None = None,
     ) -> None:
-        self.game: Game = load_game(game)
-        layout = layout_of(self.game, encoding or Encoding())
+        layout = users_layout(game, encoding)
         count = None if tables is None else as_whole(tables, "tables")
         if count is not None and not 1 <= count <= MAX_TABLES:
             raise AcpcError(f"tables is from 1 to {MAX_TABLES:,}, not {count:,}.")
-        seed = secrets.randbits(64) if seed is None else as_whole(seed, "seed") % 2**64
-        self._opponent = None
+        seed, observer, seated = checked_seed(seed), observer_of(layout), None
         if opponent is not None:
             source = parse_source(opponent)
-            self._opponent = open_opponent(source, self.game, seed, count or USUAL_COPIES)
-        self.tables: int = count or (self._opponent and self._opponent.copies) or USUAL_TABLES
+            seated = open_beside_user(source, layout.game, seed, count or USUAL_COPIES)
+        self.game: Game = layout.game
+        self.tables: int = count or (seated and seated.copies) or USUAL_TABLES
         self.width: int = layout.width
         self.actions: int = layout.slots
         self.parts = {name: (part, layout.shapes[name]) for name, part in layout.parts.items()}
-        self.hands, self.chips = 0, 0.0
-        self._tables, self._rows = (
-            Tables(observer_of(layout), self.tables, seed),
-            np.arange(self.tables),
-        )
-        self._seats, self._dealt = (self._rows % 2).astype(np.int8), 0
-        self._deal(self._rows)
+        self._hands = Hands(observer, self.tables, seed, seated)
+        self._hands.deal(self._hands.rows)
+
+    @property
+    def hands(self) -> int:
+        """How many hands have ended."""
+        return self._hands.ended
+
+    @property
+    def chips(self) -> float:
+        """What the learner has won in them. Without an opponent, it is what position 0 has won."""
+        return self._hands.chips
 
     def observe(self) -> Step:
         """Look at the tables without acting, as before the first step.
@@ -102,6 +106,7 @@ class Environment:
         Returns:
             Where every table stands, with no rewards.
         """
+        self._hands.check_open()
         return self._observed(np.zeros(self.tables), np.zeros(self.tables, np.bool_))
 
     def step(self, actions: ArrayLike) -> Step:
@@ -114,19 +119,19 @@ class Environment:
             Where every table then stands.
 
         Raises:
-            AcpcError: If an action is illegal, in which case none is taken, or the opponent fails.
+            AcpcError: If an action is illegal, in which case none is taken, or if the opponent
+                fails, which closes the environment.
         """
-        slots, tables = np.asarray(actions), self._tables
+        slots, tables = np.asarray(actions), self._hands.tables
         if slots.shape != (self.tables,) or slots.dtype.kind not in "iu":
             raise AcpcError(
                 f"step takes a whole number for each of the {self.tables:,} tables, not an array "
                 f"of {slots.dtype} with the shape {slots.shape}."
             )
         signs = 1 - 2 * tables.actors
-        tables.play(self._rows, slots.astype(np.int64, copy=False))
-        self._let_opponent_play(self._rows)
+        ended = self._hands.play(slots.astype(np.int64, copy=False))
         rewards, done = signs * tables.payoffs + 0.0, tables.actors < 0
-        self._deal(self._note_ended(self._rows))
+        self._hands.deal(ended)
         return self._observed(rewards, done)
 
     def state(self, table: int) -> State:
@@ -138,12 +143,14 @@ class Environment:
         Returns:
             The hand so far, as the position to act sees it.
         """
-        return self._tables.state(table).view(int(self._tables.actors[table]))
+        self._hands.check_open()
+        if not 0 <= (row := as_whole(table, "table")) < self.tables:
+            raise AcpcError(f"The tables are numbered from 0 to {self.tables - 1}, not {row}.")
+        return self._hands.tables.state(row).view(int(self._hands.tables.actors[row]))
 
     def close(self) -> None:
         """End the opponent's processes, if it has any. A `with` block does this too."""
-        if self._opponent:
-            self._opponent.close()
+        self._hands.close()
 
     def __enter__(self) -> Self:
         return self
@@ -152,28 +159,37 @@ class Environment:
         self.close()
 
     def _observed(self, rewards: NDArray[np.float64], done: NDArray[np.bool_]) -> Step:
-        return Step(*self._tables.observe(self._rows), self._tables.actors.copy(), rewards, done)
+        tables = self._hands.tables
+        return Step(*tables.observe(self._hands.rows), tables.actors.copy(), rewards, done)
 
-    def _deal(self, rows: Rows) -> None:
-        """It deals again wherever a hand ends before the learner's turn."""
-        while len(rows):
-            self._seats[rows] ^= 1
-            self._tables.deal(rows, np.arange(self._dealt, self._dealt + len(rows)))
-            self._dealt += len(rows)
-            self._let_opponent_play(rows)
-            rows = self._note_ended(rows)
 
-    def _let_opponent_play(self, rows: Rows) -> None:
-        actors = self._tables.actors
-        while self._opponent and len(rows := rows[actors[rows] == 1 - self._seats[rows]]):
-            self._opponent.act(self._tables, rows)
+def petting_zoo_env(
+    game: GameSource = "hunl",
+    opponent: BotLike | None = None,
+    *,
+    encoding: Encoding | None = None,
+    render_mode: Literal["ansi", "human"] | None = None,
+) -> Any:
+    """Make one table with PettingZoo's turn-based interface, on which a hand is an episode.
 
-    def _note_ended(self, rows: Rows) -> Rows:
-        rows = rows[self._tables.actors[rows] < 0]
-        payoffs = self._tables.payoffs[rows]
-        if self._opponent:
-            self._opponent.hands_over(self._tables, rows, 1 - self._seats[rows])
-            payoffs *= 1 - 2 * self._seats[rows]
-        self.hands += len(rows)
-        self.chips += float(payoffs.sum())
-        return rows
+    Its observations, actions and rewards are those of `Environment`. It needs PettingZoo.
+
+    Args:
+        game: A two-player game, or its name or file.
+        opponent: Any bot that `Environment` takes. With one, "player_0" is the only agent, and
+            changes seats after each hand. Without one, each agent has the position of its number.
+        encoding: What an observation holds, and the menu of bets.
+        render_mode: "ansi" to have `render` return the hand as text, or "human" to print it after
+            each action.
+
+    Returns:
+        A `pettingzoo.AECEnv`. Its `reset` takes the seed.
+
+    Raises:
+        AcpcError: If PettingZoo is missing, or the game or the encoding does not suit a learner.
+    """
+    if not importlib.util.find_spec("pettingzoo"):
+        raise AcpcError("This needs PettingZoo: pip install pettingzoo, or the extra 'learn'.")
+    from bots.environment.petting_zoo import wrapped
+
+    return wrapped(game, opponent, encoding, render_mode)

@@ -41,16 +41,34 @@ class NetworkOpponent(Opponent):
 
 
 class PlayerOpponent(Opponent):
-    """One `Strategy` for all tables, or for each table a player that sees whole hands in order."""
+    """One player without a memory for all tables, or else a player for each table.
+
+    Each of those sees whole hands, in order and numbered from 0, as in a match.
+    """
 
     def __init__(self, players: Sequence[Player]) -> None:
-        self._players = players
-        self.copies = None if isinstance(players[0], Strategy) else len(players)
+        self.players, self._numbers = players, [0] * len(players)
+        self.copies = len(players) if may_remember(players[0]) else None
 
     def act(self, tables: Tables, rows: Rows) -> None:
-        tables.ask(rows, self._players)
+        if not self.copies:
+            tables.ask(rows, self.players[0])
+            return
+        for row, actor in zip(rows.tolist(), tables.actors[rows].tolist(), strict=True):
+            view = tables.view(row, actor, self._numbers[row])
+            tables.play_action(row, self.players[row].act(view))
 
     def hands_over(self, tables: Tables, rows: Rows, positions: NDArray[np.int8]) -> None:
         if self.copies:
             for row, position in zip(rows.tolist(), positions.tolist(), strict=True):
-                self._players[row].hand_over(tables.state(row).view(position))
+                self.players[row].hand_over(tables.view(row, position, self._numbers[row]))
+                self._numbers[row] += 1
+
+    def close(self) -> None:
+        self.players = ()  # One that queries a program ends it when nothing holds it any longer.
+
+
+def may_remember(player: Player) -> bool:
+    """Only the policy of a `Strategy` is sure to have no memory."""
+    kind = type(player)
+    return kind.act is not Strategy.act or kind.hand_over is not Player.hand_over
