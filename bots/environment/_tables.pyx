@@ -10,7 +10,7 @@ the expectation as it is, and pays an all-in its expected value.
 cimport cython
 from libc.math cimport sqrt
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from acpc._hand cimport Hand, copy_hand, deal, payoffs, play, restrict_to, start_hand
 from acpc._lines cimport LINE_ROOM, Cursor, describe_options, read_action, read_state, write_state
@@ -36,6 +36,7 @@ cdef struct Table:
     double equity  # Position 0's against position 1, on a board of `equity_size` cards.
     int equity_size
     int sent  # How many of the hand's states `unsent_lines` has given.
+    Choices choices  # The menu, while the hand is in play.
     Hand hand
 
 
@@ -111,11 +112,10 @@ cdef class Tables:
         """The actors' observations, and which slots are legal."""
         cdef Observer observer = self.observer
         cdef Py_ssize_t i, count = rows.shape[0]
-        results = np.zeros((count, observer.width), "f4"), np.empty((count, observer.slots), bool)
+        results = np.empty((count, observer.width), "f4"), np.empty((count, observer.slots), bool)
         cdef float[:, ::1] out = results[0]
         cdef uint8_t[:, ::1] legal = results[1].view(np.uint8)
         cdef Strength strength = Strength(0, 0)
-        cdef Choices choices
         cdef Table* table
         cdef int slot, actor
         for i in range(count):
@@ -123,11 +123,11 @@ cdef class Tables:
             actor = table.hand.betting.actor
             if observer.offsets.card_features >= 0:
                 strength = self.strength(table, actor)
+            memset(&out[i, 0], 0, observer.width * sizeof(float))  # Row by row, for the cache.
             observer.write_betting(&table.hand, &out[i, 0])
             observer.write_cards(&table.hand, table.hand.hole[actor], strength, &out[i, 0])
-            observer.menu_at(&table.hand, &choices)
             for slot in range(observer.slots):
-                legal[i, slot] = choices.legal >> slot & 1
+                legal[i, slot] = table.choices.legal >> slot & 1
         return results
 
     def observe_as(self, Py_ssize_t row, int position):
@@ -172,13 +172,13 @@ cdef class Tables:
 
     def play(self, const Py_ssize_t[:] rows not None, const int64_t[:] slots not None):
         """Take an action of the menu at each table. If one is illegal, none is taken."""
-        cdef Choices choices
+        cdef const Choices* choices
         cdef Py_ssize_t i, count = rows.shape[0]
         cdef int32_t[::1] totals = np.zeros(count, np.int32)
         if slots.shape[0] != count:
             raise ValueError("need an action for each table")
         for i in range(count):
-            self.observer.menu_at(&self.in_play(rows[i]).hand, &choices)
+            choices = &self.in_play(rows[i]).choices
             if not (0 <= slots[i] < self.observer.slots and choices.legal >> slots[i] & 1):
                 legal = [slot for slot in range(self.observer.slots) if choices.legal >> slot & 1]
                 raise AcpcError(
@@ -284,6 +284,8 @@ cdef class Tables:
         self.spent_of[row, 0], self.spent_of[row, 1] = hand.betting.spent[0], hand.betting.spent[1]
         if hand.betting.actor < 0:
             payoffs(self.rules, hand, values)
+        else:
+            self.observer.menu_at(hand, &self.tables[row].choices)
         self.payoff_of[row] = values[0]
 
     cdef Strength strength(self, Table* table, int position) noexcept:
