@@ -20,6 +20,7 @@ COMMANDS = {
     ),
     "resume": ("matches.commands.resume:resume", "Go on with a run that was stopped."),
     "lbr": ("matches.commands.lbr:lbr", "Find a lower bound on a bot's exploitability."),
+    "respond": ("matches.commands.respond:respond", "Learn to beat any bot, for a lower bound."),
     "spot": ("matches.commands.spot:spot", "Draw a spot in which LBR found a leak."),
     "exploit": ("matches.commands.exploit:exploit", "Compute a bot's exact exploitability."),
     "log": ("matches.commands.log:log", "Inspect match logs and run folders."),

@@ -8,6 +8,7 @@ from bots.loading.players import load_bot
 
 if TYPE_CHECKING:
     from bots.environment.environment import Environment, Step, petting_zoo_env
+    from bots.loading.responses import load_response
     from bots.loading.with_search import with_search
     from bots.observations.encoding import Encoding
     from bots.observations.strategy import FunctionStrategy
@@ -23,6 +24,7 @@ __all__ = [
     "LocalBestResponse",
     "Step",
     "load_bot",
+    "load_response",
     "petting_zoo_env",
     "solve",
     "train",
@@ -37,6 +39,7 @@ _MODULES = {
     "FunctionStrategy": "bots.observations.strategy",
     "Step": "bots.environment.environment",
     "petting_zoo_env": "bots.environment.environment",
+    "load_response": "bots.loading.responses",
     "solve": "bots.spots.api",
     "train": "bots.training.api",
     "train_network": "bots.training.networks.pipeline",

@@ -80,6 +80,18 @@ class SearchSource(_Source, frozen=True, tag="search"):
         return self.file.stem
 
 
+class ResponseSource(_Source, frozen=True, tag="response"):
+    """A policy network that follows its opponent's range, with that opponent's strategy."""
+
+    file: Path
+    opponent: "Source"
+    named_in: Path | None = None  # The YAML file that states the two.
+
+    @property
+    def name(self) -> str:
+        return (self.named_in or self.file).stem
+
+
 class InMemory:
     """An object of the process that began a run. It is not stored, so a manifest gives None."""
 
@@ -159,6 +171,7 @@ Source = (
     | PolicySource
     | ClassSource
     | SearchSource
+    | ResponseSource
     | ObjectSource
     | CommandSource
     | QuerySource
@@ -172,11 +185,16 @@ def as_query(source: CommandSource) -> QuerySource:
     return QuerySource(source, text=f"query:{source}")
 
 
+def nested(source: Source) -> list[Source]:
+    """The source, and then the blueprint or the opponent that each one in the list plays by."""
+    if isinstance(source, SearchSource) and source.blueprint:
+        return [source, *nested(source.blueprint)]
+    return [source, *(nested(source.opponent) if isinstance(source, ResponseSource) else [])]
+
+
 def innermost(source: Source) -> Source:
-    """The blueprint under any search recipes, or else the source itself."""
-    while isinstance(source, SearchSource) and source.blueprint:
-        source = source.blueprint
-    return source
+    """The bot under any search recipes and responses, or else the source itself."""
+    return nested(source)[-1]
 
 
 def is_ours(source: Source | None) -> bool:

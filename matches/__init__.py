@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from matches.api import resume, run_exploit, run_match, run_tournament
     from matches.lbr_api import run_lbr, run_lbr_suite
     from matches.logs.hands import read_columns, read_hands
+    from matches.response_api import run_response
     from matches.running.cluster import Cluster
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "run_lbr",
     "run_lbr_suite",
     "run_match",
+    "run_response",
     "run_tournament",
     "summarize",
 ]
@@ -30,6 +32,7 @@ _HOMES = {
     "summarize": "analysis.summary",
     "run_lbr": "lbr_api",
     "run_lbr_suite": "lbr_api",
+    "run_response": "response_api",
 }
 
 

@@ -57,6 +57,7 @@ from matches.scoring.board_results import BoardsMatchResult, BoardsResult
 from matches.scoring.board_totals import BoardTotals
 from matches.scoring.lbr_results import LbrResult, lbr_result
 from matches.scoring.rankings import TournamentResult, tournament_result
+from matches.scoring.response_results import ResponseResult, response_result
 from matches.scoring.results import MatchResult, match_result
 from matches.scoring.suites import SuiteResult, suite_result
 
@@ -185,7 +186,15 @@ def resume(
     *,
     ignore: Sequence[PathLike] | PathLike = (),
     **options: Unpack[ResumeOptions],
-) -> MatchResult | LbrResult | SuiteResult | TournamentResult | ExploitResult | BoardsResult:
+) -> (
+    MatchResult
+    | LbrResult
+    | SuiteResult
+    | TournamentResult
+    | ExploitResult
+    | BoardsResult
+    | ResponseResult
+):
     """Play what is left of a run, which may be nothing, as `acpc resume` does.
 
     Args:
@@ -204,7 +213,12 @@ def resume(
         resume_boards(boards := BoardFolder(path, manifest), ignored, options)
         return BoardTotals(boards).result()
     if "time" in options:
-        raise AcpcError(f"--time is for a run with --boards, which {path} is not.")
+        advice = " To train further, run `acpc respond` again." * bool(manifest.response)
+        raise AcpcError(f"--time is for a run with --boards, which {path} is not.{advice}")
+    if manifest.response:
+        from matches.running.responses import resume_response  # Others need no trainer.
+
+        return resume_response(path, manifest, ignored, options)
     if manifest.exploit:
         if not is_settled(path):
             with locked(path):
@@ -225,6 +239,8 @@ def resume(
         return tournament_result(path, manifest)
     if manifest.suite:
         return suite_result(path, manifest)
+    if manifest.plan.bots[0].responds:
+        return response_result(runs[0], path, runs[0].plan.seed)
     return lbr_result(*runs) if manifest.plan.bots[0].lbr else match_result(*runs)
 
 

@@ -4,7 +4,7 @@ from acpc import State
 from acpc._state import after_betting
 from acpc.game_files import GameSource, game_or_default
 from bots.loading.parsing import parse_source
-from bots.loading.players import check_network_game, usual_game
+from bots.loading.players import prepare_networks, usual_game
 from bots.loading.strategy_files import open_file
 from bots.sources import FileSource, Source
 
@@ -14,7 +14,7 @@ def bot_and_start(bot: str, given: GameSource | None) -> tuple[Source, State]:
     source = parse_source(bot)
     if not isinstance(source, FileSource):
         start = State(game_or_default(given or None, lambda: usual_game([source])))
-        check_network_game(source, start.game)
+        prepare_networks(source, start.game)
         return source, start
     game = (
         game_or_default(given, lambda: open_file(source, None).abstraction.game) if given else None

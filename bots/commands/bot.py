@@ -23,8 +23,14 @@ from bots.lbr.options import (
 )
 from bots.lbr.player import LocalBestResponse
 from bots.loading.parsing import parse_source, split_name
-from bots.loading.players import in_other_python, make_opponent, make_player, usual_game
-from bots.sources import ClassSource, Source, from_builtins
+from bots.loading.players import (
+    in_other_python,
+    make_opponent,
+    make_player,
+    make_response,
+    usual_game,
+)
+from bots.sources import ClassSource, ResponseSource, Source, from_builtins
 
 
 def main(args: list[str]) -> None:
@@ -128,13 +134,17 @@ def _parser() -> argparse.ArgumentParser:
     lbr.add_argument("--lookahead", metavar="ROUND", type=int, help=LOOKAHEAD_HELP)
     lbr.add_argument("--early", metavar="HOW", help=EARLY_HELP)
     lbr.add_argument("--samples", metavar="N", type=int, help=SAMPLES_HELP)
-    lbr.add_argument("--values", type=Path, help=argparse.SUPPRESS)  # For `acpc lbr` alone.
+    lbr.add_argument("--values", type=Path, help=argparse.SUPPRESS)  # For our own runs alone.
     return parser
 
 
 def _player(
     options: argparse.Namespace, source: Source, game: Game, files: contextlib.ExitStack
 ) -> Player:
+    if options.bot != "lbr" and options.values and isinstance(source, ResponseSource):
+        response = make_response(source, game, files.enter_context(options.values.open("w")))
+        response.seed = options.seed
+        return response
     if options.bot != "lbr":
         for name in "opponent", "bets", "rounds", "lookahead", "early", "samples", "values":
             if getattr(options, name) is not None:

@@ -111,16 +111,18 @@ def _check_maker(function: Callable[..., object], name: str) -> None:
 def _from_text(
     what: str, folder: Path, search_path: str | None, within: tuple[Path, ...] = ()
 ) -> Source:
-    """`within` holds the search recipes that this is the blueprint of."""
+    """`within` holds the YAML files that this is the blueprint or the opponent of."""
     if what.lower() in BUILT_IN:
         return BuiltInSource(what.lower())
     if is_recipe(file := folder / expand_user(what)):
-        from bots.loading.search_recipes import search_source  # Other bots start without it.
+        # Other bots start without these.
+        from bots.loading.response_files import is_response_file, response_source
+        from bots.loading.search_recipes import search_source
 
         def parse(text: str, folder: Path, within: tuple[Path, ...]) -> Source:
             return replace(_from_text(text.strip(), folder, search_path, within), text=text)
 
-        return search_source(file, parse, within)
+        return (response_source if is_response_file(file) else search_source)(file, parse, within)
     if source := _stored_strategy(what, folder):
         return source
     if what == "lbr":

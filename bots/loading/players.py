@@ -4,6 +4,7 @@ import contextlib
 import random
 from collections.abc import Iterable
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -26,10 +27,12 @@ from bots.sources import (
     OpenSource,
     PolicySource,
     QuerySource,
+    ResponseSource,
     SearchSource,
     Source,
     TcpSource,
     as_query,
+    nested,
 )
 
 
@@ -72,9 +75,9 @@ def make_player(source: Source, seed: int | None = None, game: Game | None = Non
     elif isinstance(source, SearchSource) or recipe_of(source):
         player = _from_recipe(source, seed, game)
     elif isinstance(source, BuiltInSource | PolicySource) and (path := policy_of(source)):
-        from bots.loading.policy_files import open_policy  # Other bots start without it.
-
-        player = open_policy(path, source.text or source.name, game)
+        player = _from_policy(path, source.text or source.name, game)
+    elif isinstance(source, ResponseSource):
+        player = make_response(source, game)
     elif isinstance(source, BuiltInSource | FileSource):
         player = _from_file(source, game)
     elif isinstance(source, QuerySource | TcpSource):
@@ -112,6 +115,19 @@ def make_strategy(source: Source, game: Game | None = None) -> Strategy:
             f"{'They change as it learns.' if is_built_in else advice}"
         )
     return player
+
+
+def make_response(
+    source: ResponseSource, game: Game | None = None, values: IO[str] | None = None
+) -> Strategy:
+    """With `values`, it writes each hand's value there."""
+    from bots.loading.policy_files import read_policy
+    from bots.policy_networks.strategy import RangeResponseStrategy
+
+    file, own = read_policy(source.file, True, game, source.text), source.opponent
+    with contextlib.chdir(own.folder) if isinstance(own, ClassSource) else contextlib.nullcontext():
+        opponent = make_strategy(own, file.game)
+    return RangeResponseStrategy(file.network, file.least_probability, opponent, values)
 
 
 def make_opponent(source: Source, game: Game, samples: int | None, seed: int) -> Strategy:
@@ -163,7 +179,7 @@ def policy_of(source: Source) -> Path | None:
     """The file of the policy network that it plays by, if any."""
     if isinstance(source, BuiltInSource) and source.name in POLICY_GAMES:
         return shipped_policy(source.name)
-    return source.file if isinstance(source, PolicySource) else None
+    return source.file if isinstance(source, PolicySource | ResponseSource) else None
 
 
 def recipe_of(source: Source) -> Path | None:
@@ -182,14 +198,19 @@ def usual_game(sources: Iterable[Source]) -> Game:
     return next(iter(names), load_game("hunl"))
 
 
-def check_network_game(source: Source, game: Game) -> None:
-    """Refuse a policy network, as a file or as an object, that cannot play this game."""
-    if policy_of(source):
-        make_player(source, game=game)
-    elif isinstance(source, ObjectSource):
-        from bots.loading.policy_files import check_game, game_of_object
+def prepare_networks(source: Source, game: Game) -> None:
+    """Refuse a policy network that cannot play this game, and build the tables that it reads."""
+    for own in nested(source):
+        if path := policy_of(own):
+            from bots.loading.policy_files import read_policy
+            from bots.observations._observer import observer_of
 
-        check_game(source.name, game_of_object(source.bot.value), game)
+            file = read_policy(path, isinstance(own, ResponseSource), game, own.text)
+            observer_of(file.network.layout)
+        elif isinstance(own, ObjectSource):
+            from bots.loading.policy_files import check_game, game_of_object
+
+            check_game(own.name, game_of_object(own.bot.value), game)
 
 
 def _only_game(source: Source) -> Game | None:
@@ -227,6 +248,14 @@ def _from_file(source: BuiltInSource | FileSource, game: Game | None) -> Strateg
     if game:
         strategy.file_for(game).check_whole()
     return strategy
+
+
+def _from_policy(path: Path, name: str, game: Game | None) -> Strategy:
+    from bots.loading.policy_files import read_policy  # Other bots start without these.
+    from bots.policy_networks.strategy import NetworkStrategy
+
+    file = read_policy(path, False, game, name)
+    return NetworkStrategy(file.network, file.least_probability)
 
 
 def _from_recipe(source: Source, seed: int | None, game: Game | None) -> Strategy:

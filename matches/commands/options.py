@@ -21,6 +21,7 @@ from matches.planning.options import (
     RANGES,
     BoardOptions,
     Options,
+    ResponseOptions,
     RunOptions,
     flag,
 )
@@ -59,6 +60,13 @@ strategies_option = option(
     "Tell AIVAT or --boards that the player NAME plays the strategy SOURCE.",
     multiple=True,
     callback=_by_name,
+)
+
+ignore_option = option(
+    "--ignore",
+    "FILE",
+    "Go on although this file in a bot's command has changed, because the bot itself writes it.",
+    multiple=True,
 )
 
 _SHARED = {
@@ -146,6 +154,11 @@ _SHARED = {
 MATCH = tuple(name for name in _SHARED if name in BoardOptions.__annotations__)
 FIXED_LENGTH = tuple(name for name in _SHARED if name not in ("duplicate", "until_significant"))
 TOURNAMENT = tuple(name for name in _SHARED if name in Options.__annotations__ and name != "aivat")
+RESPONSE = tuple(
+    name
+    for name in _SHARED
+    if name in ResponseOptions.__annotations__ and name not in ("hands", "time", "out")
+)
 RUN = tuple(RunOptions.__annotations__)
 
 

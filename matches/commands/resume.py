@@ -6,19 +6,14 @@ import click
 
 from acpc.support.arguments import argument, json_switch, option
 from matches import api
-from matches.commands.options import RUN, only_if_given, shared
+from matches.commands.options import RUN, ignore_option, only_if_given, shared
 from matches.planning.options import ResumeOptions
 from matches.reports.runs import show_result
 
 
 @click.command
 @argument("folder", "DIR", "The run to go on with is in this folder.")
-@option(
-    "--ignore",
-    "FILE",
-    "Go on although this file in a bot's command has changed, because the bot itself writes it.",
-    multiple=True,
-)
+@ignore_option
 @option("--time", "TIME", "Go on with a run on boards for this much longer, such as 10m.")
 @only_if_given("time")
 @shared(*RUN)

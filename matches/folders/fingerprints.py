@@ -18,8 +18,10 @@ from bots.sources import (
     FileSource,
     PolicySource,
     QuerySource,
+    ResponseSource,
     SearchSource,
     Source,
+    nested,
 )
 from matches.planning.entrants import Bot
 
@@ -80,12 +82,15 @@ def _files(bot: Bot) -> dict[Path, bool]:
     found = dict[Path, bool]()
     for source in bot.sources:
         folder = Path(bot.folder)
-        while isinstance(source, SearchSource):
-            found |= dict.fromkeys([source.file, *source.networks], True)
-            if not source.blueprint:
-                break
-            folder, source = source.file.parent, source.blueprint
-        own = source.command if isinstance(source, QuerySource) else source
+        for own in nested(source):
+            if isinstance(own, SearchSource):
+                found |= dict.fromkeys([own.file, *own.networks], True)
+                folder = own.file.parent
+            elif isinstance(own, ResponseSource):
+                found |= dict.fromkeys(filter(None, [own.named_in, own.file]), True)
+        own = own.command if isinstance(own, QuerySource) else own
+        if own is not source and isinstance(own, ClassSource | CommandSource):
+            folder = own.folder
         found |= _with_imports(_named_files(own, folder, bot), folder)
     for name in bot.files:
         path = Path(bot.folder) / name

@@ -13,10 +13,12 @@ from matches.folders import version_1
 from matches.folders.fingerprints import Fingerprints
 from matches.planning.board_plan import BoardsPlan
 from matches.planning.plan import ExploitPlan, MatchPlan, RunPlan, SuitePlan, TournamentPlan
+from matches.planning.response_plan import ResponsePlan
 
 FORMAT = "acpc-poker run"
 VERSION = 2
 BOARDS_VERSION = 3  # Only a run on boards has it, so that earlier releases still open the others.
+RESPONSE_VERSION = 4  # Likewise for a response's run, and for its matches.
 MANIFEST = "manifest.json"
 GAME_FILE = "game.game"
 
@@ -47,25 +49,34 @@ class Manifest(_FormatVersion, frozen=True, omit_defaults=True):
     suite: SuitePlan | None = None
     exploit: ExploitPlan | None = None
     boards: BoardsPlan | None = None
+    response: ResponsePlan | None = None
 
     @property
     def plan(self) -> RunPlan:
-        plan = self.match or self.tournament or self.suite or self.exploit or self.boards
-        assert plan
-        return plan
+        return self._plans()[0]
 
     def __post_init__(self) -> None:
-        if [self.match, self.tournament, self.suite, self.exploit, self.boards].count(None) != 4:
-            raise AcpcError("it must hold one of match, tournament, suite, exploit and boards")
+        if len(self._plans()) != 1:
+            raise AcpcError(
+                "it must hold one of match, tournament, suite, exploit, boards and response"
+            )
+
+    def _plans(self) -> list[RunPlan]:
+        kinds = self.match, self.tournament, self.suite, self.exploit, self.boards, self.response
+        return [plan for plan in kinds if plan]
 
 
 def manifest_for(
-    plan: MatchPlan | TournamentPlan | SuitePlan | ExploitPlan | BoardsPlan, origin: Origin
+    plan: MatchPlan | TournamentPlan | SuitePlan | ExploitPlan | BoardsPlan | ResponsePlan,
+    origin: Origin,
 ) -> Manifest:
     if isinstance(plan, BoardsPlan):
         return Manifest(FORMAT, BOARDS_VERSION, origin, boards=plan)
+    if isinstance(plan, ResponsePlan):
+        return Manifest(FORMAT, RESPONSE_VERSION, origin, response=plan)
     if isinstance(plan, MatchPlan):
-        return Manifest(FORMAT, VERSION, origin, match=plan)
+        version = RESPONSE_VERSION if plan.bots[0].responds else VERSION
+        return Manifest(FORMAT, version, origin, match=plan)
     if isinstance(plan, SuitePlan):
         return Manifest(FORMAT, VERSION, origin, suite=plan)
     if isinstance(plan, ExploitPlan):
@@ -87,10 +98,10 @@ def read_manifest(folder: Path) -> Manifest:
     if (version := read_json(path, _FormatVersion).version) == 1:
         upgraded = msgspec.json.encode(version_1.upgraded(read_json(path, dict[str, Any])))
         return _decode(path, upgraded, Manifest)
-    if version not in (VERSION, BOARDS_VERSION):
+    if version not in (VERSION, BOARDS_VERSION, RESPONSE_VERSION):
         raise AcpcError(
             f"{path}: format version {version} needs a newer acpc-poker; "
-            f"this one reads up to version {BOARDS_VERSION}"
+            f"this one reads up to version {RESPONSE_VERSION}"
         )
     return read_json(path, Manifest)
 

@@ -21,8 +21,10 @@ from matches.folders.manifest import (
     Origin,
     manifest_for,
     read_json,
+    read_manifest,
     write_json,
 )
+from matches.folders.response_folder import last_match_number, match_folder
 from matches.planning.plan import Block, MatchPlan
 
 LOG = "match.log"
@@ -111,7 +113,9 @@ class RunFolder:
 
 
 def runs_in(path: Path, manifest: Manifest) -> list[RunFolder]:
-    """The match in a folder, or each match of the tournament or suite there."""
+    """The match in a folder, each match of a tournament or suite, or the last of a response."""
+    if manifest.response and (number := last_match_number(path)):
+        return runs_in(last := match_folder(path, number), read_manifest(last))
     if manifest.match:
         return [RunFolder(path, manifest.match, manifest.origin)]
     several = manifest.tournament or manifest.suite

@@ -39,7 +39,13 @@ def log_files(paths: Sequence[str | Path]) -> list[LogFile]:
             name = "standard input" if str(path) == STANDARD_INPUT else str(path)
             files[path] = LogFile(path, name, True)
             continue
-        if path.is_dir() and has_manifest(path) and read_manifest(path).boards:
+        manifest = read_manifest(path) if path.is_dir() and has_manifest(path) else None
+        if manifest and manifest.response and not runs_in(path, manifest):
+            raise AcpcError(
+                f"{path} holds a response that has played no match yet, and training keeps no "
+                "logs. `acpc resume` goes on with it."
+            )
+        if manifest and manifest.boards:
             raise AcpcError(
                 f"{path} is a run with --boards, which plays no hands and has no logs. "
                 "`acpc resume` shows its result, and `acpc spot` draws the spots of an LBR run."

@@ -16,7 +16,7 @@ from acpc.support.numerals import as_whole
 from bots.lbr import options
 from bots.loading.parsing import BotLike, parse_source, split_name
 from bots.loading.players import usual_game
-from bots.sources import Source
+from bots.sources import ResponseSource, Source
 
 MAX_NAME_LENGTH = 60
 
@@ -68,6 +68,12 @@ class Bot(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields
     lbr: LbrSettings | None = None
     strategy: Source | None = None  # What it is taken to play, by AIVAT and the honesty check.
     hides_strategy: bool = False  # Whether AIVAT is to take it as unknown, even if it reveals it.
+    responds: bool = False  # Whether it is the learned response that this match measures.
+
+    @property
+    def writes_values(self) -> bool:
+        """Whether it writes each hand's value against its opponent's range into the block."""
+        return bool(self.lbr) or (self.responds and isinstance(self.source, ResponseSource))
 
     @property
     def sources(self) -> list[Source]:

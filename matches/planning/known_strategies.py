@@ -25,6 +25,7 @@ from bots.sources import (
 )
 from matches.planning.entrants import Bot, LbrSettings, with_names
 from matches.planning.plan import MatchSettings
+from matches.planning.response_plan import RESPONSE_NAME
 from matches.planning.user_code import in_worker
 
 _NO_BOT = "Name a BOT, or a --strategy for us to play."
@@ -56,6 +57,27 @@ def measured_bot(bot: Bot | None, strategy: Bot | None) -> Bot:
     if not (named := bot or strategy):
         raise AcpcError(_NO_BOT)
     return with_names([replace(named, strategy=strategy.source if strategy else None)])[0]
+
+
+def opponent_of_response(
+    bot: Bot | None, strategy: Bot | None, black_box: bool, game: Game, timeout_ms: int | None
+) -> Bot:
+    """The bot that a response learns to beat. It has a `strategy` unless it is a black box."""
+    if not (opponent := bot or strategy):
+        raise AcpcError(_NO_BOT)
+    if black_box and strategy:
+        raise AcpcError("--black-box takes the bot's strategy as unknown, so leave out --strategy.")
+    known = strategy.source if strategy else None
+    known = as_query(known) if isinstance(known, CommandSource) else known
+    opponent = replace(opponent, source=bot.source if bot else known, strategy=known)
+    if isinstance(opponent.source, OpenSource) and not known:
+        raise AcpcError(
+            "A response trains against many copies of the bot, so the bot cannot be an open seat. "
+            "Give the command that starts it."
+        )
+    if not black_box:
+        opponent = _with_known_strategy(opponent, game, timeout_ms)
+    return with_names([Bot(RESPONSE_NAME, opponent.source, opponent.folder), opponent])[1]
 
 
 def _reveals_nothing(source: CommandSource | OpenSource) -> str:

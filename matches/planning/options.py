@@ -12,6 +12,8 @@ from acpc.support.numerals import NumberError, as_whole
 from acpc.support.synonyms import advice_on_key
 
 DEFAULT_HANDS = 10_000
+DEFAULT_RESPONSE_HANDS = 100_000
+DEFAULT_RESPONSE_TIME = "5m"
 DEFAULT_MOST_HANDS = 1_000_000  # With `until_significant`.
 DEFAULT_BLOCK_SIZE = 3000  # The length of one match in the competition.
 DEFAULT_BLOCK_BOARDS = 50
@@ -136,6 +138,41 @@ class ResumeOptions(RunOptions, total=False):
     """
 
     time: str | timedelta
+
+
+class ResponseOptions(RunOptions, GameOptions, total=False):
+    """The options of a learned response, with all of `RunOptions` and `GameOptions`.
+
+    Attributes:
+        time: How long to train, such as "90s" or "1h", counted from the first start. The default is
+            five minutes, unless `iterations` is given.
+        iterations: How many iterations to train for, counted from the first start. With `time`,
+            training stops at whichever comes first.
+        device: Where PyTorch trains the network, such as "cuda". The default is "cpu".
+        out: The run folder. It must be new or empty, or hold a response to the same bot. By default
+            it is a new one under `runs/`.
+        hands: The number of hands in the match, counting both seatings. The default is 100,000.
+        seed: The number from which the seeds of the training and of each match are derived. By
+            default it is random.
+        block_size: The number of hands in a block of the match. The default is 3,000.
+        t_response: In the match, the longest time for one answer, in milliseconds.
+        t_hand: In the match, the most time for one bot in one hand, in milliseconds.
+        t_per_hand: In the match, the most time for one bot per hand, as a mean over a block, in
+            milliseconds.
+        start_timeout: In the match, the longest wait for a bot to connect, in milliseconds.
+    """
+
+    time: str | timedelta
+    iterations: int
+    device: str
+    out: str | os.PathLike[str]
+    hands: int
+    seed: int
+    block_size: int
+    t_response: int
+    t_hand: int
+    t_per_hand: int
+    start_timeout: int
 
 
 class ExploitOptions(GameOptions, total=False):

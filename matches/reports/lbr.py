@@ -8,6 +8,8 @@ from acpc.support.console import plain, signed, table
 from matches.planning.entrants import LbrSettings
 from matches.scoring.bounds import ESTIMATOR_NAMES, rounded_down
 from matches.scoring.lbr_results import LbrResult
+from matches.scoring.leaks import Leaks
+from matches.scoring.response_results import ResponseResult
 from matches.scoring.suites import SuiteResult
 from matches.wording.formatting import as_argument, count, dishonesty_line, interval, sentences
 
@@ -17,6 +19,8 @@ _BETS_SHOWN = 10
 _SHORT_NAMES = ESTIMATOR_NAMES | {"imaginary": "imaginary"}
 _WINS = "mbb/hand", "95% interval"
 
+Bounded = LbrResult | SuiteResult | ResponseResult
+
 
 def lbr_report(result: LbrResult) -> Iterator[RenderableType]:
     rates = {name: getattr(result, key) for key, name in ESTIMATOR_NAMES.items()}
@@ -24,8 +28,8 @@ def lbr_report(result: LbrResult) -> Iterator[RenderableType]:
     yield plain(f"LBR against {result.bot}: bets {result.bets}, {describe_play(result)}", "bold")
     yield f"{result.game}: {count(result.hands, 'duplicate hand')}, seed {result.seed}"
     yield from ("", table(["Estimator", "LBR wins, mbb/hand", "95% interval"], rows), "")
-    yield from _verdict(result, result.raw.mbb - (result.raw.ci95 or 0))
-    if _has_leak(result):
+    yield from verdict_lines(result, result.raw.mbb - (result.raw.ci95 or 0))
+    if has_leak(result):
         yield from _leaks(result)
 
 
@@ -42,8 +46,8 @@ def suite_report(result: SuiteResult) -> Iterator[RenderableType]:
     yield f"{result.game}: {count(best.hands, 'duplicate hand')} each, seed {result.seed}"
     yield from ("", table(["Bets and play", "Estimator", *_WINS, "Widened bound"], rows, labels=2))
     yield f"The intervals are not widened. The bounds are, for picking the best of {len(rows)}."
-    yield from ("", *_verdict(result, result.raw_bound or 0))
-    if _has_leak(result):
+    yield from ("", *verdict_lines(result, result.raw_bound or 0))
+    if has_leak(result):
         yield from ("", f"The best setting: bets {best.bets}, {describe_play(best)}.")
         yield from _leaks(best)
 
@@ -56,11 +60,11 @@ def describe_play(result: LbrResult | LbrSettings) -> str:
     return ", ".join(parts) or "only calls"
 
 
-def _has_leak(result: LbrResult | SuiteResult) -> bool:
+def has_leak(result: Bounded) -> bool:
     return result.bound is not None and result.bound > 0
 
 
-def _verdict(result: LbrResult | SuiteResult, raw_bound: float) -> Iterator[RenderableType]:
+def verdict_lines(result: Bounded, raw_bound: float) -> Iterator[RenderableType]:
     yield sentences(result.verdict)
     if result.assumes_strategy and result.bound is not None:
         amount = rounded_down(raw_bound)
@@ -73,8 +77,17 @@ def _verdict(result: LbrResult | SuiteResult, raw_bound: float) -> Iterator[Rend
 
 
 def _leaks(result: LbrResult) -> Iterator[RenderableType]:
-    leaks, estimator = result.leaks, ESTIMATOR_NAMES["imaginary" if result.imaginary else "raw"]
-    yield from ("", plain("Where it leaks", "bold"), f"Parts of what LBR wins, by {estimator}.")
+    estimator = ESTIMATOR_NAMES["imaginary" if result.imaginary else "raw"]
+    yield from leak_tables(result.leaks, "LBR", estimator)
+    if best := next((line for line in result.leaks.lines if line.mbb > 0), None):
+        yield "To see what LBR believed in a hand, and how it valued each action:"
+        yield f"  acpc log explain {as_argument(best.log)} --hand {best.hand}"
+
+
+def leak_tables(leaks: Leaks, player: str, estimator: str) -> Iterator[RenderableType]:
+    """`player` is whoever found the leaks."""
+    yield from ("", plain("Where it leaks", "bold"))
+    yield f"Parts of what {player} wins, by {estimator}."
     rounds = [(str(r.round), f"{r.hands:,}", signed(r.mbb), interval(r.ci95)) for r in leaks.rounds]
     yield from ("", table(["Last round", "Hands", *_WINS], rounds))
     winning = [line for line in leaks.lines if line.mbb > 0][:_LINES_SHOWN]
@@ -82,7 +95,7 @@ def _leaks(result: LbrResult) -> Iterator[RenderableType]:
         (str(r.round), r.betting, f"{r.hands:,}", signed(r.mbb), interval(r.ci95)) for r in winning
     ]
     yield from ("", table(["Last round", "Its betting", "Hands", *_WINS], lines, labels=2))
-    yield "f is a fold, c a check or call, and r a raise. Capitals are LBR's."
+    yield f"f is a fold, c a check or call, and r a raise. Capitals are {player}'s."
     if largest := sorted(leaks.bet_sizes, key=lambda bet: -abs(bet.mbb))[:_BETS_SHOWN]:
         bets = [
             (
@@ -100,5 +113,3 @@ def _leaks(result: LbrResult) -> Iterator[RenderableType]:
         yield from ("", "Hands to look at:")
         for line in winning[:_HANDS_SHOWN]:
             yield f"  acpc log hands {as_argument(line.log)} --hand {line.hand}"
-        yield "To see what LBR believed in a hand, and how it valued each action:"
-        yield f"  acpc log explain {as_argument(winning[0].log)} --hand {winning[0].hand}"

@@ -13,17 +13,19 @@ from matches.folders.run_folder import FAILED
 from matches.reports.boards import boards_report
 from matches.reports.exploit import exploit_report
 from matches.reports.lbr import lbr_report, suite_report
+from matches.reports.responses import response_report
 from matches.running.exploits import ExploitResult
 from matches.scoring.board_results import BoardsResult
 from matches.scoring.lbr_results import LbrResult
 from matches.scoring.rankings import Place, TournamentResult
+from matches.scoring.response_results import ResponseResult
 from matches.scoring.results import MatchResult
 from matches.scoring.suites import SuiteResult
 from matches.wording.formatting import chips, count, dishonesty_line, interval, sentences
 
 _log = logging.getLogger(__name__)
 
-Run = MatchResult | LbrResult | SuiteResult | TournamentResult
+Run = MatchResult | LbrResult | ResponseResult | SuiteResult | TournamentResult
 
 
 def show_result(result: Run | ExploitResult | BoardsResult, as_json: bool) -> None:
@@ -42,6 +44,8 @@ def report(result: Run | ExploitResult | BoardsResult) -> Iterator[RenderableTyp
         return
     if isinstance(result, LbrResult):
         yield from lbr_report(result)
+    elif isinstance(result, ResponseResult):
+        yield from response_report(result)
     elif isinstance(result, SuiteResult):
         yield from suite_report(result)
     elif isinstance(result, MatchResult):
@@ -52,7 +56,7 @@ def report(result: Run | ExploitResult | BoardsResult) -> Iterator[RenderableTyp
 
 
 def _conduct(result: Run) -> dict[str, Conduct]:
-    if isinstance(result, LbrResult):
+    if isinstance(result, LbrResult | ResponseResult):
         return {result.bot: result.conduct}
     if isinstance(result, SuiteResult):
         return {result.bot: sum((run.conduct for run in result.settings), Conduct())}
@@ -154,8 +158,8 @@ def _conduct_table(conduct: Mapping[str, Conduct]) -> Table:
 
 
 def _warn_of_faults(result: Run) -> None:
-    runs: Sequence[MatchResult | LbrResult]
-    if isinstance(result, MatchResult | LbrResult):
+    runs: Sequence[MatchResult | LbrResult | ResponseResult]
+    if isinstance(result, MatchResult | LbrResult | ResponseResult):
         runs = [result]
     else:
         runs = result.settings if isinstance(result, SuiteResult) else result.matches
@@ -164,7 +168,7 @@ def _warn_of_faults(result: Run) -> None:
             _log.warning(
                 "%s at a block failed, and only the replay counts. See %s.",
                 count(run.failed_attempts, "attempt"),
-                run.folder / FAILED,
+                (run.match if isinstance(run, ResponseResult) else run.folder) / FAILED,
             )
     for name, record in _conduct(result).items():
         if record.failed_exits:

@@ -11,7 +11,7 @@ from acpc.game_files import built_in_name
 from acpc.support.errors import BotError
 from acpc.support.workers import Advance
 from bots.catalog import BUILT_IN, build_equity_tables
-from bots.loading.players import loaded_from, make_player, policy_of
+from bots.loading.players import loaded_from, prepare_networks
 from bots.loading.suggestions import start_hint
 from bots.sources import BuiltInSource, CommandSource, OpenSource, innermost
 from dealer._log_writer import LogWriter
@@ -90,7 +90,7 @@ def play_block(
             raise _report(fault, bots[fault.seat], outputs[fault.seat], shown) from None
         writer.comment(settings.score(table.totals))
         os.fsync(log.fileno())
-    if any(bot.lbr for bot in bots):
+    if any(bot.writes_values for bot in bots):
         read_hand_values(folder / IMAGINARY, block.hands)  # The last come after the match.
         with (folder / IMAGINARY).open("rb") as values:
             os.fsync(values.fileno())
@@ -107,8 +107,7 @@ def build_tables(game: Game, bots: Iterable[Bot], with_aivat: bool = False) -> N
         source = innermost(loaded_from(bot.source))
         if isinstance(source, BuiltInSource) and BUILT_IN[source.name].uses_equities:
             build_equity_tables(game)
-        if policy_of(source):
-            make_player(source, game=game)  # Its observer builds the tables that it reads.
+        prepare_networks(bot.source, game)
         if (bot.lbr or with_aivat) and not game.board_cards[0]:
             strengths((), game.deck)  # Any hand may be all-in before the flop.
 

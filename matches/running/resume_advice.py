@@ -10,7 +10,7 @@ from pathlib import Path
 from acpc import AcpcError
 from acpc.support.errors import BotError, describe_error
 from acpc.support.workers import LostWorkerError
-from bots.sources import ObjectSource
+from bots.sources import ObjectSource, innermost
 from matches.folders.fingerprints import ChangedError
 from matches.folders.manifest import Manifest
 from matches.folders.run_folder import LOG
@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 def objects_in(manifest: Manifest) -> str:
     """The names of the bots that exist only in the memory of the program that began the run."""
-    sources = (source for bot in manifest.plan.bots for source in bot.sources)
+    sources = (innermost(source) for bot in manifest.plan.bots for source in bot.sources)
     return " and ".join({s.name: None for s in sources if isinstance(s, ObjectSource)})
 
 

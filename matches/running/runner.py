@@ -10,7 +10,7 @@ from acpc import AcpcError
 from acpc.support.processes import usable_cores
 from acpc.support.progress import progress_bar
 from acpc.support.workers import Advance, LostWorkerError, run_tasks
-from bots.loading.players import check_network_game, make_player, plays_from_file, recipe_of
+from bots.loading.players import make_player, plays_from_file, prepare_networks, recipe_of
 from bots.sources import MissingSource, OpenSource, is_ours
 from matches.folders.manifest import Manifest
 from matches.folders.run_folder import ERROR, RunFolder, runs_in
@@ -26,8 +26,11 @@ Outcomes = Generator[tuple[BlockTask, AcpcError | OSError | None], None, None]
 _log = logging.getLogger(__name__)
 
 
-def play_run(path: Path, manifest: Manifest, options: RunOptions) -> None:
-    with advising(path, manifest, options):
+def play_run(
+    path: Path, manifest: Manifest, options: RunOptions, whole: Path | None = None
+) -> None:
+    """`whole` is the folder to resume, if this run is a part of a larger one."""
+    with advising(whole or path, manifest, options):
         _play(runs_in(path, manifest), manifest, options)
 
 
@@ -40,7 +43,7 @@ def check_runnable(manifest: Manifest, options: RunOptions) -> None:
     for source in sources:
         if isinstance(source, MissingSource):
             raise AcpcError(source.cause)
-        check_network_game(source, manifest.plan.game)
+        prepare_networks(source, manifest.plan.game)
     for bot in manifest.plan.bots:
         if is_ours(bot.source) and (plays_from_file(bot.source) or recipe_of(bot.source)):
             make_player(bot.source, game=manifest.plan.game)

@@ -14,8 +14,16 @@ from msgspec.structs import asdict
 from acpc import Game, Player, load_game, play
 from acpc.support.processes import ACPC_COMMAND
 from bots import LocalBestResponse
-from bots.loading.players import as_client, make_opponent, make_player
-from bots.sources import BuiltInSource, ObjectSource, OpenSource, is_ours, to_builtins
+from bots.loading.players import as_client, make_opponent, make_player, make_response
+from bots.sources import (
+    BuiltInSource,
+    ObjectSource,
+    OpenSource,
+    ResponseSource,
+    innermost,
+    is_ours,
+    to_builtins,
+)
 from dealer.ports import LOOPBACK, listen
 from dealer.programs import Program
 from matches.folders.run_folder import IMAGINARY
@@ -47,17 +55,21 @@ def as_program(bot: Bot, game_file: Path, seed: int, output: Path) -> Program:
     folder = None if isinstance(bot.source, BuiltInSource) else Path(bot.folder)
     command = _command(bot, game_file, seed, output.parent)
     program = Program(command, *output_files(output), folder, environment | bot.environment)
-    return replace(program, exit_seconds=_LBR_EXIT_SECONDS) if bot.lbr else program
+    return replace(program, exit_seconds=_LBR_EXIT_SECONDS) if bot.writes_values else program
 
 
 def as_player(bot: Bot, game: Game, seed: int, folder: Path, files: contextlib.ExitStack) -> Player:
-    if not bot.lbr:
+    if not bot.writes_values:
         return make_player(bot.source, seed, game)
     values = files.enter_context((folder / IMAGINARY).open("w"))
-    known, lbr = make_opponent(bot.source, game, bot.lbr.samples, seed), bot.lbr
-    player = LocalBestResponse(
-        game, known, lbr.bets, lbr.rounds, lookahead=lbr.lookahead, early=lbr.early, _values=values
-    )
+    if lbr := bot.lbr:
+        player: Player = LocalBestResponse(
+            game, make_opponent(bot.source, game, lbr.samples, seed), lbr.bets, lbr.rounds,
+            lookahead=lbr.lookahead, early=lbr.early, _values=values,
+        )  # fmt: skip
+    else:
+        assert isinstance(bot.source, ResponseSource)
+        player = make_response(bot.source, game, values)
     player.seed = seed
     return player
 
@@ -83,13 +95,14 @@ def _command(
             game = load_game(game_file)
             play(as_player(bot, game, seed, block_folder, files), host, port, game)
 
-    if isinstance(bot.source, ObjectSource):  # Only a fork of this process has the object.
+    if isinstance(innermost(bot.source), ObjectSource):  # Only a fork of this process has it.
         return play_in_fork
     if not bot.lbr and (client := as_client(bot.source)):
         return client.argv
     source = json.dumps(to_builtins(bot.source))
     if not bot.lbr:
-        return *ACPC_COMMAND, "bot", "--parsed", source
+        values = [f"--values={block_folder / IMAGINARY}"] * bot.writes_values
+        return *ACPC_COMMAND, "bot", "--parsed", source, *values
     options = {"opponent": source, **asdict(bot.lbr), "values": block_folder / IMAGINARY}
     given = (f"--{name}={value}" for name, value in options.items() if value is not None)
     return *ACPC_COMMAND, "bot", "--parsed", "lbr", *given

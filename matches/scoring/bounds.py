@@ -1,8 +1,8 @@
-"""What LBR won by each estimator, and the lower bound that follows."""
+"""What LBR or a learned response won by each estimator, and the lower bound that follows."""
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,20 +21,28 @@ ESTIMATOR_NAMES: dict[Estimator, str] = {
     "imaginary": "imaginary observations",
     "aivat": "AIVAT",
 }
+ALL_ESTIMATOR_NAMES: dict[str, str] = {  # With the one that only a learned response has.
+    "raw": ESTIMATOR_NAMES["raw"],
+    "imaginary": ESTIMATOR_NAMES["imaginary"],
+    "imaginary_less_luck": "imaginary observations less luck",
+    "aivat": ESTIMATOR_NAMES["aivat"],
+}
+
+Name = TypeVar("Name", bound=str)
 
 
-class LbrWinnings:
+class LbrWinnings(Generic[Name]):
     """LBR's tallies, in chips, by each estimator that is valid. `stake` is the largest seen.
 
     The estimator is chosen by its width alone. To choose the highest bound would overstate it.
     """
 
-    def __init__(self, tallies: dict[Estimator, Tally], stake: float, mbb_per_chip: float) -> None:
+    def __init__(self, tallies: dict[Name, Tally], stake: float, mbb_per_chip: float) -> None:
         self.tallies, self.stake, self._unit = tallies, stake, mbb_per_chip
         self.hands = next(iter(tallies.values())).hands
         self.narrowest = min(tallies, key=lambda name: self.estimate(name).ci95 or 0)
 
-    def estimate(self, name: Estimator, shares: int = 1, stake: float | None = None) -> Estimate:
+    def estimate(self, name: Name, shares: int = 1, stake: float | None = None) -> Estimate:
         """LBR's win rate in mbb. With `shares`, the interval gets only that part of the risk."""
         tally, stake = self.tallies[name], self.stake if stake is None else stake
         return tally.estimate_with_skew(stake, RISK / shares).scaled(self._unit)
@@ -47,7 +55,7 @@ def imaginary_values(run: RunFolder, block: Block) -> NDArray[np.float64]:
     return read_hand_values(run.block_path(block) / IMAGINARY, block.hands)
 
 
-def winnings_in(run: RunFolder, is_honest: bool) -> LbrWinnings:
+def winnings_in(run: RunFolder, is_honest: bool) -> LbrWinnings[Estimator]:
     totals, imaginary, settings = RunningTotals(run), Tally(), run.plan.bots[0].lbr
     # Samples only come near the strategy, so imaginary observations would be biased.
     is_imagined = is_honest and settings is not None and not settings.samples
@@ -64,22 +72,22 @@ def winnings_in(run: RunFolder, is_honest: bool) -> LbrWinnings:
     return LbrWinnings(tallies, totals.raw.stake, in_mbb(1, run.plan.game))
 
 
-def best_of(settings: Sequence[LbrWinnings]) -> int:
+def best_of(settings: Sequence[LbrWinnings[Any]]) -> int:
     """The setting with the highest bound, once each has an equal share of the risk (Bonferroni)."""
     bounds = [own.bound(len(settings)) for own in settings]
     means = [own.estimate(own.narrowest).mean for own in settings]
     return int(np.argmax(means if None in bounds else np.array(bounds)))
 
 
-def bound_verdict(run: RunFolder, settings: Sequence[LbrWinnings]) -> str:
+def bound_verdict(run: RunFolder, settings: Sequence[LbrWinnings[Any]]) -> str:
     """What one run or a whole suite shows, in words that account for each row of its table."""
     bot, game, shares = run.plan.names[1], run.plan.game, len(settings)
     best = settings[best_of(settings)]
-    bound, how = best.bound(shares), f"by {ESTIMATOR_NAMES[best.narrowest]}"
+    bound, how = best.bound(shares), f"by {ALL_ESTIMATOR_NAMES[best.narrowest]}"
     if bound is None:
         return "One deal is too few for a bound."
     if bound <= 0:
-        return _no_bound(bot, settings)
+        return _no_bound("LBR" if run.plan.bots[0].lbr else "the response", bot, settings)
     how += f", allowing for the best of {shares}" * (shares > 1)
     words = (
         f"{bot} is exploitable for at least {rounded_down(bound)} mbb/hand "
@@ -90,7 +98,7 @@ def bound_verdict(run: RunFolder, settings: Sequence[LbrWinnings]) -> str:
     return words
 
 
-def _no_bound(bot: str, settings: Sequence[LbrWinnings]) -> str:
+def _no_bound(player: str, bot: str, settings: Sequence[LbrWinnings[Any]]) -> str:
     shares, first = len(settings), settings[0]
     # A suite's table has the narrowest estimator of each setting, and a run's has them all.
     rows = [
@@ -101,17 +109,18 @@ def _no_bound(bot: str, settings: Sequence[LbrWinnings]) -> str:
     ahead = [row for row in rows if row[2].mean > 0]
     if clear := [row for row in ahead if row[2].is_significant]:
         why = (
-            f"a leak shows by {ESTIMATOR_NAMES[clear[0][1]]}, but not by "
-            f"{ESTIMATOR_NAMES[first.narrowest]}. The bound goes by the narrowest interval, as "
-            "picking the highest would overstate it"
+            f"a leak shows by {ALL_ESTIMATOR_NAMES[clear[0][1]]}, but not by "
+            f"{ALL_ESTIMATOR_NAMES[first.narrowest]}. The bound goes by the narrowest interval, "
+            "as picking the highest would overstate it"
             if shares == 1
             else f"a leak shows in {len(clear)} of the {shares} settings, but not once they are "
             "widened for picking the best"
         )
     elif clear := [row for row in ahead if row[2].is_hidden_by_skew]:
-        why = f"LBR is ahead, but {too_rare(first.hands)}"
+        why = f"{player} is ahead, but {too_rare(first.hands)}"
     else:
-        return f"LBR found no clear leak, which does not show that {bot} has none."
+        subject = player[0].upper() + player[1:]
+        return f"{subject} found no clear leak, which does not show that {bot} has none."
     leads = [own.estimate(own.narrowest, shares) for own, _, _ in clear]
     needs = [hands_to_tell(lead, first.hands) or 0 for lead in leads if lead.mean > 0]
     more = f" If the leak is real, about {min(needs):,} more hands would show it." if needs else ""

@@ -29,22 +29,24 @@ class RunHonestyChecks:
     def __init__(self) -> None:
         self._checks: dict[str, HonestyCheck] = defaultdict(HonestyCheck)
         self._ruled_out: Counter[str] = Counter()
+        self._knower = "LBR"
 
     def add(self, run: RunFolder, block: Block, label: str) -> None:
         """Add a finished block. `label` is how a finding names the block."""
-        folder, lbr = run.block_path(block), run.plan.bots[0].lbr
+        folder, first = run.block_path(block), run.plan.bots[0]
         if any(bot.strategy for bot in run.plan.bots):
             for name, record in read_json(folder / HONESTY_SUMS, dict[str, HonestyRecord]).items():
                 # Each setting of a suite gives the bot the same seed in the same block.
                 self._checks[name].add(record, label, draws=block.number)
-        if lbr and not lbr.samples:
+        if first.writes_values and not (first.lbr and first.lbr.samples):
             values = read_hand_values(folder / IMAGINARY, block.hands)
+            self._knower = "LBR" if first.lbr else "the response"
             self._ruled_out[run.plan.names[1]] += int(np.isnan(values).sum())
 
     def findings(self) -> dict[str, str]:
         """For each bot that does not play its strategy, what shows it."""
         by_lbr = {
-            name: f"in {hands:,} hands it did what LBR's copy of it rules out"
+            name: f"in {hands:,} hands it did what {self._knower}'s copy of it rules out"
             for name, hands in self._ruled_out.items()
             if hands
         }

@@ -105,7 +105,9 @@ def lbr_dishonesty(runs: Sequence[RunFolder]) -> str | None:
     return finding
 
 
-def setting_result(run: RunFolder, winnings: LbrWinnings, dishonesty: str | None) -> LbrResult:
+def setting_result(
+    run: RunFolder, winnings: LbrWinnings[Estimator], dishonesty: str | None
+) -> LbrResult:
     plan, settings, estimator = run.plan, run.plan.bots[0].lbr, winnings.narrowest
     assert settings
     rates = {name: as_rate(winnings.estimate(name)) for name in winnings.tallies}
