@@ -55,6 +55,7 @@ nav:
       - verdicts.md
       - exploitability.md
       - boards.md
+      - responses.md
       - runs.md
       - logs.md
       - python.md

@@ -21,7 +21,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # A shell's `&` leaves Ctrl-C ignored, and the commands that the tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-RUNS = "run_match", "run_lbr", "run_tournament"
+RUNS = "run_match", "run_lbr", "run_response", "run_tournament"
 
 
 def pytest_configure(config):

@@ -19,6 +19,7 @@ from bots.catalog import BUILT_IN
 from bots.charts.chart import Chart
 from bots.commands.search_info import SearchInfo
 from bots.policy_networks.info import PolicyInfo
+from bots.loading.response_files import ResponseKeys
 from bots.recipes.keys import RecipeKeys
 from bots.recipes.search_keys import SearchKeys
 from bots.value_networks.info import NetworkInfo
@@ -112,6 +113,7 @@ def interface():
     return {
         *python_names(),
         *keys("recipe for search", SearchKeys),
+        *keys("response file", ResponseKeys),
         *options(),
         *(line for label, kind in roots.items() for line in keys(label, kind)),
         *(f"bot {name}" for name in BUILT_IN),

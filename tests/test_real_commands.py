@@ -18,6 +18,7 @@ JOBS = {
     "tournament": (f"t.yaml {TERMS}", "candid"),
     "resume": ("r --in-process", "kuhn: 80 hands"),
     "lbr": (f"fold {TERMS}", "LBR against fold"),
+    "respond": ("call --game=kuhn --hands=8 --in-process --out=r", "A response to call"),
     "exploit": ("random --game=kuhn", "0.458333"),
     "spot": ("r", "LBR in position"),
     "solve": ("--board=Td9d6hQc2s --pot=200 --stack=100", "The spot with a pot of 200"),
@@ -42,6 +43,8 @@ def test_a_command_does_a_small_job(command):
         run_match(["raise", "call"], game="kuhn", hands=80, in_process=True, out="r")
     if command == "spot":
         run_lbr("candid", game="kuhn", boards=1, out="r")
+    if command == "respond":  # It is trained already, so only a new match is played.
+        shutil.copytree(Path(__file__).with_name("stored") / "version-4/response-known", "r")
     if command == "resume":
         shutil.rmtree("r/block-001")
     words, expected = JOBS[command]

@@ -33,6 +33,7 @@ RESULTS: dict[str, Any] = {
     "acpc tournament": matches.run_tournament,
     "acpc lbr": matches.run_lbr,
     "acpc lbr --suite": matches.run_lbr_suite,
+    "acpc respond": matches.run_response,
     "acpc spot": SpotView,
     "acpc exploit": matches.run_exploit,
     "acpc log summary": matches.summarize,

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from acpc import AcpcError, Player, Strategy
+from acpc import AcpcError, Player
 from acpc.support.files import write_atomically
+from bots.environment.opponents import may_remember
 from bots.loading.players import loaded_from
 from bots.loading.response_files import write_response_file
 from bots.policy_networks.files import PolicyFile
@@ -134,8 +135,9 @@ def _as_opponent(source: Source, out: Path) -> Iterator[tuple[Source, Path]]:
             stack.enter_context(contextlib.chdir(source.folder))
         elif isinstance(source, ObjectSource):
             own = source.bot.value
-            if isinstance(own, Player) and not isinstance(own, Strategy):
-                source = replace(source, bot=InMemory(copy.deepcopy(own)))
+            if isinstance(own, Player) and may_remember(own):
+                with contextlib.suppress(Exception):  # The trainer copies it too, and says why not.
+                    source = replace(source, bot=InMemory(copy.deepcopy(own)))
         yield source, out
 
 
