@@ -18,8 +18,8 @@ from acpc.support.name_clashes import PACKAGES
 from bots.catalog import BUILT_IN
 from bots.charts.chart import Chart
 from bots.commands.search_info import SearchInfo
-from bots.policy_networks.info import PolicyInfo
 from bots.loading.response_files import ResponseKeys
+from bots.policy_networks.info import PolicyInfo
 from bots.recipes.keys import RecipeKeys
 from bots.recipes.search_keys import SearchKeys
 from bots.value_networks.info import NetworkInfo

@@ -30,7 +30,7 @@ _BETS_HELP = (
 
 
 @click.command
-@argument("bot", "[BOT]", f"{BOT_HELP} Here it cannot be open.", required=False)
+@argument("bot", "[BOT]", f"{BOT_HELP} Here, open needs --strategy.", required=False)
 @option(
     "--time", "TIME", "Train for this long, such as 90s or 1h, counted from the first start.",
     shown=DEFAULT_RESPONSE_TIME,
