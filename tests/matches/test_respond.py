@@ -252,16 +252,16 @@ def test_a_response_to_a_strategy_trains_on_and_stays_under_the_exact_value():
 def test_a_response_to_a_program_goes_on_after_an_interrupt():
     Path("caller.py").write_text(CALLER)
     terms = "--game=kuhn", "--hands=2000", "--jobs=1", "--seed=1", "--out=r"
-    with background("respond", "caller.py", "--iterations=1000", *terms) as process:
+    with background("respond", "caller.py", "--iterations=40", *terms) as process:
         eventually(lambda: process.poll() or "Won in training" in Path("stderr").read_text())
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130
     assert "acpc resume r" in Path("stderr").read_text()
     assert not Path("r/match-001").exists()
     so_far = acpc_json("strategy", "info", "r/response.policy")["iterations"]
-    result = acpc_json("respond", "caller.py", f"--iterations={so_far + 1}", *terms)
+    result = acpc_json("respond", "caller.py", f"--iterations={so_far + 6}", *terms)
     assert (result["black_box"], result["hands"]) == (True, 2000)
-    assert result["training"]["iterations"] == so_far + 1
+    assert result["training"]["iterations"] == so_far + 6
     assert 0 < result["bound"] <= 1000 / 3  # It bets its best card, and so wins 1/3 of an ante.
 
 
