@@ -43,7 +43,7 @@ def is_documented(line):
         text, flag = section("commands.md", found[1]), found[2]
         terms = " ".join(re.findall(r"(?m)^\| `(.*?)` \| \S.* \|$", text))
         return flag in (None, "-h", "--help", *re.findall(r"[\w-]+", terms))
-    kind = re.match(r"bot |game |recipe|match file|", line)[0]
+    kind = re.match(r"bot |game |recipe|match file|response file|", line)[0]
     page = {"bot ": "bots.md", "game ": "../games.md", "": "results.md"}.get(kind, "yaml.md")
     word = line.removeprefix(kind) if kind.endswith(" ") else re.split(r"\.| = ", line)[-1]
     return re.search(rf'[`"]{re.escape(word)}[`"]', (REFERENCE / page).read_text()) is not None
