@@ -18,7 +18,7 @@ from acpc._random cimport draw_below, mix
 from acpc._rules cimport CALLS, MAX_PLAYERS, RAISES, Rules, is_legal, make_legal
 from acpc._state cimport Action, State, single_action
 from bots.observations._features cimport PRIVATE_FEATURES, write_private_features
-from bots.observations._observer cimport Choices, Observer, kind_of_slot
+from bots.observations._observer cimport ActionTensor, Choices, Observer, kind_of_slot
 from bots.observations._strengths cimport Strength, Strengths
 from bots.traversal._traversal cimport allocate
 
@@ -37,6 +37,7 @@ cdef struct Table:
     int equity_size
     int sent  # How many of the hand's states `unsent_lines` has given.
     Choices choices  # The menu, while the hand is in play.
+    ActionTensor tensor  # If the observations have one.
     Hand hand
 
 
@@ -104,7 +105,7 @@ cdef class Tables:
             start_hand(self.rules, &table.hand, <uint32_t>numbers[i])
             deal(self.rules, &table.hand, cards)
             table.strength_sizes[0] = table.strength_sizes[1] = table.equity_size = -1
-            table.sent = 0
+            table.sent = table.tensor.used = 0
             self.luck_of[rows[i]] = 0
             self.publish(rows[i])
 
@@ -124,7 +125,7 @@ cdef class Tables:
             if observer.offsets.card_features >= 0:
                 strength = self.strength(table, actor)
             memset(&out[i, 0], 0, observer.width * sizeof(float))  # Row by row, for the cache.
-            observer.write_betting(&table.hand, &out[i, 0])
+            observer.write_betting(&table.hand, &table.tensor, &out[i, 0])
             observer.write_cards(&table.hand, table.hand.hole[actor], strength, &out[i, 0])
             for slot in range(observer.slots):
                 legal[i, slot] = table.choices.legal >> slot & 1
@@ -138,7 +139,7 @@ cdef class Tables:
         cdef float[::1] out = result
         copy_hand(&hand, &table.hand)
         hand.betting.actor = position
-        self.observer.write_betting(&hand, &out[0])
+        self.observer.write_betting(&hand, &table.tensor, &out[0])
         self.observer.write_cards(
             &hand, hand.hole[position], self.strength(table, position), &out[0]
         )
@@ -268,7 +269,12 @@ cdef class Tables:
         cdef int before = self.rules.board_seen[table.hand.betting.round]
         if not is_legal(self.rules, &table.hand.betting, kind, size):  # If a row came twice.
             raise ValueError(f"at table {row}, {describe_options(self.rules, &table.hand)}")
+        cdef int actions = table.hand.betting.actions
         play(self.rules, &table.hand, kind, size)
+        if self.observer.has_action_tensor:
+            self.observer.note(
+                &table.tensor, table.hand.moves[table.hand.num_moves - 1], actions, &table.choices
+            )
         cdef int after = self.rules.board_seen[table.hand.betting.round]
         cdef double stake = min(table.hand.betting.spent[0], table.hand.betting.spent[1])
         if self.counts_luck and after > before:

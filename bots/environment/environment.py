@@ -15,7 +15,7 @@ from bots.loading.parsing import BotLike, parse_source
 from bots.observations._observer import observer_of
 from bots.observations.encoding import Encoding, users_layout
 
-MAX_TABLES = 1 << 18  # Of 2 KB each.
+MAX_TABLES = 1 << 18  # Of 3 KB each.
 USUAL_TABLES = 2048
 
 

@@ -23,7 +23,7 @@ from evaluator.cards import format_cards
 class PokerEnv(AECEnv, EzPickle):  # type: ignore[misc]
     """An illegal action is an error: any fixed penalty for it might be better than a fold."""
 
-    metadata: ClassVar = {
+    metadata: ClassVar[dict[str, Any]] = {
         "name": "acpc_poker_v0",
         "render_modes": ["ansi", "human"],
         "is_parallelizable": False,

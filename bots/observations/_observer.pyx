@@ -9,7 +9,6 @@ cimport cython
 from libc.math cimport fabs, floor, sqrt
 from libc.string cimport memcpy, memset
 
-from acpc._hand cimport Move
 from acpc._rules cimport (
     RAISES, advance, begin, can_fold, card_set, pot_raise, raise_range
 )
@@ -17,6 +16,7 @@ from acpc._state cimport State, make_action
 from bots.observations._features cimport (
     BOARD_FEATURES, PRIVATE_FEATURES, write_board_features, write_private_features
 )
+from evaluator._bits cimport lowest_bit
 from evaluator._showdown cimport MAX_HANDS
 
 from functools import lru_cache
@@ -30,7 +30,6 @@ from bots.observations import encoding
 
 
 cdef enum:
-    ACTIONS_PER_ROUND = 6
     EACH = ACTIONS_PER_ROUND // 2
 
 assert (encoding.ACTIONS_PER_ROUND, encoding.PRIVATE_FEATURES, encoding.CARD_FEATURES) == (
@@ -99,7 +98,7 @@ cdef class Observer:
             strength = self.strengths.of_hand(
                 self.strengths.hand_of(hole), hand.board, self.rules.board_seen[hand.betting.round]
             )
-        self.write_betting(hand, &out[0, 0])
+        self.write_betting(hand, NULL, &out[0, 0])
         self.write_cards(hand, hole, strength, &out[0, 0])
         return result
 
@@ -118,7 +117,7 @@ cdef class Observer:
         cdef Py_ssize_t i
         if self.offsets.card_features >= 0:
             self.strengths.of_all_hands(hand.board, size, strengths)
-        self.write_betting(hand, &out[0, 0])
+        self.write_betting(hand, NULL, &out[0, 0])
         for i in range(rows.shape[0]):
             if i:
                 memcpy(&out[i, 0], &out[0, 0], self.public_width * sizeof(float))
@@ -170,7 +169,10 @@ cdef class Observer:
         """From 0 to 1, by the fourth root, which tells small pots apart as well as large ones."""
         return sqrt(sqrt(min(amount / self.most_stake, 1.0)))
 
-    cdef void write_betting(self, const Hand* hand, float* out) noexcept:
+    cdef void write_betting(
+        self, const Hand* hand, const ActionTensor* tensor, float* out
+    ) noexcept:
+        cdef ActionTensor found
         cdef const Betting* betting = &hand.betting
         cdef int actor = betting.actor, i
         cdef float* part
@@ -179,8 +181,13 @@ cdef class Observer:
             part[0], part[3 + betting.round] = actor, 1
             part[1] = self.chips(betting.spent[actor])
             part[2] = self.chips(betting.spent[1 - actor])
-        if self.offsets.history >= 0:
-            self.write_history(hand, out + self.offsets.history)
+        if self.has_action_tensor:
+            if tensor == NULL:
+                self.find_action_tensor(hand, &found)
+                tensor = &found
+            self.write_action_tensor(tensor, out + self.offsets.history)
+        elif self.offsets.history >= 0:
+            self.write_action_vector(hand, out + self.offsets.history)
         if self.offsets.betting_features < 0:
             return
         cdef double stake = min(<double>betting.max_spent, self.most_stake)
@@ -195,36 +202,54 @@ cdef class Observer:
                 part[6 + (hand.moves[i].actor != actor)] += 1
         part[6], part[7] = min(part[6] / 4, <float>1), min(part[7] / 4, <float>1)
 
-    cdef void write_history(self, const Hand* hand, float* out) noexcept:
-        """It plays the hand again, because an action's size counts in the pot of that moment."""
+    cdef void note(self, ActionTensor* tensor, Move move, int after, const Choices* menu) noexcept:
+        cdef int place = move.round * ACTIONS_PER_ROUND + min(after, ACTIONS_PER_ROUND - 1)
+        cdef int slot = nearest_slot(menu, self.slots, move)
+        tensor.channels[place] = Channel(menu.legal, move.actor, slot)
+        tensor.used |= 1U << place
+
+    cdef void find_action_tensor(self, const Hand* hand, ActionTensor* tensor) noexcept:
         cdef Betting betting
         cdef Choices choices
-        cdef Move move
         cdef int32_t settled = 0
-        cdef int i, slot, place, slots = self.slots
+        cdef int i
+        tensor.used = 0
+        begin(self.rules, &betting)
+        for i in range(hand.num_moves):
+            if betting.round and not betting.actions:
+                settled = betting.max_spent
+            self.menu(&betting, settled, &choices)
+            self.note(tensor, hand.moves[i], betting.actions, &choices)
+            advance(self.rules, &betting, hand.moves[i].kind, hand.moves[i].size)
+
+    cdef void write_action_tensor(self, const ActionTensor* tensor, float* out) noexcept:
+        cdef unsigned left = tensor.used
+        cdef int slot, slots = self.slots
+        cdef Channel channel
+        cdef float* entry
+        while left:
+            channel, entry = tensor.channels[lowest_bit(left)], out + lowest_bit(left) * 4 * slots
+            entry[channel.actor * slots + channel.slot] = entry[2 * slots + channel.slot] = 1
+            for slot in range(slots):
+                entry[3 * slots + slot] = <int>(channel.legal >> slot & 1)
+            left &= left - 1
+
+    cdef void write_action_vector(self, const Hand* hand, float* out) noexcept:
+        """It plays the hand again, because an action's size counts in the pot of that moment."""
+        cdef Betting betting
+        cdef Move move
+        cdef int i, place
         cdef double increase
         cdef float* entry
         begin(self.rules, &betting)
         for i in range(hand.num_moves):
             move = hand.moves[i]
-            if move.round and not betting.actions:
-                settled = betting.max_spent
-            if self.has_action_tensor:
-                place = move.round * ACTIONS_PER_ROUND + min(betting.actions, ACTIONS_PER_ROUND - 1)
-                entry = out + place * 4 * slots
-                memset(entry, 0, 3 * slots * sizeof(float))
-                self.menu(&betting, settled, &choices)
-                slot = nearest_slot(&choices, slots, move)
-                entry[move.actor * slots + slot] = entry[2 * slots + slot] = 1
-                for slot in range(slots):
-                    entry[3 * slots + slot] = choices.legal >> slot & 1
-            else:
-                place = 2 * move.round + (move.actor != hand.betting.actor)
-                entry = out + 2 * (place * EACH + min(betting.actions // 2, EACH - 1))
-                entry[0], entry[1] = 1, 0
-                if move.kind == RAISES:
-                    increase = max(<double>move.size - betting.max_spent, 0.0)
-                    entry[1] = 0.25 + 0.75 * increase / max(increase + 2.0 * betting.max_spent, 1.0)
+            place = 2 * move.round + (move.actor != hand.betting.actor)
+            entry = out + 2 * (place * EACH + min(betting.actions // 2, EACH - 1))
+            entry[0], entry[1] = 1, 0
+            if move.kind == RAISES:
+                increase = max(<double>move.size - betting.max_spent, 0.0)
+                entry[1] = 0.25 + 0.75 * increase / max(increase + 2.0 * betting.max_spent, 1.0)
             advance(self.rules, &betting, move.kind, move.size)
 
     cdef void write_cards(

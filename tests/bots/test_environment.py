@@ -132,6 +132,17 @@ def test_either_position_can_be_observed_at_any_time():
             assert np.abs(tables.observe_as(row, position) - expected).max() < 2e-5
 
 
+def test_an_opponents_raises_off_the_menu_are_in_the_action_tensor():
+    encoding = Encoding(bets="0.01,3x", history="tensor")
+    environment = Environment("hunl", "random", tables=40, encoding=encoding, seed=1)
+    observer, rng = observer_of(layout_of(HUNL, encoding)), np.random.default_rng(0)
+    step = environment.observe()
+    for _ in range(10):
+        step = environment.step(random_actions(step.legal, rng))
+        expected = [observer.one_hand(environment.state(row))[0] for row in range(40)]
+        assert (step.observations == expected).all()
+
+
 def test_no_rows_are_a_batch_too():
     tables, rows, none = dealt_tables(LEDUC, 0), np.arange(0), np.zeros(0, np.int64)
     tables.play(rows, none)

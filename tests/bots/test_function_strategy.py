@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ import pytest
 from acpc import AcpcError, State, load_game
 from bots import Encoding, Environment, FunctionStrategy, load_bot
 from matches import run_exploit, run_lbr, run_match
-from tests.support.commands import PATIENCE
+from tests.support.commands import PATIENCE, acpc_json
 from tests.support.games import exact_value, random_hand
 from tests.support.tables import play
 
@@ -56,6 +57,18 @@ def test_it_is_matched_and_measured_in_its_own_game():
     assert abs(max(player.mbb for player in own) - expected) < 2 * own[0].ci95
     bound = run_lbr(strategy, hands=600, seed=1, jobs=1)
     assert 0 < bound.bound < run_exploit(strategy, jobs=1).mbb
+
+
+def test_a_subclass_in_a_file_is_a_bot():
+    Path("mine.py").write_text(
+        "import bots\n"
+        "class Mine(bots.FunctionStrategy):\n"
+        "    def __init__(self):\n"
+        "        super().__init__(lambda observations, legal: legal, 'kuhn')\n"
+    )
+    # OpenSpiel's exploitability of the uniform policy in Kuhn poker is 11/24.
+    result = acpc_json("exploit", "mine.py:Mine", "--game=kuhn", "--jobs=1")
+    assert result["mbb"] == pytest.approx(1000 * 11 / 24)
 
 
 def test_uniform_play_in_leduc_has_the_published_exploitability():
