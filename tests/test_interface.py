@@ -82,6 +82,7 @@ def python_names():
                 yield from signature(label, item)
             own = isinstance(item, type) and not issubclass(item, Exception)
             members = {*dir(item), *getattr(item, "__annotations__", ())} if own else ()
+            members = {*members} - {*dir(tuple)} if own and issubclass(item, tuple) else members
             for member in (
                 m for m in members if m[0] != "_" and f"{name}.{m}" not in FOR_OUR_OWN_USE
             ):

@@ -24,7 +24,8 @@ def description(package, name, member, parameter):
     """What the docstrings say of a public name, of its member, or of a parameter of either."""
     item = getattr(importlib.import_module(package), name)
     if member:
-        texts = (docstring(base.__module__, base.__name__, member) for base in item.__mro__[:-1])
+        ours = [base for base in item.__mro__ if base.__module__.partition(".")[0] in PACKAGES]
+        texts = (docstring(base.__module__, base.__name__, member) for base in ours)
         text = next(filter(None, texts), "")
     else:
         text = docstring(module_of(item), name)
