@@ -1,11 +1,12 @@
 """One iteration of PPO: the advantages of a rollout, then steps of Adam on its minibatches.
 
 A pot may be hundreds of times another, so nothing is counted in chips. Advantages and the magnet
-count in pots. The entropy and the barrier count in the geometric mean of the pot and of two big
-blinds, since random play costs far more in a large pot. The critic counts in *spreads*: the pot,
-plus a share of the most that a hand can cost, which is about how far a hand's result varies from
-there. Each decision's policy loss has the weight pot / spread, so that the noisy advantages of
-small pots do not drown the others.
+count in pots. So do the entropy and the barrier in a limit game. In no-limit, where random play
+costs far more in a large pot, they count in the geometric mean of the pot and of two big blinds.
+
+The critic counts in *spreads*: the pot, plus a share of the most that a hand can cost, which is
+about how far a hand's result varies from there. Each decision's policy loss has the weight
+pot / spread, so that the noisy advantages of small pots do not drown the others.
 
 A critic that sees both hands learns only what the rules leave open. The chance of a fold and its
 cost are known, and so is the check-down value, to which the critic adds its own output.
@@ -83,6 +84,7 @@ class Learner:
             self._trained.values(), betas=_BETAS, fused=device in ("cpu", "cuda") or None
         )
         self._most, self._first_pot = min(most_spent(layout.game)), 2 * layout.game.big_blind
+        self._power = 0 if layout.game.is_limit else 0.5
         self._least_spread = _SPREAD_SHARE * self._most
 
     def network(self, averaged: bool = False) -> PolicyNetwork:
@@ -97,7 +99,8 @@ class Learner:
         temperature = _temperature(method, progress)
         rate = method.learning_rate * (1 - (1 - method.final_rate) * progress)
         self._optimizer.param_groups[0]["lr"] = rate
-        data, sums = self._prepare(rollout), torch.zeros(3, device=self._device)
+        with torch.no_grad():
+            data, sums = self._prepare(rollout), torch.zeros(3, device=self._device)
         generator = np.random.default_rng([method.seed, 3, iteration])
         for _ in range(method.epochs):
             order = torch.from_numpy(generator.permutation(count)).to(self._device)
@@ -132,7 +135,6 @@ class Learner:
                     adam["state"][number] = {k: stored(f"adam.{name}.{k}", t) for k, t in likes}
         self._optimizer.load_state_dict(adam)
 
-    @torch.no_grad()
     def _prepare(self, rollout: Rollout) -> _Decisions:
         method, device = self._method, self._device
         own = Inputs(rollout.observations[:, : self._layout.width], method.batch // 2, device)
@@ -158,7 +160,7 @@ class Learner:
         targets = losses.value_targets(advantages + values, returns, spent, method.clip)
         numbers = torch.stack([
             chances[:, 0].log(), advantages / pots, (targets - known) / spreads, scales,
-            pots / spreads, (self._first_pot / pots) ** 0.5,
+            pots / spreads, (self._first_pot / pots) ** self._power,
         ])  # fmt: skip
         if method.magnet:
             magnet = own.through(partial(policy_outputs, self._wiring, self._average))
@@ -173,10 +175,7 @@ class Learner:
 
     def _step(self, data: _Decisions, rows: torch.Tensor, temperature: float) -> torch.Tensor:
         numbers, slots = data.numbers.index_select(0, rows).T.contiguous(), data.slots[rows]
-        (log_chances, advantages, targets, scales, weights, units), magnet = (
-            numbers[:6],
-            numbers[6:],
-        )
+        log_chances, advantages, targets, scales, weights, units = numbers[:6]
         outputs = data.own.through(self._outputs, rows)
         values = (data.seen.through(self._value, rows) if self._critic else outputs)[-1]
         logs = log_probabilities(outputs, data.legal.index_select(0, rows))
@@ -187,7 +186,7 @@ class Learner:
             entropy - self._method.barrier * losses.barrier(logs)
         )
         if self._method.magnet:
-            policy = policy + self._method.magnet * losses.divergence(logs, magnet)
+            policy = policy + self._method.magnet * losses.divergence(logs, numbers[6:])
         value = (scales * values - targets).square().mean()
         total = (weights * policy).mean() + _VALUE_WEIGHT * value
         self._optimizer.zero_grad()

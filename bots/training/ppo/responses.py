@@ -13,18 +13,26 @@ from bots.recipes.stopping import Stop
 from bots.sources import Source
 from bots.training.ppo.training import Resources, Training, run_training
 
-BETS = "0.5,1,2,all-in"
+BETS = "0.25,0.5,1,2,all-in"
 
-# The opponent stands still, so nothing is needed to make self-play converge.
+# The opponent stands still, so it needs no magnet, and the likeliest action is the one to play.
 _BLACK_BOX = Method(
     architecture=Architecture(layers=(128, 64)),
-    entropy=(0.1, 0.01),
+    entropy=(0.15, 0.01),
+    barrier=0.03,
     magnet=0,
-    average=10,
+    average=20,
     discount=1,
+    gae_lambda=0.8,
+    learning_rate=0.002,
+    final_rate=0.1,
+    batch=2048,
     least_probability=1,
 )
-_KNOWN = replace(_BLACK_BOX, critic="own-hand", hands=512, batch=1024)
+# Its hands take far longer, and their values have far less noise.
+_KNOWN = replace(
+    _BLACK_BOX, critic="own-hand", entropy=(0.04, 0.005), hands=256, batch=256, learning_rate=0.001
+)
 
 
 def train_response(
