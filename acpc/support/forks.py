@@ -59,6 +59,8 @@ def limit_openmp() -> None:
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1, "openmp")
+    if torch := sys.modules.get("torch"):  # It keeps a count of threads of its own.
+        torch.set_num_threads(1)
 
 
 def _run(

@@ -1,7 +1,5 @@
 """The `Strategy` that a function from observations to probabilities is."""
 
-import os
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -41,7 +39,6 @@ class FunctionStrategy(Strategy):
         if not callable(function):
             raise AcpcError(f"FunctionStrategy takes a function first, not {function!r:.80}.")
         self._function, self._layout = function, users_layout(game, encoding)
-        self._process = os.getpid()
         self.game = self._layout.game
         self.ignores_suit_names = self._layout.ignores_suit_names
 
@@ -69,9 +66,6 @@ class FunctionStrategy(Strategy):
     def _of_legal_actions(
         self, observations: NDArray[np.float32], legal: NDArray[np.bool_], state: State
     ) -> NDArray[np.float64]:
-        if self._process != os.getpid():
-            self._process = os.getpid()
-            _limit_torch()
         masks = np.tile(legal, (len(observations), 1))
         answer = _as_array(self._function(observations, masks))
         if answer.shape != masks.shape:
@@ -87,12 +81,6 @@ class FunctionStrategy(Strategy):
                 "finite, or the legal actions have none. Logits need a softmax first."
             )
         return np.asarray(answer / totals)
-
-
-def _limit_torch() -> None:
-    """In a fork, PyTorch would wait for its parent's threads, even after `limit_openmp`."""
-    if torch := sys.modules.get("torch"):
-        torch.set_num_threads(1)
 
 
 def _as_array(answer: Any) -> NDArray[np.float64]:

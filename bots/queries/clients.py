@@ -145,8 +145,11 @@ def connect_client(
 ) -> Connection:
     with naming_source(name, None, role="client"):
         connection = Connection.to_client(command.argv, command.folder, game, seed, is_silent)
-        if not (greeting := connection.first_line()).startswith(b"VERSION:"):
-            raise AcpcError(f"began with {quote(greeting)}, not with its VERSION")
+        with contextlib.ExitStack() as on_failure:
+            on_failure.callback(connection.close)
+            if not (greeting := connection.first_line()).startswith(b"VERSION:"):
+                raise AcpcError(f"began with {quote(greeting)}, not with its VERSION")
+            on_failure.pop_all()
     return connection
 
 

@@ -122,7 +122,8 @@ class _BlockInPlay:
             self._seats[hands], self._hand_at[rows] = seats, -1
             if self._opponent:
                 self._opponent.hands_over(tables, rows, 1 - seats)
-            for row, hand, seat in zip(rows, hands, seats, strict=True) if self._ranges else ():
+            ended = zip(rows.tolist(), hands.tolist(), seats.tolist(), strict=True)
+            for row, hand, seat in ended if self._ranges else ():
                 belief, sign = self._ranges[row].belief, 1 - 2 * seat
                 self._payoffs[hand] = sign * belief.imaginary_value(tables.state(row).view(seat))
                 self._luck[hand] = sign * belief.luck
