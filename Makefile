@@ -6,7 +6,8 @@ PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
 .PHONY: build demo test test-extras test-slow fuzz wheel lint docs bench lbr-table cfr-table expert-table \
-	cfr-br-plot cfr-br-table honesty-table verdict-table coverage-table shipped pictures clean
+	cfr-br-plot cfr-br-table honesty-table verdict-table coverage-table ppo-table ppo-bot-table \
+	shipped pictures clean
 
 build: .venv/built
 
@@ -108,6 +109,13 @@ honesty-table: build
 
 verdict-table: build
 	"$(BIN)/python" -m benchmarks.false_verdicts
+
+# PPO passes options, such as PPO=--long.
+ppo-table: build .venv/with-test-extras
+	"$(BIN)/python" -m benchmarks.ppo_table $(PPO)
+
+ppo-bot-table: build
+	"$(BIN)/python" -m benchmarks.ppo_bot_table
 
 coverage-table: build
 	"$(BIN)/python" -m benchmarks.board_coverage

@@ -1,8 +1,8 @@
 """`make ppo-table`: Table III of the OpenHoldem paper in Leduc, by exact exploitability."""
 
 import argparse
-import logging
 import statistics
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,7 +14,7 @@ from bots import train_policy
 Recipe = dict[str, Any]
 
 _TENSORS = {"cards": "tensor", "history": "tensor", "features": False, "canonical_suits": False}
-_COMMON: Recipe = {"layers": [64, 64], "channels": [8, 8], "hands": 2048, "batch": 2048}
+_COMMON: Recipe = {"layers": [64, 64], "channels": [8, 8], "batch": 2048, "learning_rate": 0.008}
 _PLAIN: Recipe = {"entropy": 0, "barrier": 0, "magnet": 0, "average": 1}
 _PAPER: Recipe = _PLAIN | {
     "observation": _TENSORS,
@@ -26,7 +26,7 @@ _PAPER: Recipe = _PLAIN | {
     "gae_lambda": 0.95,
 }
 _VECTORS = _TENSORS | {"cards": "vector", "history": "vector"}
-_OURS: Recipe = {"entropy": [0.1, 0.03], "average": 15}
+_OURS: Recipe = {"entropy": [0.1, 0.05], "average": 15}
 
 ROWS: dict[str, Recipe] = {
     "The paper's agent": _PAPER,
@@ -50,9 +50,9 @@ LONG: Recipe = {
     "observation": {"cards": "none"},
     "layers": [64, 64],
     "blocks": 1,
-    "learning_rate": 0.01,
-    "entropy": [0.08, 0.008],
-    "gae_lambda": 0.5,
+    "learning_rate": 0.008,
+    "entropy": [0.06, 0.012],
+    "least_probability": 0.02,
 }
 
 
@@ -64,15 +64,15 @@ def train(recipe: Recipe, iterations: int, seed: int) -> tuple[float, float]:
     began = time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         result = train_policy(recipe, Path(folder, "leduc.policy"), jobs=1)
-    return result.curve[-1].mbb, time.process_time() - began
+    mbb, seconds = result.curve[-1].mbb, time.process_time() - began
+    print(f"Seed {seed}: {mbb:.1f} mbb in {seconds:.0f} CPU-seconds", file=sys.stderr, flush=True)
+    return mbb, seconds
 
 
 def row(name: str, recipe: Recipe, iterations: int, seeds: int) -> list[str]:
     figures, seconds = zip(*(train(recipe, iterations, seed) for seed in range(seeds)), strict=True)
     each = ", ".join(f"{mbb:,.0f}" for mbb in figures)
-    cells = [name, f"{statistics.median(figures):,.0f}", each, f"{statistics.mean(seconds):.0f}"]
-    logging.getLogger(__name__).warning(" | ".join(cells))
-    return cells
+    return [name, f"{statistics.median(figures):,.0f}", each, f"{statistics.mean(seconds):.0f}"]
 
 
 def main() -> None:
@@ -82,7 +82,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int)
     options = parser.parse_args()
     recipes = {"Our agent": LONG} if options.long else {k: _COMMON | v for k, v in ROWS.items()}
-    iterations = options.iterations or (3000 if options.long else 150)
+    iterations = options.iterations or (4800 if options.long else 150)
     seeds = options.seeds or (5 if options.long else 3)
     rows = [row(name, recipe, iterations, seeds) for name, recipe in recipes.items()]
     show(table(["", "Median, mbb", "Each seed", "CPU-seconds"], rows))
