@@ -44,12 +44,8 @@ def run_tasks(
             while True:
                 while len(running) < jobs and (task := next(waiting, None)) is not None:
                     receiver, sender = Pipe(duplex=False)
-                    sys.stdout.flush()
-                    sys.stderr.flush()
-                    if (pid := os.fork()) == 0:
-                        _serve(work, task, sender, group)
+                    running[receiver] = task, fork_worker(group, _serve, work, task, sender)
                     sender.close()
-                    running[receiver] = task, pid
                 if not running:
                     return
                 advance(0)
@@ -79,21 +75,31 @@ def _receive(receiver: Connection) -> tuple[str, Any]:
     return kind, value
 
 
-def _serve(
-    work: Callable[[Task, Advance], Result], task: Task, sender: Connection, group: ProcessGroup
-) -> NoReturn:
+def _serve(work: Callable[[Task, Advance], Result], task: Task, sender: Connection) -> None:
+    try:
+        sender.send(("done", work(task, lambda count: sender.send(("progress", count)))))
+    except (AcpcError, OSError) as error:
+        sender.send(("done", error))
+    except Exception:
+        sender.send(("bug", traceback.format_exc()))
+
+
+def fork_worker(group: ProcessGroup, serve: Callable[..., object], *arguments: object) -> int:
+    """Call `serve` in a forked process of this group, and give that process's id.
+
+    The process kills its children and ends when the call does, or on SIGTERM or SIGHUP.
+    """
+    sys.stdout.flush()
+    sys.stderr.flush()
+    if pid := os.fork():
+        return pid
     try:
         group.join_after_fork()
         signal.signal(signal.SIGTERM, _leave)
         signal.signal(signal.SIGHUP, _leave)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # Its group is not the terminal's.
         adopt_orphans()
-        try:
-            sender.send(("done", work(task, lambda count: sender.send(("progress", count)))))
-        except (AcpcError, OSError) as error:
-            sender.send(("done", error))
-        except Exception:
-            sender.send(("bug", traceback.format_exc()))
+        serve(*arguments)
     finally:
         _leave()
 

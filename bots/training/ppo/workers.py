@@ -3,7 +3,6 @@
 import contextlib
 import os
 import signal
-import sys
 import time
 import traceback
 from collections import deque
@@ -13,10 +12,11 @@ from multiprocessing.connection import Connection, Pipe
 from typing import Any, NoReturn, Protocol, runtime_checkable
 
 from acpc import AcpcError, Game
+from acpc.support.forks import limit_openmp
 from acpc.support.interrupts import losing_no_interrupt
 from acpc.support.name_clashes import our_packages
-from acpc.support.processes import ProcessGroup, adopt_orphans, describe_exit, kill_children
-from acpc.support.workers import LostWorkerError
+from acpc.support.processes import ProcessGroup, describe_exit
+from acpc.support.workers import LostWorkerError, fork_worker
 from bots.sources import ObjectSource, Source, innermost
 from bots.training.ppo.rollouts import Block, Collector, Rollout
 
@@ -107,11 +107,7 @@ class _Worker:
     def __init__(self, plan: CollectorPlan, group: ProcessGroup) -> None:
         self._pipe, theirs = Pipe()
         self._status: int | None = None
-        sys.stdout.flush()
-        sys.stderr.flush()
-        self._pid = os.fork()
-        if not self._pid:
-            _serve(plan, theirs, group)
+        self._pid = fork_worker(group, _serve, plan, theirs)
         theirs.close()
 
     def send(self, block: Block) -> None:
@@ -146,36 +142,20 @@ class _Worker:
         return self._status
 
 
-def _serve(plan: CollectorPlan, pipe: Connection, group: ProcessGroup) -> NoReturn:
-    try:
-        group.join_after_fork()
-        signal.signal(signal.SIGTERM, _leave)
-        signal.signal(signal.SIGHUP, _leave)
-        signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # Its group is not the terminal's.
-        adopt_orphans()
-        if torch := sys.modules.get("torch"):  # An opponent may use it, and its threads are gone.
-            torch.set_num_threads(1)
-        play = None
-        while True:
-            with our_packages():
-                block = pipe.recv()
-            outcome: Rollout | Exception
-            try:
-                play = play or plan()
-                outcome = play(block)
-            except (AcpcError, OSError, MemoryError) as error:
-                outcome = error
-            except Exception:
-                outcome = RuntimeError(f"a worker failed:\n{traceback.format_exc()}")
-            with our_packages():
-                pipe.send(outcome)
-            del block, outcome
-    finally:
-        _leave()
-
-
-def _leave(*_: object) -> NoReturn:
-    try:
-        kill_children()
-    finally:
-        os._exit(0)
+def _serve(plan: CollectorPlan, pipe: Connection) -> NoReturn:
+    limit_openmp()  # For the opponent.
+    play = None
+    while True:
+        with our_packages():
+            block = pipe.recv()
+        outcome: Rollout | Exception
+        try:
+            play = play or plan()
+            outcome = play(block)
+        except (AcpcError, OSError, MemoryError) as error:
+            outcome = error
+        except Exception:
+            outcome = RuntimeError(f"a worker failed:\n{traceback.format_exc()}")
+        with our_packages():
+            pipe.send(outcome)
+        del block, outcome
