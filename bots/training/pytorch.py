@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from acpc import AcpcError
 from acpc.support.errors import quote
+from acpc.support.workers import run_tasks
 
 PYTORCH_BYTES = 300_000_000
 
@@ -42,6 +43,16 @@ def check_device(name: str) -> None:
     except Exception as error:  # PyTorch has a different kind for each fault.
         cause = str(error).strip().partition("\n")[0].partition(". ")[0][:200].rstrip(".")
         raise AcpcError(f"--device: PyTorch cannot use {quote(name)}: {cause}.") from None
+
+
+def check_device_before_forks(name: str) -> None:
+    """Forks of a process that has used CUDA cannot use it, so a worker tries the device."""
+    if "torch" in sys.modules:  # Then this process may have used it already.
+        check_device(name)
+        return
+    ((_, error),) = run_tasks(lambda own, _: check_device(own), [name], 1, lambda _: None)
+    if error:
+        raise error
 
 
 @contextlib.contextmanager

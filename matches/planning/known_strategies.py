@@ -19,7 +19,9 @@ from bots.sources import (
     CommandSource,
     ObjectSource,
     OpenSource,
+    QuerySource,
     SearchSource,
+    TcpSource,
     as_query,
     is_ours,
 )
@@ -69,6 +71,8 @@ def opponent_of_response(
         raise AcpcError("--black-box takes the bot's strategy as unknown, so leave out --strategy.")
     known = strategy.source if strategy else None
     known = as_query(known) if isinstance(known, CommandSource) else known
+    if not (known or black_box) and isinstance(opponent.source, QuerySource | TcpSource):
+        known = opponent.source  # So it is tried out, before there is a folder.
     opponent = replace(opponent, source=bot.source if bot else known, strategy=known)
     if isinstance(opponent.source, OpenSource) and not known:
         raise AcpcError(

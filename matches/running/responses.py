@@ -59,6 +59,8 @@ def check_can_train(path: Path | None, plan: ResponsePlan) -> None:
             f"{path / CHECKPOINT} is gone, so the response cannot be trained further. Nothing was "
             "changed. Choose another --out."
         )
+    if plan.device != "cpu":
+        pytorch.check_device_before_forks(plan.device)
 
 
 def resume_response(

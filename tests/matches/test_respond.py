@@ -210,6 +210,7 @@ def test_a_run_that_has_trained_nothing_gives_way_to_another(trainings, monkeypa
         ("call", {"time": "5"}, "--time: '5' is not a time"),
         ("call", {"iterations": 0}, "--iterations: "),
         ("call", {"bets": "on-tree"}, "not on-tree"),
+        ("query:false", {}, "exited with status 1"),
         ("cfr", {}, "cfr plays hunl and hulh"),
         ("call", {}, "needs PyTorch: pip install torch"),
     ],
@@ -245,6 +246,13 @@ def test_a_response_to_a_strategy_trains_on_and_stays_under_the_exact_value():
     assert (result.match.name, result.training.hands) == ("match-002", 2 * first.training.hands)
     assert 0 < result.bound <= run_exploit("call", game="kuhn").mbb
     assert result.training.curve[-1].hands == result.training.hands
+    before = contents("r")
+    with pytest.raises(AcpcError, match=r"PyTorch cannot use 'abacus'[^\n]*$"):
+        run_response("call", iterations=5, device="abacus", **QUICK)
+    assert contents("r") == before
+    Path("r/response.policy.checkpoint").write_bytes(b"")
+    with pytest.raises(AcpcError, match=r"checkpoint.*\. Choose another --out\.\n"):
+        run_response("call", iterations=5, **QUICK)
 
 
 @pytest.mark.extras
@@ -257,6 +265,7 @@ def test_a_response_to_a_program_goes_on_after_an_interrupt():
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130
     assert "acpc resume r" in Path("stderr").read_text()
+    assert "--restart" not in Path("stderr").read_text()
     assert not Path("r/match-001").exists()
     so_far = acpc_json("strategy", "info", "r/response.policy")["iterations"]
     result = acpc_json("respond", "caller.py", f"--iterations={so_far + 6}", *terms)

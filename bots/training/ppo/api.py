@@ -86,6 +86,7 @@ def train_policy(
         _stop(parsed, iterations, time),
         with_note(text, "choice", {"--stack": stack, "--blinds": blinds}),
         *(objects.get(key) or _bot(parsed, key) for key in _BOT_KEYS),
+        offers_restart=True,
     )
     resources = Resources.make(jobs, cluster, device, checkpoint_every)
     check_budget(

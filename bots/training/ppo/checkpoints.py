@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 KIND = "ppo checkpoint"
 
-_ADVICE = "Pass --restart to start afresh, or choose another --out."
 _MAY_CHANGE = "learning_rate", "final_rate", "least_probability"  # When a training goes on.
 _RECIPE_KEYS = {"bets": "betting", "kind": "network", "shares_critic": "critic"}
 
@@ -50,12 +49,12 @@ class Checkpoint:
     arrays: Arrays
 
     @classmethod
-    def read(cls, path: Path, settings: dict[str, str], measure: str) -> "Checkpoint":
+    def read(cls, path: Path, settings: dict[str, str], measure: str, advice: str) -> "Checkpoint":
         """It must have these settings, and its curve this measure. This needs no PyTorch."""
         try:
             content, arrays = read_container(path, KIND, _Content)
         except AcpcError as error:
-            raise AcpcError(f"{error} {_ADVICE}") from None
+            raise AcpcError(f"{error} {advice}") from None
         differing = [
             _recipe_key(key, value, content.settings.get(key, ""))
             for key, value in settings.items()
@@ -64,7 +63,7 @@ class Checkpoint:
         if content.history.measure != measure:
             differing.append("measure_against")
         if differing:
-            raise AcpcError(f"{path} is from a training whose '{differing[0]}' differs. {_ADVICE}")
+            raise AcpcError(f"{path} is from a training whose '{differing[0]}' differs. {advice}")
         return cls(path, content, arrays)
 
 

@@ -43,6 +43,7 @@ class Output:
     checkpoint: Path
     save_seconds: float
     recipe: str
+    offers_restart: bool  # Otherwise the caller says how to go on.
 
 
 class Loop:
@@ -62,7 +63,7 @@ class Loop:
             except KeyboardInterrupt:
                 kept = self._keep()
                 with contextlib.suppress(OSError):  # The terminal may be gone.
-                    _log.info("Interrupted. %s", kept)
+                    _log.info("Interrupted. %s" if self._output.offers_restart else "%s", kept)
                 raise
             except AcpcError as error:
                 raise AcpcError(f"{error}\n{self._keep()}") from None
@@ -194,9 +195,10 @@ class Loop:
             return "No iteration was finished, so nothing was written."
         if iterations != self._saved_iterations:
             self._save()
+        advice = " Run it again, without --restart, to go on." * self._output.offers_restart
         return (
             f"{self._output.path} and its checkpoint hold the training up to iteration "
-            f"{iterations:,}. Run it again, without --restart, to go on."
+            f"{iterations:,}.{advice}"
         )
 
 

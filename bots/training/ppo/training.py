@@ -26,6 +26,7 @@ from bots.training.ppo.past_selves import PastSelves, Ratings
 from bots.training.ppo.workers import CollectorPlan, RolloutCluster, on_cluster, on_this_machine
 
 _ROWS_OF_A_SMALL_GAME = 256  # About so many observations differ, and a step computes only those.
+_RESTART_ADVICE = "Pass --restart to start afresh, or choose another --out."
 
 _log = logging.getLogger(__name__)
 
@@ -38,6 +39,7 @@ class Training:
     recipe: str  # Its text, which the file keeps.
     opponent: Source | None = None  # Without one, it is self-play.
     measured_against: Source | None = None
+    offers_restart: bool = False  # Whether the command has --restart, so that messages may name it.
 
 
 @dataclass(frozen=True)
@@ -72,10 +74,11 @@ def run_training(
     layout, method = training.layout, training.method
     checkpoint = out.with_name(f"{out.name}.checkpoint")
     resumes = checkpoint.exists() and not restart
+    advice = _RESTART_ADVICE if training.offers_restart else "Choose another --out."
     if out.exists() and not restart and not (resumes and kind_of(out) == KIND):
         raise AcpcError(
             f"{out} already exists, and is no policy network with a checkpoint to go on from. "
-            "Nothing was changed. Choose another --out, or replace it with --restart."
+            f"Nothing was changed. {advice}"
         )
     pytorch.check_installed("Training by PPO")
     plan = CollectorPlan(training.opponent, layout.game, method.seed, layout.sees_range)
@@ -88,7 +91,7 @@ def run_training(
         stack.enter_context(locked(out))
         is_small, settings = measures.is_small(layout), settings_of(layout, method, plan.bot)
         measure = stack.enter_context(contextlib.closing(_measure(training, is_small)))
-        stored = Checkpoint.read(checkpoint, settings, measure.name) if resumes else None
+        stored = Checkpoint.read(checkpoint, settings, measure.name, advice) if resumes else None
         pytorch.import_with_sleeping_threads()
         pytorch.check_device(resources.device)
         observer_of(layout)  # Any equity table is built before the clock starts.
@@ -110,7 +113,9 @@ def run_training(
                 "Going on from %s, after iteration %s and %s of training.",
                 checkpoint, f"{history.iterations:,}", duration(history.seconds),
             )  # fmt: skip
-        output = Output(out, checkpoint, resources.save_seconds, training.recipe)
+        output = Output(
+            out, checkpoint, resources.save_seconds, training.recipe, training.offers_restart
+        )
         return Loop(progress, method, training.stop, play, measure, output).run(), checkpoint
 
 
