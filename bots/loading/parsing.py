@@ -232,9 +232,12 @@ def _stored_strategy(what: str, folder: Path) -> BuiltInSource | FileSource | Po
         if is_shipped:
             return BuiltInSource(name.lower(), translation)
         return FileSource(file.absolute(), translation)
-    is_missing = Path(name or what).suffix.lower() in _STRATEGY_SUFFIXES and len(what.split()) == 1
+    suffix = Path(name or what).suffix.lower()
+    if name and suffix == _POLICY_SUFFIX:
+        return None  # A policy file takes nothing after its name, so this is as in rl.policy:Agent.
+    is_missing = suffix in _STRATEGY_SUFFIXES and len(what.split()) == 1
     if is_missing and not (name and find_module(name, folder, False)):
-        kind = "policy" if Path(name or what).suffix.lower() == _POLICY_SUFFIX else "strategy"
+        kind = "policy" if suffix == _POLICY_SUFFIX else "strategy"
         raise AcpcError(f"{name or what}: no such {kind} file.")
     return None
 
