@@ -10,6 +10,8 @@ from collections.abc import Sequence
 
 from acpc import Game, Policy, State, Strategy
 from acpc.game import check_heads_up, most_spent
+from bots.observations.strategy import FunctionStrategy
+from bots.policy_networks.strategy import RangeResponseStrategy
 from matches.aivat._estimate import estimate
 from matches.aivat._value_function import TooBigError, ValueFunction
 
@@ -21,6 +23,7 @@ _ALL_ACTIONS = 1000
 # How many actions a value looks ahead, by the strategies known. With two, every step costs a
 # showdown between whole ranges. Further gains little for the time in self-play of cfr.
 _DEPTHS = 0, 3, 1
+_NETWORK_DEPTH = 1  # A network takes a batch for each state, and three actions reach hundreds.
 _LARGE_STAKE = 10  # Big blinds.
 
 
@@ -65,7 +68,7 @@ def _value_functions(
             return functions, sum(f.at_start(State(game), _SMALL_STATES) for f in functions) / 2
         except TooBigError:
             pass
-    large = _LARGE_STAKE * game.big_blind
-    return [
-        ValueFunction(game, models, most, _DEPTHS[known], large_stake=large) for models in seatings
-    ], 0
+    large, depth = _LARGE_STAKE * game.big_blind, _DEPTHS[known]
+    if any(isinstance(own, FunctionStrategy | RangeResponseStrategy) for own in seatings[0] or ()):
+        depth = _NETWORK_DEPTH
+    return [ValueFunction(game, models, most, depth, large_stake=large) for models in seatings], 0

@@ -12,12 +12,13 @@ import numpy as np
 import pytest
 
 from acpc import CALL, FOLD, AcpcError, Game, Policy, State, Strategy, load_game
-from bots import LocalBestResponse, load_bot, load_response, with_search
+from bots import FunctionStrategy, LocalBestResponse, load_bot, load_response, with_search
 from bots.loading.parsing import parse_source
 from bots.loading.players import make_player, usual_game
 from bots.policy_networks.strategy import NetworkStrategy, RangeResponseStrategy
 from bots.sources import FileSource, is_ours
 from matches import resume, run_exploit, run_lbr, run_match
+from matches.scoring.strategy_replay import StrategyReplay
 from tests.support.commands import hands_in, refusal
 from tests.support.games import dealt
 from tests.support.responses import small_network, write_policy
@@ -86,6 +87,27 @@ def test_what_a_policy_file_cannot_do_is_refused_before_any_run(words, message):
     Path("cut.policy").write_bytes(Path("a.policy").read_bytes()[:-9])
     assert message in refusal(*words.split())
     assert not Path("runs").exists()
+
+
+def test_an_installed_module_named_policy_is_no_policy_file():
+    assert parse_source("email.policy:Agent").module == "email.policy"
+
+
+def test_aivat_asks_a_function_about_few_states():
+    batches = []
+
+    def uniform(observations, legal):
+        batches.append(len(observations))
+        return legal
+
+    game = Game(
+        blinds=(2, 1), stacks=(200, 200), board_cards=(0, 1), first_players=(1, 0), suits=4,
+        ranks=4, hole_cards=2,
+    )  # fmt: skip
+    strategy, hand = FunctionStrategy(uniform, game), dealt(game, game.deck.cards[:5]).apply(FOLD)
+    StrategyReplay({"a": strategy}, with_aivat=True).take(hand, ["b", "a"])
+    # The fold itself, and at most the first state and one state for each action there.
+    assert 1 < len(batches) <= 2 + len(strategy.policy(State(game)).actions)
 
 
 def test_a_loaded_network_is_refused_in_another_game_too():
