@@ -80,12 +80,14 @@ def train_policy(
     recipe, objects = _without_objects(recipe)
     parsed = read_ppo_recipe(recipe, stack, blinds)
     text = with_note(parsed.document.text, "limits", {"--iterations": iterations, "--time": time})
+    opponent, measured_against = (objects.get(key) or _bot(parsed, key) for key in _BOT_KEYS)
     training = Training(
         parsed.layout,
         parsed.method,
         _stop(parsed, iterations, time),
         with_note(text, "choice", {"--stack": stack, "--blinds": blinds}),
-        *(objects.get(key) or _bot(parsed, key) for key in _BOT_KEYS),
+        opponent,
+        measured_against,
         offers_restart=True,
     )
     resources = Resources.make(jobs, cluster, device, checkpoint_every)
