@@ -82,7 +82,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int)
     options = parser.parse_args()
     recipes = {"Our agent": LONG} if options.long else {k: _COMMON | v for k, v in ROWS.items()}
-    iterations = options.iterations or (4800 if options.long else 150)
+    iterations = options.iterations or (4800 if options.long else 120)
     seeds = options.seeds or (5 if options.long else 3)
     rows = [row(name, recipe, iterations, seeds) for name, recipe in recipes.items()]
     show(table(["", "Median, mbb", "Each seed", "CPU-seconds"], rows))

@@ -19,7 +19,7 @@ from matches import run_exploit
 from tests import test_stored
 from tests.support.commands import ROOT, acpc_json, invoke, refusal
 
-# `acpc train small.ppo.yaml --out small.policy --jobs 1` made the sample, and makes a checkpoint.
+# `acpc train small.ppo.yaml --out small.policy --jobs 1` made the sample.
 STORED = test_stored.STORED / "policies"
 
 

@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
 import time
@@ -23,6 +24,7 @@ from tests.bots.plain_ppo import SHORT_HOLDEM
 from tests.bots.test_ppo_rollouts import lasting_processes
 from tests.support.commands import eventually, invoke, mock, processes_here
 from tests.support.training import write_recipe
+from tests.test_stored import STORED
 
 pytestmark = pytest.mark.extras
 
@@ -325,3 +327,16 @@ def test_a_damaged_checkpoint_is_refused():
 def test_an_unknown_device_is_refused():
     with pytest.raises(AcpcError, match="--device: PyTorch cannot use 'abacus'"):
         trained("a", options={"device": "abacus"})
+
+
+def test_the_stored_training_goes_on_from_its_checkpoint():
+    shutil.copytree(STORED / "policies", ".", dirs_exist_ok=True)
+    stored = read_container(Path("small.policy.checkpoint"), checkpoints.KIND, dict)[1]
+    stored = {name: array.copy() for name, array in stored.items()}
+    same = train_policy("small.ppo.yaml", "small.policy", jobs=1)
+    assert (same.hands, len(same.curve)) == (12 * 128, 12)
+    saved = read_container(Path("small.policy.checkpoint"), checkpoints.KIND, dict)[1]
+    assert saved.keys() == stored.keys()
+    assert all(np.array_equal(saved[name], stored[name]) for name in stored)
+    further = train_policy("small.ppo.yaml", "small.policy", iterations=13, jobs=1)
+    assert (further.hands, further.curve[:12]) == (13 * 128, same.curve)

@@ -44,10 +44,9 @@ def train_response(
     stop: Stop,
     out: Path,
     resources: Resources,
-    restart: bool = False,
 ) -> PolicyFile:
     """With `is_known`, the bot reveals its strategy, and the response needs it in play too."""
     method = replace(_KNOWN if is_known else _BLACK_BOX, encoding=Encoding(bets=bets), seed=seed)
     note = f"# A response to {' '.join(str(bot).split())}, by acpc respond.\n"
     training = Training(layout_of(game, method.encoding, is_known), method, stop, note, bot)
-    return run_training(training, out, resources, restart)[0]
+    return run_training(training, out, resources, restart=False)[0]
