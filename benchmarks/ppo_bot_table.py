@@ -5,32 +5,41 @@ It fails unless ppo beats every card-blind bot and every style with an interval 
 
 import sys
 import tempfile
+from typing import Any
 
 from acpc.support.console import show, table
-from benchmarks.cfr_table import against_rule_bots
+from bots.catalog import BUILT_IN
 from matches import run_lbr, run_match
 
-HANDS = 40_000
-BOARDS = {"cfr": 150, "resolver": 16}
-LBR_BOARDS = 100
+_HANDS, _HANDS_WITH_EQUITIES = 30_000, 16_000
+_BOARDS = {"expert": 60, "cfr": 100, "resolver": 16}
+_LBR_BOARDS = 60
+
+
+def won_against(name: str, **length: Any) -> tuple[str, float, float]:
+    with tempfile.TemporaryDirectory() as out:
+        players = run_match(["ppo", name], seed=1, out=out, **length).players
+    (ours,) = (player for player in players if player.name == "ppo")
+    assert ours.ci95 is not None
+    print(f"{name}: {ours.mbb:,.0f} ± {ours.ci95:,.0f}", file=sys.stderr, flush=True)
+    return name, ours.mbb, ours.ci95
 
 
 def main() -> None:
-    results = list(against_rule_bots("ppo", "hunl", HANDS))
-    wins = all(mbb > ci95 for name, mbb, ci95 in results if name != "expert")
-    rows = [[name, f"{mbb:,.0f} ± {ci95:,.0f}"] for name, mbb, ci95 in results]
-    show("What ppo wins, in mbb per hand", "", table(["Against", "By a match"], rows), "")
-    rows = []
-    for name, boards in BOARDS.items():
-        with tempfile.TemporaryDirectory() as out:
-            players = run_match(["ppo", name], boards=boards, seed=1, out=out).players
-        (ours,) = (player for player in players if player.name == "ppo")
-        rows.append([name, f"{ours.mbb:,.0f} ± {ours.ci95:,.0f}"])
+    required = [
+        won_against(
+            name, hands=_HANDS_WITH_EQUITIES if own.uses_equities else _HANDS, in_process=True
+        )
+        for name, own in BUILT_IN.items()
+        if own.make and own.reveals and name not in _BOARDS
+    ]
+    others = [won_against(name, boards=boards) for name, boards in _BOARDS.items()]
     with tempfile.TemporaryDirectory() as out:
-        lbr = run_lbr("ppo", boards=LBR_BOARDS, seed=1, out=out)
-    rows.append(["LBR fcpa 3-4", f"{-lbr.mbb:,.0f} ± {lbr.ci95:,.0f}"])
-    show(table(["Against", "On boards"], rows))
-    sys.exit(not wins)
+        lbr = run_lbr("ppo", boards=_LBR_BOARDS, seed=1, out=out)
+    results = [*required, *others, ("LBR fcpa 3-4", -lbr.mbb, lbr.ci95)]
+    rows = [[name, f"{mbb:,.0f} ± {ci95:,.0f}"] for name, mbb, ci95 in results]
+    show(table(["Against", "ppo wins, mbb/hand"], rows))
+    sys.exit(not all(mbb > ci95 for _, mbb, ci95 in required))
 
 
 if __name__ == "__main__":
