@@ -10,11 +10,12 @@ from typing import Any
 
 from acpc.support.console import show, table
 from bots import train_policy
+from bots.training.ppo import loop
 
 Recipe = dict[str, Any]
 
 _TENSORS = {"cards": "tensor", "history": "tensor", "features": False, "canonical_suits": False}
-_COMMON: Recipe = {"layers": [64, 64], "channels": [8, 8], "batch": 2048, "learning_rate": 0.008}
+_COMMON: Recipe = {"layers": [64, 64], "channels": [8], "batch": 2048}
 _PLAIN: Recipe = {"entropy": 0, "barrier": 0, "magnet": 0, "average": 1}
 _PAPER: Recipe = _PLAIN | {
     "observation": _TENSORS,
@@ -81,8 +82,9 @@ def main() -> None:
     parser.add_argument("--iterations", type=int, help="of 2,048 hands each")
     parser.add_argument("--seeds", type=int)
     options = parser.parse_args()
+    loop.CURVE_POINTS = 1  # Only the last is used, and each takes time.
     recipes = {"Our agent": LONG} if options.long else {k: _COMMON | v for k, v in ROWS.items()}
-    iterations = options.iterations or (4800 if options.long else 120)
+    iterations = options.iterations or (4800 if options.long else 100)
     seeds = options.seeds or (5 if options.long else 3)
     rows = [row(name, recipe, iterations, seeds) for name, recipe in recipes.items()]
     show(table(["", "Median, mbb", "Each seed", "CPU-seconds"], rows))

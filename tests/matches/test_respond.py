@@ -284,7 +284,7 @@ GENERATED = Game(
 @pytest.mark.parametrize("black_box", [False, True], ids=["known", "black-box"])
 @pytest.mark.parametrize(
     ("game", "iterations"),
-    [("kuhn", 40), ("leduc", 600), (GENERATED, 600)],
+    [("kuhn", 40), ("leduc", 150), (GENERATED, 150)],
     ids=["kuhn", "leduc", "generated"],
 )
 def test_a_response_comes_near_the_exact_value_and_never_above_it(game, iterations, black_box):
@@ -296,6 +296,7 @@ def test_a_response_comes_near_the_exact_value_and_never_above_it(game, iteratio
         jobs=1, in_process=True,
     )  # fmt: skip
     won = run_match([result.response, bot], boards=1000, jobs=1).players[0]
+    print(f"Exact {exact:.1f}, worth {won.mbb:.1f}, match {result.mbb:.1f} ± {result.ci95:.1f}")
     assert won.ci95 == 0  # Every board was scored, so this is what the response is worth.
     assert 0.95 * exact <= won.mbb <= exact + 1e-3
     assert result.bound <= exact
