@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from msgspec.structs import replace
@@ -79,7 +79,7 @@ def by(pools: Sequence[Pool], names: Sequence[str]) -> Trial:
 def _winnings(
     totals: dict[str, NDArray[np.float64]], names: Sequence[str], stakes: NDArray[np.float64],
     deals: Deals,
-) -> LbrWinnings:  # fmt: skip
+) -> LbrWinnings[Any]:  # fmt: skip
     tallies = {cast(Estimator, name): _tally(totals[name][deals]) for name in names}
     return LbrWinnings(tallies, stakes[deals].max(), 1)
 

@@ -12,8 +12,9 @@ from bots.catalog import BUILT_IN
 from matches import run_lbr, run_match
 
 _HANDS, _HANDS_WITH_EQUITIES = 30_000, 16_000
-_BOARDS = {"expert": 60, "cfr": 100, "resolver": 16}
-_LBR_BOARDS = 60
+_BOARDS = {"expert": 60, "cfr": 100}
+_RESOLVER_HANDS = 300  # It solves every line of a board, which takes minutes.
+_LBR_BOARDS = 30
 
 
 def won_against(name: str, **length: Any) -> tuple[str, float, float]:
@@ -34,6 +35,7 @@ def main() -> None:
         if own.make and own.reveals and name not in _BOARDS
     ]
     others = [won_against(name, boards=boards) for name, boards in _BOARDS.items()]
+    others.append(won_against("resolver", hands=_RESOLVER_HANDS, in_process=True))
     with tempfile.TemporaryDirectory() as out:
         lbr = run_lbr("ppo", boards=_LBR_BOARDS, seed=1, out=out)
     results = [*required, *others, ("LBR fcpa 3-4", -lbr.mbb, lbr.ci95)]

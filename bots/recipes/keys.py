@@ -6,6 +6,7 @@ from typing import Literal, NotRequired, TypeAlias, TypedDict, get_args
 from abstractions.bet_sizes import Translation
 from abstractions.cards import Method, Recall
 from acpc import AcpcError
+from acpc.support.synonyms import advice_on_key
 from acpc.support.yaml_files import Document, Place
 
 FullWidth = Literal["cfr", "cfr+", "dcfr", "scaled-dcfr"]
@@ -148,4 +149,7 @@ def check_keys_suit(document: RecipeDocument, algorithm: str) -> None:
     for key, takers in TAKEN_BY.items():
         with document.at(key):
             if key in document.content and algorithm not in takers:
-                raise AcpcError(f"'{key}' is for {', '.join(takers)}, and not for {algorithm}")
+                cause = f"'{key}' is for {', '.join(takers)}, and not for {algorithm}"
+                if key == "hands":  # More likely, it is a match file.
+                    cause += f".{advice_on_key(key, ['algorithm'])}"
+                raise AcpcError(cause)

@@ -136,7 +136,7 @@ def test_each_kind_of_training_refuses_what_is_for_the_other():
     assert "--device is only for" in refusal("train", strategy, "--out=a", "--device=cpu")
     with pytest.raises(AcpcError, match=r"Pass it to bots\.train_network"):
         train(network, "a")
-    with pytest.raises(AcpcError, match="'epochs' is for value-network, and not for dcfr"):
+    with pytest.raises(AcpcError, match="'epochs' is for value-network, ppo, and not for dcfr"):
         train({"game": "leduc", "epochs": 1}, "a")
 
 

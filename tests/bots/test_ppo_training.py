@@ -266,12 +266,9 @@ def test_an_opponent_that_raises_loses_nothing():
         last_hand = np.inf
 
         def policy(self, state):
-            return Policy([CALL], np.ones((len(state.game.deck.hands), 1)))
-
-        def act(self, state):
             if state.hand_number > Fragile.last_hand:
                 raise ZeroDivisionError
-            return CALL
+            return Policy([CALL], np.ones((len(state.game.deck.hands), 1)))
 
     recipe = {"game": "kuhn", **TINY, "iterations": 6, "opponent": Fragile}
     train_policy(recipe, "whole", jobs=1)

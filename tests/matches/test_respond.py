@@ -284,7 +284,7 @@ GENERATED = Game(
 @pytest.mark.parametrize("black_box", [False, True], ids=["known", "black-box"])
 @pytest.mark.parametrize(
     ("game", "iterations"),
-    [("kuhn", 40), ("leduc", 150), (GENERATED, 150)],
+    [("kuhn", 40), ("leduc", 150), (GENERATED, 500)],
     ids=["kuhn", "leduc", "generated"],
 )
 def test_a_response_comes_near_the_exact_value_and_never_above_it(game, iterations, black_box):

@@ -30,9 +30,11 @@ _BLACK_BOX = Method(
     least_probability=1,
 )
 # Its hands take far longer, and their values have far less noise.
-_KNOWN = replace(_BLACK_BOX, critic="own-hand", entropy=(0.15, 0.005), hands=256, batch=256)
-# A large game affords few hands, so there it strays less from LBR's play.
-_KNOWN_IN_LARGE_GAMES = replace(_KNOWN, entropy=(0.04, 0.005), learning_rate=0.001)
+_KNOWN = replace(
+    _BLACK_BOX, critic="own-hand", entropy=(0.04, 0.005), hands=256, batch=256, learning_rate=0.001
+)
+# A small game affords enough hands to try the lines that LBR thinks bad.
+_KNOWN_IN_SMALL_GAMES = replace(_KNOWN, entropy=(0.3, 0.005), barrier=0.3, learning_rate=0.003)
 _MANY_HANDS = 100  # That a player may hold.
 
 
@@ -47,7 +49,7 @@ def train_response(
     resources: Resources,
 ) -> PolicyFile:
     """With `is_known`, the bot reveals its strategy, and the response needs it in play too."""
-    known = _KNOWN_IN_LARGE_GAMES if len(game.deck.hands) > _MANY_HANDS else _KNOWN
+    known = _KNOWN if len(game.deck.hands) > _MANY_HANDS else _KNOWN_IN_SMALL_GAMES
     method = replace(known if is_known else _BLACK_BOX, encoding=Encoding(bets=bets), seed=seed)
     note = f"# A response to {' '.join(str(bot).split())}, by acpc respond.\n"
     training = Training(layout_of(game, method.encoding, is_known), method, stop, note, bot)
