@@ -17,6 +17,7 @@ cdef enum:
 cdef struct Rules:
     int players, rounds, hole_cards
     bint is_limit
+    bint free_folds  # Whether a fold is legal even with nothing to call.
     int64_t big_blind  # At least one chip.
     uint64_t deck  # Bit c is set if card c is in the deck. Bit 63: lines write the low deck.
     int32_t blinds[MAX_PLAYERS]

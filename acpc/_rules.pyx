@@ -31,7 +31,7 @@ cdef class Rulebook:
         cdef int i, card
         rules.players, rules.rounds = game.num_players, game.num_rounds
         rules.hole_cards, rules.is_limit = game.hole_cards, game.is_limit
-        rules.big_blind = game.big_blind
+        rules.big_blind, rules.free_folds = game.big_blind, game.free_folds
         for card in game.deck.cards:
             rules.deck |= 1ULL << card
         rules.deck |= <uint64_t>game.low_deck << 63  # Beyond the cards. `_lines` reads it.
@@ -115,7 +115,7 @@ cdef bint is_legal(
     cdef int32_t low = 0, high = 0
     if kind == RAISES:
         return raise_range(rules, betting, &low, &high) and low <= size <= high
-    return can_fold(betting) if kind == FOLDS else betting.actor >= 0
+    return can_fold(betting) if kind == FOLDS and not rules.free_folds else betting.actor >= 0
 
 
 cdef bint make_legal(

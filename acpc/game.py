@@ -32,7 +32,7 @@ class GameError(AcpcError):
 class Game:
     """The rules of one game. Positions and rounds count from 0, and amounts are in chips.
 
-    Two games are equal if their rules are. `name` and `low_deck` do not count.
+    Two games are equal if their rules are. `name`, `low_deck` and `free_folds` do not count.
 
     Attributes:
         blinds: What each position puts in before the cards are dealt. It has an entry for every
@@ -51,6 +51,9 @@ class Game:
         low_deck: Whether protocol lines and logs write a short deck as its lowest ranks and suits,
             as older kits and OpenSpiel do. Card numbers in memory stay those of `deck`, so the same
             bots play the game with and without it.
+        free_folds: Whether a player may fold with nothing to call, as one who leaves the table
+            does. No bot gains by it, so `State.can_fold` does not offer it, and the same bots play
+            the game with and without it.
     """
 
     blinds: tuple[int, ...]
@@ -64,6 +67,7 @@ class Game:
     hole_cards: int = 2
     name: str = field(default="custom", compare=False)
     low_deck: bool = field(default=False, compare=False)
+    free_folds: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         players, rounds = self.num_players, self.num_rounds
@@ -80,6 +84,7 @@ class Game:
         for name in "suits", "ranks", "hole_cards":
             object.__setattr__(self, name, as_whole(getattr(self, name), name))
         object.__setattr__(self, "low_deck", bool(self.low_deck) and self.suits * self.ranks < 52)
+        object.__setattr__(self, "free_folds", bool(self.free_folds))
         for key, values, count, low, high in (
             ("numPlayers", [players], 1, 2, 10),
             ("numRounds", [rounds], 1, 1, MAX_ROUNDS),
@@ -106,6 +111,9 @@ class Game:
             raise GameError("blind", f"of player {behind.index(min(behind)) + 1} exceeds the stack")
         if max(behind) == 0:
             raise GameError("stack", "leaves nobody any chips after the blinds")
+        if self.free_folds and self.num_players > 2 and len(set(self.stacks)) > 1:
+            # Everybody in a side pot could fold.
+            raise GameError("stack", "must be the same for all players in a game with free folds")
         if sum(self.board_cards) > 7:
             raise GameError("numBoardCards", f"adds up to {sum(self.board_cards)}; the most is 7")
         if self.cards_dealt > self.suits * self.ranks:

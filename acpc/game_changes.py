@@ -21,7 +21,7 @@ Blinds: TypeAlias = Iterable[SupportsFloat] | str
 _IN_BIG_BLINDS = re.compile(r"([0-9]{1,10}(?:\.[0-9]{1,6})?) ?bbs?", re.IGNORECASE)
 _BY_POSITION = re.compile(r"[0-9]{1,10}(?:(?: ?, ?| +)[0-9]{1,10})+")
 _SMALL_AND_BIG = re.compile(r"[0-9]{1,10} ?/ ?[0-9]{1,10}")
-_SUFFIX = re.compile(r"(?::blinds=([^:]+))?(?::stack=([^:]+))?(:low-deck)?\Z")
+_SUFFIX = re.compile(r"(?::blinds=([^:]+))?(?::stack=([^:]+))?(:low-deck)?(:free-folds)?\Z")
 _FEW_BIG_BLINDS = 5  # A stack in chips that is no deeper was probably meant in big blinds,
 _LARGE_BLIND = 10  # unless the blind is smaller than this.
 
@@ -36,6 +36,7 @@ class GameChanges:
     blinds: tuple[int, ...] = ()
     low_deck: bool = False
     by_position: bool = True  # Otherwise `blinds` are the small and the big one.
+    free_folds: bool = False
 
     @classmethod
     def read(
@@ -52,6 +53,7 @@ class GameChanges:
             None if after.stacks == before.stacks else after.stacks[0],
             () if after.blinds == before.blinds else after.blinds,
             after.low_deck and not before.low_deck,
+            free_folds=after.free_folds and not before.free_folds,
         )
         try:
             return changes if changes.apply(before) == after else None
@@ -59,7 +61,7 @@ class GameChanges:
             return None
 
     def __bool__(self) -> bool:
-        return self.stack is not None or bool(self.blinds) or self.low_deck
+        return self.stack is not None or bool(self.blinds) or self.low_deck or self.free_folds
 
     @property
     def suffix(self) -> str:
@@ -67,7 +69,7 @@ class GameChanges:
         blinds = ("," if self.by_position else "/").join(map(str, self.blinds))
         stack = f"{float(self.stack)}bb" if isinstance(self.stack, Fraction) else self.stack
         parts = f":blinds={blinds}" * bool(blinds), f":stack={stack}" * bool(stack)
-        return "".join(parts) + ":low-deck" * self.low_deck
+        return "".join(parts) + ":low-deck" * self.low_deck + ":free-folds" * self.free_folds
 
     def apply(self, game: Game) -> Game:
         """The changed game, under a name that says what differs."""
@@ -76,12 +78,14 @@ class GameChanges:
         blinds = self._blinds_for(game)
         stacks = self._stacks_for(game, blinds)
         changed = replace(
-            game, blinds=blinds, stacks=stacks, low_deck=game.low_deck or self.low_deck
-        )
+            game, blinds=blinds, stacks=stacks, low_deck=game.low_deck or self.low_deck,
+            free_folds=game.free_folds or self.free_folds,
+        )  # fmt: skip
         differences = {
             f"blinds {_listed(blinds)}": blinds != game.blinds,
             f"stacks of {stacks[0]:,}": stacks != game.stacks,
             "the low deck": changed.low_deck != game.low_deck,
+            "free folds": changed.free_folds != game.free_folds,
         }
         said = " and ".join(words for words, differs in differences.items() if differs)
         return replace(changed, name=f"{game.name} with {said}") if said else game
@@ -142,7 +146,8 @@ def split_changes(word: str) -> tuple[str, GameChanges]:
     """The two parts of such as "hunl:blinds=2,1:stack=200", which `suffix` writes."""
     match = _SUFFIX.search(word)
     assert match
-    return word[: match.start()], GameChanges.read(match[2], match[1], bool(match[3]))
+    changes = GameChanges.read(match[2], match[1], bool(match[3]))
+    return word[: match.start()], replace(changes, free_folds=bool(match[4]))
 
 
 def _read_stack(stack: Stack | None) -> int | Fraction | None:

@@ -56,6 +56,10 @@ _DEFINITIONS = {
     ),
     "holdem.limit.3p.game": replace(_HULH, blinds=(5, 10, 0), stacks=(), first_players=_RING),
     "kuhn.limit.3p.game": replace(_KUHN, blinds=(1, 1, 1), stacks=(), ranks=4),
+    "openholdem-6p": replace(
+        _HUNL, blinds=(100, 0, 0, 0, 0, 50), stacks=(20000,) * 6, max_raises=(4,) * 4,
+        free_folds=True,
+    ),
 }  # fmt: skip
 BUILT_IN_GAMES = {name: replace(game, name=name) for name, game in _DEFINITIONS.items()}
 
@@ -171,7 +175,8 @@ def format_game(game: Game) -> str:
         game.board_cards,
     )
     lines = [f"{k} = {' '.join(map(str, v))}" for k, v in zip(KEYS, values, strict=True) if v]
-    lines += ["lowDeck"] * game.low_deck  # Other readers pass over it.
+    # Other readers pass over these.
+    lines += ["lowDeck"] * game.low_deck + ["freeFolds"] * game.free_folds
     return "\n".join(["GAMEDEF", "limit" if game.is_limit else "nolimit", *lines, "END GAMEDEF\n"])
 
 

@@ -23,7 +23,7 @@ class GameFileKeys:
 
     def __init__(self, text: str, source: str) -> None:
         self.source = source
-        self.is_limit, self.low_deck = True, False
+        self.is_limit, self.low_deck, self.free_folds = True, False, False
         self.values: dict[str, list[int]] = {}
         self.lines: dict[str, int] = {}
         self._repeated: set[str] = set()
@@ -55,6 +55,8 @@ class GameFileKeys:
             self.is_limit = word == "limit"
         elif word == "lowdeck" and not rest:
             self.low_deck = True
+        elif word == "freefolds" and not rest:
+            self.free_folds = True
         elif key := _KEY_BY_LOWER.get(word):
             if key in self.lines and key not in self._repeated:
                 self._repeated.add(key)
@@ -103,4 +105,5 @@ class GameFileKeys:
             hole_cards=self._numbers("numHoleCards", 1)[0],
             board_cards=self._numbers("numBoardCards", rounds),
             low_deck=self.low_deck,
+            free_folds=self.free_folds,
         )

@@ -57,9 +57,17 @@ def as_slumbot_writes(betting: str, big_blind: int) -> str:
         if rounds:
             unraised = unraised.replace("c", "k")
         elif not bet:
-            unraised = re.sub("c$", "k", unraised)
+            unraised = re.sub("(?<=.)c$", "k", unraised)  # The first call is a limp.
         rounds.append(unraised + bet + rest)
     return "/".join(rounds)
+
+
+def from_earlier_rounds(betting: str, big_blind: int) -> int:
+    """What a total for the last round of this betting leaves out, if all stacks are equal."""
+    earlier, slash, _ = betting.rpartition("/")
+    if not slash:
+        return 0
+    return int(earlier.rpartition("r")[2].rstrip("cf/") or big_blind)
 
 
 def other_reading(betting: str, game: Game, has_option: bool = True) -> str | None:

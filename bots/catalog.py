@@ -36,6 +36,7 @@ BUILT_IN = {
     "fold": _card_blind(card_blind.Fold),
     "call": _card_blind(card_blind.Call),
     "raise": _card_blind(card_blind.Raise),
+    "all-in": _card_blind(card_blind.AllIn),
     "call-raise": _card_blind(card_blind.CallRaise),
     "random": _card_blind(card_blind.Random),
     **{name: _styled(style.summary, style) for name, style in STYLES.items()},

@@ -21,6 +21,7 @@ _SUMMARIES = {
     "holdem.nolimit.6p.game": "No-limit hold'em for six",
     "holdem.limit.3p.game": "Limit hold'em for three",
     "kuhn.limit.3p.game": "Kuhn poker for three: four cards",
+    "openholdem-6p": "No-limit hold'em for six, as on OpenHoldem",
 }
 
 

@@ -1,5 +1,7 @@
 """Bots that never look at their cards."""
 
+import math
+
 from acpc import CALL, FOLD, Action, Policy, State, Strategy
 
 _FOLDS = Policy([FOLD], [1])
@@ -29,6 +31,13 @@ class Raise(_CardBlind):
 
     def policy(self, state: State) -> Policy:
         return Policy([state.raise_to(0)], [1])
+
+
+class AllIn(_CardBlind):
+    """Makes the largest legal raise whenever it can."""
+
+    def policy(self, state: State) -> Policy:
+        return Policy([state.raise_to(math.inf)], [1])
 
 
 class CallRaise(_CardBlind):

@@ -14,7 +14,8 @@ from matches.logs import _scan
 from matches.logs._scan import Scanner
 from matches.logs.batches import Batch, Problems, Section, decode
 
-HEADER = re.compile(rb"# name/game/hands/seed +\S+ +(.+?) +(\d{1,20}) +(\d{1,20})(?:\s+#.*)?")
+# Cards that come from no seed, as a server's do, have "-" in its place.
+HEADER = re.compile(rb"# name/game/hands/seed +\S+ +(.+?) +(\d{1,20}) +(?:(\d{1,20})|-)(?:\s+#.*)?")
 PROBLEM = b"\0problem "  # Starts a line with which a dialect reports what it could not convert.
 MAX_NAME_ORDERS = 200_000
 MAX_PLAYERS = 10
@@ -166,7 +167,8 @@ class LogReader:
 
 def _section(source: str, header: bytes) -> Section:
     if match := HEADER.fullmatch(header):
-        return Section(source, header, decode(match[1]), int(match[3]), int(match[2]))
+        seed = int(match[3]) if match[3] else None
+        return Section(source, header, decode(match[1]), seed, int(match[2]))
     return Section(source)
 
 

@@ -1,0 +1,40 @@
+"""Slumbot's action strings, such as `b300c/kb600c/`.
+
+`k` is a check, `c` a call, `f` a fold, and `bN` a bet or a raise to a total of N for the round.
+Positions are the competition's.
+"""
+
+import re
+
+from acpc._state import CALL, FOLD, Action, State
+from acpc.raise_sizes import as_slumbot_writes, from_earlier_rounds
+from acpc.support.errors import AcpcError, quote
+
+_BET = re.compile(r"b([0-9]{1,9})")
+
+
+def write_betting(state: State) -> str:
+    return as_slumbot_writes(state.betting, state.game.big_blind)
+
+
+def write_action(state: State, action: Action) -> str:
+    """The `incr` for a legal action at this state."""
+    if action.kind == "r":
+        return f"b{action.size - from_earlier_rounds(state.betting, state.game.big_blind)}"
+    return "k" if action.kind == "c" and not state.can_fold else action.kind
+
+
+def read_action(state: State, incr: str) -> Action:
+    """The one legal action that `incr` is. Anything else is an error, worded as Slumbot would."""
+    if incr in ("k", "c", "f"):
+        if state.can_fold == (incr == "k"):
+            raise AcpcError(f"Illegal {dict(k='check', c='call', f='fold')[incr]}")  # noqa: C408
+        return FOLD if incr == "f" else CALL
+    if not (bet := _BET.fullmatch(incr)):
+        raise AcpcError(f"incr must be one action: k, c, f, or b with a size. It is {quote(incr)}")
+    if not (sizes := state.raise_range):
+        raise AcpcError("Illegal bet")
+    total = int(bet[1]) + from_earlier_rounds(state.betting, state.game.big_blind)
+    if not sizes[0] <= total <= sizes[1]:
+        raise AcpcError(f"Bet size too {'small' if total < sizes[0] else 'big'}")
+    return Action("r", total)
