@@ -1,7 +1,6 @@
 """Logs in other formats."""
 
 import itertools
-import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import IO, TypeVar
@@ -20,12 +19,11 @@ from matches.logs.file_order import in_file_order
 from matches.logs.hands import Hand, column_runs, hands_of, pots_of
 from matches.logs.log_set import LogSet
 from matches.logs.phh import writing as phh
+from matches.logs.pokerstars.writing import write_pokerstars
 
 T = TypeVar("T")
 
 _CSV_HEADER = b"log,line,hand,position,player,chips,mbb,hole,board,betting,pot,showdown\n"
-
-_log = logging.getLogger(__name__)
 
 
 def write_csv(log_set: LogSet, file: IO[bytes]) -> None:
@@ -98,6 +96,8 @@ def write_phh(log_set: LogSet, file: IO[bytes]) -> None:
                 cause = replay.explain(row)
             elif raise_ := phh.forbidden_raise(steps := state.history()):
                 cause = f"it has a raise that pokerkit forbids, {raise_}"
+            elif phh.has_idle_fold(steps):
+                cause = "it has a fold by a player to whom pokerkit gives no turn"
             else:
                 yield phh.to_phh(hand, state, steps)
                 continue
@@ -106,11 +106,7 @@ def write_phh(log_set: LogSet, file: IO[bytes]) -> None:
 
     for run in in_file_order((b, list(tables(b, replay))) for b, replay in log_set.replays()):
         file.writelines(f"[{next(numbers)}]\n{table}\n".encode() for table in run if table)
-    if left_out.count:
-        _log.warning(
-            "Left out %s of %s hands. The first: %s",
-            f"{left_out.count:,}", f"{log_set.hands:,}", left_out.examples[0],
-        )  # fmt: skip
+    log_set.warn_of_left_out(left_out)
 
 
 def write_all_in(log_set: LogSet, file: IO[bytes]) -> None:
@@ -152,5 +148,8 @@ FORMATS: dict[str, Writer] = {
     "jsonl": write_json_lines,
     "parquet": write_parquet,
     "phh": write_phh,
+    "pokerstars": write_pokerstars,
 }
-SUFFIXES = {".ndjson": "jsonl", ".phhs": "phh", **{f".{name}": name for name in FORMATS}}
+SUFFIXES = {".ndjson": "jsonl", ".phhs": "phh", ".txt": "pokerstars"} | {
+    f".{name}": name for name in FORMATS
+}

@@ -27,6 +27,7 @@ from matches.commands.log_options import LogGroup, Paths, reading_options
 from matches.commands.options import strategies_option
 from matches.logs.log_set import LogSet
 from matches.logs.options import LogOptions, changes_in
+from matches.logs.pokerstars.writing import write_pokerstars
 from matches.reports import log_tables, plots
 from matches.reports.hand_histories import hand_list, hand_story
 from matches.reports.pasted_lines import explain_line, is_pasted_line
@@ -203,28 +204,39 @@ def all_in(paths: Paths, out: str | None, force: bool, **options: Unpack[LogOpti
         formats.write_all_in(log_set, file)
 
 
-@log.command
+@log.command(short_help="Write the hands in another format.")
 @option(
     "--format kind", "FORMAT", f"Write one of these formats: {', '.join(formats.FORMATS)}.",
     click.Choice(formats.FORMATS, case_sensitive=False), "by the ending of --out, or csv",
 )  # fmt: skip
+@option(
+    "--hero", "NAME",
+    "In PokerStars histories, show this player's cards, and the others' only at a showdown.",
+)  # fmt: skip
 @_out
 @reading_options
 def export(
-    paths: Paths, kind: str | None, out: str | None, force: bool, **options: Unpack[LogOptions]
-) -> None:
-    """Write the hands as CSV, JSON Lines, Parquet or PHH."""
+    paths: Paths, kind: str | None, hero: str | None, out: str | None, force: bool,
+    **options: Unpack[LogOptions],
+) -> None:  # fmt: skip
+    """Write the hands as CSV, JSON Lines, Parquet, PHH or PokerStars histories."""
     suffix, is_printed = Path(out or "").suffix.lower(), out in (None, "-")
     name = kind or ("csv" if is_printed else formats.SUFFIXES.get(suffix))
     if name is None:
         raise AcpcError(f"{out}: its ending names no format. Pass --format.")
     if name == "parquet" and is_printed:
         raise AcpcError("Parquet is binary: pass --out FILE.")
+    if hero is not None and name != "pokerstars":
+        raise AcpcError("--hero is for PokerStars histories: pass --format pokerstars.")
     if suffix == ".phh":
         _log.warning("A file of many hands is named .phhs, and read with HandHistory.load_all.")
     log_set = LogSet(paths, options)
     with _output(log_set, out, force) as file:
-        formats.FORMATS[name](log_set, file)
+        if hero is None:
+            formats.FORMATS[name](log_set, file)
+        else:
+            write_pokerstars(log_set, file, hero=hero)
+            log_set.player(hero)  # A name that nobody has is an error.
     _warn_of_unknown_game(log_set)
 
 

@@ -7,13 +7,16 @@ from libc.math cimport isnan, signbit
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy
 
-from acpc._lines cimport Cursor, write_number, write_value
+from acpc._lines cimport Cursor, is_space, write_number, write_value
 from acpc._rules cimport MAX_PLAYERS
+
+import numpy as np
 
 from matches.logs import _scan
 
 cdef int LINE = _scan.LINE, NUMBER = _scan.NUMBER, START = _scan.START
 cdef int VALUES_AT = _scan.VALUES_AT
+cdef int TIME_DIGITS = 10  # Of the Unix times from 2001 to 2286.
 
 
 cdef struct LineFields:
@@ -25,21 +28,17 @@ cdef struct LineFields:
 cdef class ByteBuffer:
     """One hand's bytes. `escape` takes the text of a field that has more than cards or actions."""
 
-    cdef bytearray room
-    cdef Py_ssize_t size
-    cdef object escape
-
     def __cinit__(self, escape):
         self.room, self.escape = bytearray(1024), escape
 
-    cdef inline int add_span(self, const char* start, Py_ssize_t size) except -1:
+    cdef int add_span(self, const char* start, Py_ssize_t size) except -1:
         if self.size + size > len(self.room):
             PyByteArray_Resize(self.room, 2 * (self.size + size))
         memcpy(PyByteArray_AS_STRING(self.room) + self.size, start, size)
         self.size += size
         return 0
 
-    cdef inline int add(self, bytes text) except -1:
+    cdef int add(self, bytes text) except -1:
         return self.add_span(text, len(text))
 
     cdef int add_number(self, int64_t number) except -1:
@@ -195,6 +194,31 @@ def text_columns(batch):
             boards.append(board)
             bettings.append(betting)
     return holes, boards, bettings
+
+
+def noted_times(batch):
+    """The Unix time in a comment that ends a hand's line, as in " # 1478520223.88", or else 0."""
+    cdef const int64_t[:, ::1] table = batch.table
+    cdef bytes data = batch.data
+    cdef const char* base = data
+    cdef const char* at
+    cdef const char* end
+    cdef Py_ssize_t row
+    cdef int digits, names_at = _scan.NAMES_AT, end_at = _scan.END
+    cdef int64_t time
+    result = np.zeros(table.shape[0], np.int64)
+    cdef int64_t[::1] times = result
+    for row in range(table.shape[0]):
+        at, end = base + table[row, names_at], base + table[row, end_at]
+        while at < end and not (at[0] == b"#" and is_space((at - 1)[0])):
+            at += 1
+        while at < end and (at[0] == b"#" or is_space(at[0])):
+            at += 1
+        time = digits = 0
+        while digits <= TIME_DIGITS and b"0" <= at[digits] <= b"9":  # A newline ends the line.
+            time, digits = 10 * time + at[digits] - 48, digits + 1
+        times[row] = time if digits == TIME_DIGITS else 0
+    return result
 
 
 cdef void split(const char* data, const int64_t* row, LineFields* fields) noexcept:

@@ -42,12 +42,13 @@ class Batch:
     is_sound: NDArray[np.bool_] | None = None  # In PHH: whether its own rules give the values.
     sources: NDArray[np.object_] | None = None  # Each hand's file, if they are from several.
     places: NDArray[np.int64] | None = None  # Each hand's index among all hands, in file order.
+    times: NDArray[np.int64] | None = None  # When each hand was played, in Unix seconds.
 
     def __len__(self) -> int:
         return len(self.table)
 
     def part(self, rows: slice | NDArray[np.intp]) -> "Batch":
-        names = "table", "values", "imaginary", "stacks", "is_sound", "sources", "places"
+        names = "table", "values", "imaginary", "stacks", "is_sound", "sources", "places", "times"
         whole = {name: array for name in names if (array := getattr(self, name)) is not None}
         return replace(self, **{name: np.ascontiguousarray(whole[name][rows]) for name in whole})  # type: ignore[arg-type]
 
@@ -55,7 +56,7 @@ class Batch:
         """One hand's game: that of its section, with the hand's own stacks if it has any."""
         if (game := self.section.game) is None or self.stacks is None:
             return game
-        return _with_stacks(game, game.name, tuple(self.stacks[row].tolist()))
+        return _with_stacks(game, game.name, game.free_folds, tuple(self.stacks[row].tolist()))
 
     @property
     def width(self) -> int:
@@ -127,8 +128,10 @@ def last_state(number: int, betting: str, cards: str, game: Game) -> State:
 
 
 @lru_cache(64)
-def _with_stacks(game: Game, name: str, stacks: tuple[int, ...]) -> Game:
-    return replace(game, stacks=stacks, name=name)
+def _with_stacks(game: Game, name: str, free_folds: bool, stacks: tuple[int, ...]) -> Game:
+    """Equal games may differ in their name and their free folds, so the cache needs those too."""
+    free_folds &= len(stacks) == 2 or len(set(stacks)) == 1  # As `Game` demands.
+    return replace(game, stacks=stacks, name=name, free_folds=free_folds)
 
 
 def decode(text: bytes) -> str:

@@ -34,14 +34,14 @@ class GameFinder:
         self.given, self.changes, self.notes = given, changes, notes
         self.unknown: str | None = None  # Why, for the first match without a game.
         self.paper_stacks: dict[tuple[bytes, int], int] = {}  # Kept for `lbr_paper`.
-        self._changed: dict[tuple[Game, str], Game] = {}
+        self._changed: dict[tuple[Game, str, bool, bool], Game] = {}
         self._header_games: dict[Path, Game | None] = {}
         self._advice, self._contradictions = set[str](), 0
 
     def choose(self, game: Game) -> Game:
         """The game to use where a log has this one."""
         game = self.given or game
-        if (key := (game, game.name)) not in self._changed:
+        if (key := (game, game.name, game.low_deck, game.free_folds)) not in self._changed:
             self._changed[key] = self.changes.choose(game)
         return self._changed[key]
 

@@ -65,7 +65,7 @@ def fits(batch: Batch, game: Game) -> bool:
 
 def with_its_deck(batch: Batch, game: Game) -> Game:
     """The game, with the low deck if the hands fit that better."""
-    low = _with_low_deck(game, game.name, game.low_deck)
+    low = _with_low_deck(game, game.name, game.low_deck, game.free_folds)
     return low if low and misfits(batch, low) < misfits(batch, game) else game
 
 

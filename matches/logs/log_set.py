@@ -123,6 +123,14 @@ class LogSet:
             raise AcpcError(f"No player is named '{name}'.{hint}")
         return self.names.index(name)
 
+    def warn_of_left_out(self, hands: Problems) -> None:
+        """Report the hands that an export could not write. Call it after the reading."""
+        if hands.count:
+            _log.warning(
+                "Left out %s of %s hands. The first: %s",
+                f"{hands.count:,}", f"{self.hands:,}", hands.examples[0],
+            )  # fmt: skip
+
     def _read(self, file: LogFile) -> Iterator[Batch]:
         section, before, unrotated = None, self.hands, list[ScoreCheck]()
         try:
@@ -208,8 +216,8 @@ class LogSet:
                 _log.warning("There are %s more such %s.", f"{more:,}", what)
         if self.misfits.count and not self._quiet:
             _log.warning(
-                "Hands that break the game's rules are left out of habits, pot filters and PHH, "
-                "and get no all-in adjustment: %s here.",
+                "Hands that break the game's rules are left out of habits, pot filters and hand "
+                "histories, and get no all-in adjustment: %s here.",
                 f"{self.misfits.count:,}",
             )
 

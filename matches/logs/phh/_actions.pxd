@@ -10,6 +10,7 @@ from matches.logs.phh._fields cimport Fields
 cdef struct Showing:  # Bit sets of positions.
     unsigned showed, mucked
     unsigned withheld  # They stayed in at the showdown, and showed unknown cards.
+    bint has_free_fold  # Whether anybody gave up its cards with nothing to call.
 
 
 # Why the actions make no finished hand, or None. `scale` is the chips in one unit of their amounts.

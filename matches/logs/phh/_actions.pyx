@@ -39,6 +39,7 @@ cdef str play_actions(
     cdef int i, needed
     replay.rules, replay.hand, replay.showing, replay.scale = rules, hand, showing, scale
     replay.earlier = replay.seen = showing.showed = showing.mucked = showing.withheld = 0
+    showing.has_free_fold = False
     start_hand(rules, hand, 0)
     for i in range(rules.players):
         replay.dealt[i], hand.hole[i][0], hand.hole[i][1] = 0, UNKNOWN, UNKNOWN
@@ -103,13 +104,14 @@ cdef str bet(Replay* replay, int player, int kind, double amount):
     size = size + replay.earlier if kind == RAISES else 0
     if not is_legal(replay.rules, &hand.betting, kind, size):
         if kind == FOLDS:
-            return "is a fold with nothing to call, which the competition's rules forbid"
+            return "is a fold with nothing to call, at a table of three or more unequal stacks"
         if not raise_range(replay.rules, &hand.betting, &low, &high):
             return "is a raise where the competition's rules allow none"
         least = format_value((low - replay.earlier) / replay.scale)
         most = format_value((high - replay.earlier) / replay.scale)
         sizes = least if low == high else f"{least} to {most}"
         return f"is illegal under the competition's rules, which allow {sizes} for the round"
+    replay.showing.has_free_fold |= kind == FOLDS and not can_fold(&hand.betting)
     play(replay.rules, hand, kind, size)
     if hand.betting.round != round:
         replay.earlier = hand.betting.max_spent

@@ -6,6 +6,7 @@ SOUND: int
 BEFORE_RAKE: int
 STRADDLED: int
 OVER_CAP: int
+FREE_FOLD: int
 LINE: int
 NUMBER: int
 FLAGS: int

@@ -34,9 +34,10 @@ cdef enum:  # Flags.
     IS_BEFORE_RAKE = 4
     IS_STRADDLED = 8
     IS_OVER_CAP = 16  # It has more raises than the competition's limit games allow.
+    IS_FREE_FOLD = 32  # It has a fold with nothing to call.
 
 UNNAMED, SOUND, BEFORE_RAKE = IS_UNNAMED, IS_SOUND, IS_BEFORE_RAKE
-STRADDLED, OVER_CAP = IS_STRADDLED, IS_OVER_CAP
+STRADDLED, OVER_CAP, FREE_FOLD = IS_STRADDLED, IS_OVER_CAP, IS_FREE_FOLD
 
 # The columns of `rows`. Those of GAME state the game, but for its stacks.
 LINE, NUMBER, FLAGS = range(3)
@@ -104,6 +105,7 @@ cdef class Converter:
         if cause is None:
             row.line, row.number = line, self.count if self.fields.hand < 0 else self.fields.hand
             row.flags |= IS_OVER_CAP * (self.rules.is_limit and is_over_cap(&self.hand))
+            row.flags |= IS_FREE_FOLD * showing.has_free_fold
             self.lines.append(self.write(&row, values))
             self.packed.extend((<char*>&row)[:sizeof(Row)])
         return cause
@@ -125,7 +127,7 @@ cdef class Converter:
                 if key > BLINDS and (amount <= 0 or in_chips(amount, self.scale) == 0):
                     return f"an amount in {KEY_NAMES[key]} is not above 0"
         row.players, rules.players, rules.rounds, rules.hole_cards = players, players, 4, 2
-        rules.deck, rules.big_blind = (1ULL << 52) - 1, 1
+        rules.deck, rules.big_blind, rules.free_folds = (1ULL << 52) - 1, 1, True
         for p in range(players):
             # Heads-up, the blinds are reversed. A negative one is posted on joining the table,
             # and does not move the first turn, which follows the largest of the others.
@@ -139,6 +141,7 @@ cdef class Converter:
                 return f"the stack of p{p + 1} is less than its blind, which no ACPC game allows"
             rules.blinds[p], rules.stacks[p] = row.blinds[p], row.stacks[p]
             rules.big_blind = max(rules.big_blind, row.blinds[p])
+            rules.free_folds &= players == 2 or row.stacks[p] == row.stacks[0]  # As `Game` demands.
             has_chips |= row.blinds[p] < row.stacks[p]
         if not has_chips:
             return "nobody has chips after the blinds, which no ACPC game allows"

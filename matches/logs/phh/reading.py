@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from acpc import Game
 from acpc.game import UNLIMITED
+from acpc.game_changes import GameChanges
 from acpc.game_files import BUILT_IN_GAMES, known_name
 from matches.logs import _scan
 from matches.logs.batches import Batch, Section
@@ -17,6 +18,7 @@ from matches.logs.phh.conversion import Conversion, Converted, FileText
 from matches.logs.reader import LogReader, NoHandsError
 
 _USUAL = BUILT_IN_GAMES["hulh"]
+_FREE_FOLDS = GameChanges(free_folds=True)
 _NOTES = {
     _convert.UNNAMED: "a player has no name, so it is named after its position, such as p1.",
     _convert.BEFORE_RAKE: "the hand states no finishing stacks, so its result is worked out from "
@@ -57,6 +59,8 @@ class PhhReader:
             for rows, own, has_own_stacks in self._groups(hands.rows, matches):
                 if (key := (int(matches[rows[0]]), own)) not in sections:
                     sections[key] = Section(name, game=self._choose(own))
+                if (hands.rows[rows, _convert.FLAGS] & _convert.FREE_FOLD).any():
+                    sections[key].game = self._choose(_FREE_FOLDS.apply(own))
                 yield from self._batches(hands, rows, sections[key], own, has_own_stacks, place)
             place += len(numbers)
         if not sections and skipped == self._reader.skipped.count:

@@ -8,6 +8,7 @@ from acpc._lines import format_value
 from acpc.game import UNLIMITED
 from evaluator import format_cards
 from matches.logs.hands import Hand
+from matches.logs.holdem import is_texas_holdem
 
 Steps = Sequence[tuple[State, Action]]
 
@@ -16,14 +17,7 @@ _POKERKIT_RAISES = 4
 
 def check_game(game: Game) -> None:
     """PHH knows hold'em only in its usual order of play."""
-    bets = game.raise_sizes
-    if (
-        (game.suits, game.ranks, game.hole_cards, game.board_cards) != (4, 13, 2, (0, 3, 1, 1))
-        or game.first_players[1:] != (0, 0, 0)
-        or _blinds(game) is None
-        or bets[:1] + bets[2:3] != bets[1::2]
-        or 0 in bets
-    ):
+    if not is_texas_holdem(game) or _blinds(game) is None:
         raise AcpcError(
             f"PHH has no variant for {game.name}: it takes Texas hold'em with the usual blinds and "
             "order of play. Export to CSV, JSON Lines or Parquet."
@@ -92,6 +86,11 @@ def forbidden_raise(steps: Steps) -> str | None:
             short *= short < largest
         acted.add(actor)
     return None
+
+
+def has_idle_fold(steps: Steps) -> bool:
+    """Whether a blind that covers every other stack is given up, as free folds allow."""
+    return any(action.kind == "f" and _is_idle(before) for before, action in steps)
 
 
 def _blinds(game: Game) -> list[int] | None:

@@ -1,0 +1,1 @@
+"""Writing PokerStars hand histories, which trackers and replayers read."""
