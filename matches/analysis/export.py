@@ -14,7 +14,7 @@ from acpc.support.errors import printable
 from matches.analysis._all_in_expectation import all_in_values
 from matches.logs import _export
 from matches.logs._replay import BatchReplay
-from matches.logs.batches import Batch, Problems
+from matches.logs.batches import Batch, Problems, Section
 from matches.logs.file_order import in_file_order
 from matches.logs.hands import Hand, column_runs, hands_of, pots_of
 from matches.logs.log_set import LogSet
@@ -110,11 +110,24 @@ def write_phh(log_set: LogSet, file: IO[bytes]) -> None:
 
 
 def write_all_in(log_set: LogSet, file: IO[bytes]) -> None:
-    """The hands as a standard log, with early all-ins at their mean value over all boards."""
+    """The hands as a standard log, with early all-ins at their mean value over all boards.
+
+    The competition's program drops the headers. Only a header can allow free folds, so they are
+    kept from the first game with those on.
+    """
+    headed: set[Section] = set()
 
     def averaged(batch: Batch, replay: BatchReplay) -> list[bytes]:
         values, changed = all_in_values(replay)
-        return _export.standard_lines(batch, values, changed.view(np.uint8))
+        lines, section = (
+            _export.standard_lines(batch, values, changed.view(np.uint8)),
+            batch.section,
+        )
+        assert section.game
+        if section.header and section not in headed and (headed or section.game.free_folds):
+            headed.add(section)
+            lines[0] = section.header + b"\n" + lines[0]
+        return lines
 
     _write(((batch, averaged(batch, replay)) for batch, replay in log_set.replays()), file)
 

@@ -31,14 +31,14 @@ cdef class ByteBuffer:
     def __cinit__(self, escape):
         self.room, self.escape = bytearray(1024), escape
 
-    cdef int add_span(self, const char* start, Py_ssize_t size) except -1:
+    cdef inline int add_span(self, const char* start, Py_ssize_t size) except -1:
         if self.size + size > len(self.room):
             PyByteArray_Resize(self.room, 2 * (self.size + size))
         memcpy(PyByteArray_AS_STRING(self.room) + self.size, start, size)
         self.size += size
         return 0
 
-    cdef int add(self, bytes text) except -1:
+    cdef inline int add(self, bytes text) except -1:
         return self.add_span(text, len(text))
 
     cdef int add_number(self, int64_t number) except -1:

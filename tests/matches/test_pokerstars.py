@@ -141,8 +141,8 @@ def test_side_pots_are_split_to_the_cent():
 
 def test_only_the_hero_and_the_showdown_reveal_cards():
     game = load_game("openholdem-6p")
-    text, _ = section(game, game.name, 40)
-    for text, hand in zip(histories(saved(text), "ann"), read_hands("m.log"), strict=True):
+    saved(section(game, game.name, 40)[0])
+    for text, hand in zip(histories("m.log", "ann"), read_hands("m.log"), strict=True):
         holes, folded = dict(zip(hand.players, hand.holes, strict=True)), hand.state().folded
         assert read_history(text).dealt == {n: hole for n, hole in holes.items() if n == "ann"}
         for (name, hole), is_out in zip(holes.items(), folded, strict=True):

@@ -10,12 +10,15 @@ from tests.support.games import dealt
 NAMES = "ann", "bob", "cy", "dee", "eve", "fay", "gus", "hal", "ida", "jo", "kim"
 
 
-def played_hand(game, rng, number=0):
-    """The last state of random play. Half the deals have few ranks, for the sake of ties."""
+def played_hand(game, rng, number=0, free_folds=1):
+    """The last state of random play. Half the deals have few ranks, for the sake of ties.
+
+    `free_folds` is the weight of a fold with nothing to call, against 12 for a check.
+    """
     cards = game.deck.cards[-rng.choice([52, max(game.cards_dealt, 20)]) :]
     state = dealt(game, rng.sample(cards, game.cards_dealt), number)
     while not state.finished:
-        actions = [CALL] * 12 + [FOLD] * (5 if state.can_fold else game.free_folds)
+        actions = [CALL] * 12 + [FOLD] * (5 if state.can_fold else free_folds * game.free_folds)
         if sizes := state.raise_range:
             totals = sizes[0], sizes[0], min(sizes[0] + 1, sizes[1]), min(sizes[1], 10**6)
             actions += [Action("r", max(total, sizes[0])) for total in totals]
