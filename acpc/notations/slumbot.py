@@ -11,6 +11,7 @@ from acpc.raise_sizes import as_slumbot_writes, from_earlier_rounds
 from acpc.support.errors import AcpcError, quote
 
 _BET = re.compile(r"b([0-9]{1,9})")
+_WORD = re.compile(r"b[0-9]+|[^/]")
 
 
 def write_betting(state: State) -> str:
@@ -38,3 +39,18 @@ def read_action(state: State, incr: str) -> Action:
     if not sizes[0] <= total <= sizes[1]:
         raise AcpcError(f"Bet size too {'small' if total < sizes[0] else 'big'}")
     return Action("r", total)
+
+
+def read_betting(start: State, text: str) -> State:
+    """The state after a hand's whole action string. Slashes at its end may be left out."""
+    state = start
+    for word in _WORD.finditer(text):
+        try:
+            if state.finished:
+                raise AcpcError("The hand is over")
+            state = state.apply(read_action(state, word[0]))
+        except AcpcError as error:
+            raise AcpcError(f"{quote(text)} goes wrong at {quote(word[0])}: {error}") from None
+    if not (written := write_betting(state)).startswith(text):
+        raise AcpcError(f"{quote(text)} should be written {quote(written)}")
+    return state
