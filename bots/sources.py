@@ -155,6 +155,16 @@ class OpenSource(_Source, frozen=True, tag="open"):
         return "open"
 
 
+class SlumbotSource(_Source, frozen=True, tag="slumbot"):
+    """A server with Slumbot's routes. It deals the cards too."""
+
+    url: str
+
+    @property
+    def name(self) -> str:
+        return "slumbot"
+
+
 class MissingSource(_Source, frozen=True, tag="missing"):
     """A bot of a version 1 run that can no longer be found. The run's results still open."""
 
@@ -177,6 +187,7 @@ Source = (
     | QuerySource
     | TcpSource
     | OpenSource
+    | SlumbotSource
     | MissingSource
 )
 

@@ -15,6 +15,7 @@ from acpc import AcpcError, Player
 from acpc.game_files import format_game
 from bots.lbr.options import Listed
 from bots.loading.parsing import BotLike
+from bots.loading.slumbot_urls import ONLY_IN_A_MATCH
 from matches.folders.board_folder import BoardFolder
 from matches.folders.locks import locked
 from matches.folders.manifest import (
@@ -25,7 +26,7 @@ from matches.folders.manifest import (
 from matches.folders.run_folder import runs_in
 from matches.planning.board_options import check_game, uses_boards, with_overrides
 from matches.planning.board_plan import BoardsPlan
-from matches.planning.entrants import from_argument, with_names
+from matches.planning.entrants import bot_or_server, from_argument, with_names
 from matches.planning.known_strategies import (
     with_given_strategies,
     with_strategies,
@@ -41,6 +42,7 @@ from matches.planning.options import (
     checked,
 )
 from matches.planning.plan import ExploitPlan, MatchPlan, Pairing, TournamentPlan
+from matches.planning.slumbot_options import has_server, plan_against_server
 from matches.running.board_runner import resume_boards, start_boards
 from matches.running.exploits import (
     ExploitResult,
@@ -110,11 +112,14 @@ def run_match(
         raise AcpcError("--strategy is for --aivat and --boards.")
     entrants = with_given_strategies(stated.bots, strategies or {})
     game = game_of(entrants, merged)
-    if is_on_boards:
+    if has_server(entrants):
+        plan = plan_against_server(game, entrants, merged)
+    elif is_on_boards:
         check_game(game, is_for_lbr=False)
         run = start_boards(BoardsPlan.make(game, entrants, merged), merged, stated)
         return BoardTotals(run).match_result()
-    plan = MatchPlan.make(game, entrants, merged)
+    else:
+        plan = MatchPlan.make(game, entrants, merged)
     plan = replace(plan, bots=with_strategies(plan))
     return match_result(*runs_in(*start_run(plan, merged, stated)))
 
@@ -143,6 +148,8 @@ def run_tournament(
     stated = _stated(file)
     options = cast(Options, stated.options) | checked(options)
     where = f"{stated.path}: " if stated.path else ""
+    if has_server(stated.bots):
+        raise AcpcError(where + ONLY_IN_A_MATCH)
     if options.keys() - Options.__annotations__:
         raise AcpcError(
             f"{where}'boards', 'interval' and 'time' are for a match, not a tournament."
@@ -250,9 +257,9 @@ def _stated(bots: Entrants) -> MatchFile:
     if isinstance(bots, Player) or not isinstance(bots, Iterable):
         raise AcpcError("Give the bots in a list, such as [MyBot(), 'call'].")
     if not isinstance(bots, Mapping):
-        entrants = [from_argument(bot) for bot in bots]
+        entrants = [bot_or_server(bot) for bot in bots]
     elif isinstance(bots.get("bots"), list | tuple):
         return read_match_mapping(bots)
     else:
-        entrants = [from_argument(bot, name=str(name)) for name, bot in bots.items()]
+        entrants = [bot_or_server(bot, name=str(name)) for name, bot in bots.items()]
     return MatchFile(None, with_names(entrants), {}, None, None)

@@ -154,6 +154,15 @@ def test_runs_on_boards_of_version_3():
     assert resume("boards-learned").mbb == pytest.approx(expected["boards-learned"]["mbb"])
 
 
+def test_a_match_against_a_slumbot_server_of_version_5():
+    shutil.copytree(STORED.with_name("version-5") / "slumbot", "slumbot")
+    expected = json.loads(Path("slumbot/expected.json").read_text())
+    assert_holds(acpc_json("resume", "slumbot"), expected)
+    journal = Path("slumbot/block-000/journal.jsonl")
+    journal.write_text(journal.read_text().replace('"version":1', '"version":2'))
+    assert "format version 2 needs a newer acpc-poker" in refusal("resume", "slumbot")
+
+
 def test_a_run_of_version_1_opens_after_its_bot_has_gone():
     manifest = Path("match/manifest.json")
     manifest.write_text(manifest.read_text().replace('"random"', '"gone.py:B"'))

@@ -19,6 +19,7 @@ from bots.class_arguments import Arguments
 from bots.classes.instances import check_class
 from bots.classes.modules import find_module
 from bots.formats import sniff
+from bots.loading.slumbot_urls import ONLY_IN_A_MATCH, parse_slumbot
 from bots.loading.suggestions import similar_script, why_no_program
 from bots.shipped import FILES
 from bots.sources import (
@@ -54,13 +55,16 @@ _RECIPE_SUFFIXES = (".yaml", ".yml")
 def split_name(argument: str) -> tuple[str | None, str]:
     """The two parts of `[NAME=]WHAT`."""
     match = _NAMED.fullmatch(argument)
-    if not match or _is_file(Path(argument)) or re.search(r":\w+[(,:?]", match[1]):
+    if not match or _is_file(Path(argument)) or re.search(r":\w+[(,:?]|^slumbot:", match[1]):
         return None, argument
     return match[1], match[2]
 
 
 def parse_source(what: BotLike, folder: Path = Path(), search_path: str | None = None) -> Source:
-    """The bot that `what` stands for. Files are looked for in `folder`, and commands on PATH."""
+    """The bot that `what` stands for. Files are looked for in `folder`, and commands on PATH.
+
+    A Slumbot server is refused. A match, which alone can use one, asks `parse_slumbot` first.
+    """
     if isinstance(what, os.PathLike):  # It is a file, even if it has a built-in bot's name.
         path = os.fspath(what)
         return replace(_from_text(os.path.join(".", path), folder, search_path), text=path)  # noqa: PTH118
@@ -114,6 +118,8 @@ def _from_text(
     """`within` holds the YAML files that this is the blueprint or the opponent of."""
     if what.lower() in BUILT_IN:
         return BuiltInSource(what.lower())
+    if parse_slumbot(what, folder):
+        raise AcpcError(ONLY_IN_A_MATCH)
     if is_recipe(file := folder / expand_user(what)):
         # Other bots start without these.
         from bots.loading.response_files import is_response_file, response_source

@@ -29,6 +29,9 @@ def match(
     The match is duplicate: each deal is played again with the bots in each other's seats. Results
     are in mbb/hand, which is thousandths of a big blind per hand, with 95% intervals. In place of
     the bots, you may give a YAML file that states the match.
+
+    One of two bots may be slumbot:URL, which is a server with Slumbot's HTTP routes. That server
+    deals the cards, so the match is not duplicate.
     """
     is_file = len(bots) == 1 and bots[0].lower().endswith(SUFFIXES)
     result = run_match(Path(bots[0]) if is_file else bots, strategies=strategies, **options)

@@ -19,6 +19,7 @@ FORMAT = "acpc-poker run"
 VERSION = 2
 BOARDS_VERSION = 3  # Only a run on boards has it, so that earlier releases still open the others.
 RESPONSE_VERSION = 4  # Likewise for a response's run, and for its matches.
+SLUMBOT_VERSION = 5  # Likewise for a match against a Slumbot server.
 MANIFEST = "manifest.json"
 GAME_FILE = "game.game"
 
@@ -74,6 +75,8 @@ def manifest_for(
         return Manifest(FORMAT, BOARDS_VERSION, origin, boards=plan)
     if isinstance(plan, ResponsePlan):
         return Manifest(FORMAT, RESPONSE_VERSION, origin, response=plan)
+    if isinstance(plan, MatchPlan) and plan.server_seat is not None:
+        return Manifest(FORMAT, SLUMBOT_VERSION, origin, match=plan)
     if isinstance(plan, MatchPlan):
         version = RESPONSE_VERSION if plan.bots[0].responds else VERSION
         return Manifest(FORMAT, version, origin, match=plan)
@@ -98,10 +101,10 @@ def read_manifest(folder: Path) -> Manifest:
     if (version := read_json(path, _FormatVersion).version) == 1:
         upgraded = msgspec.json.encode(version_1.upgraded(read_json(path, dict[str, Any])))
         return _decode(path, upgraded, Manifest)
-    if version not in (VERSION, BOARDS_VERSION, RESPONSE_VERSION):
+    if version not in (VERSION, BOARDS_VERSION, RESPONSE_VERSION, SLUMBOT_VERSION):
         raise AcpcError(
             f"{path}: format version {version} needs a newer acpc-poker; "
-            f"this one reads up to version {RESPONSE_VERSION}"
+            f"this one reads up to version {SLUMBOT_VERSION}"
         )
     return read_json(path, Manifest)
 

@@ -32,6 +32,7 @@ CONDUCT = "conduct.json"
 IMAGINARY = "imaginary.txt"
 AIVAT = "aivat.txt"
 HONESTY_SUMS = "audit.json"
+JOURNAL = "journal.jsonl"
 ERROR = "error.txt"
 FAILED = "failed"
 STOPPED = "stopped.json"
@@ -94,13 +95,22 @@ class RunFolder:
         return sum(block.hands for group in self.finished_groups() for block in group)
 
     def clear_block(self, block: Block) -> None:
-        """Make room for an attempt. A failed one is kept aside, and an interrupted one dropped."""
+        """Make room for an attempt. A failed one is kept aside, and an interrupted one dropped.
+
+        Hands against a Slumbot server cannot be played again, so their journal stays.
+        """
         folder = self.block_path(block)
+        has_journal = (folder / JOURNAL).exists()
         if (folder / ERROR).exists():
             (self.path / FAILED).mkdir(exist_ok=True)
             places = (self.path / FAILED / f"{folder.name}.{n}" for n in itertools.count(1))
-            folder.rename(next(place for place in places if not place.exists()))
-        elif folder.exists():
+            aside = next(place for place in places if not place.exists())
+            if has_journal:
+                shutil.copytree(folder, aside, ignore=shutil.ignore_patterns(JOURNAL, f"{LOG}*"))
+                (folder / ERROR).unlink()
+            else:
+                folder.rename(aside)
+        elif folder.exists() and not has_journal:
             shutil.rmtree(folder)
 
     def failed_attempts(self) -> int:

@@ -16,6 +16,7 @@ from acpc.support.numerals import as_whole
 from bots.lbr import options
 from bots.loading.parsing import BotLike, parse_source, split_name
 from bots.loading.players import usual_game
+from bots.loading.slumbot_urls import parse_slumbot
 from bots.sources import ResponseSource, Source
 
 MAX_NAME_LENGTH = 60
@@ -89,6 +90,18 @@ class Bot(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields
 
 def from_argument(argument: BotLike, folder: Path = Path(), name: str = "") -> Bot:
     """A bot from `[NAME=]WHAT`, or from a path or an object."""
+    name, what = _name_and_bot(argument, name)
+    return Bot(name, parse_source(what, folder), str(folder.absolute()))
+
+
+def bot_or_server(argument: BotLike, folder: Path = Path(), name: str = "") -> Bot:
+    """As `from_argument`, but it may also be a Slumbot server."""
+    name, what = _name_and_bot(argument, name)
+    source = parse_slumbot(what, folder) or parse_source(what, folder)
+    return Bot(name, source, str(folder.absolute()))
+
+
+def _name_and_bot(argument: BotLike, name: str) -> tuple[str, BotLike]:
     if isinstance(argument, str) and not name:
         named, what = split_name(argument)
         if named and named.isupper() and re.match(r"\d+\s", what):
@@ -96,7 +109,7 @@ def from_argument(argument: BotLike, folder: Path = Path(), name: str = "") -> B
                 f"A command runs without a shell. To set {named}, write: env {argument}"
             )
         name, argument = named or "", what
-    return Bot(name, parse_source(argument, folder), str(folder.absolute()))
+    return name, argument
 
 
 def with_names(bots: Sequence[Bot]) -> tuple[Bot, ...]:

@@ -21,6 +21,7 @@ from bots.sources import (
     OpenSource,
     QuerySource,
     SearchSource,
+    SlumbotSource,
     TcpSource,
     as_query,
     is_ours,
@@ -147,4 +148,4 @@ def reveals(bot: Bot, game: Game, timeout_ms: int | None) -> bool:
         return in_worker(bot, source, lambda _: bool(make_strategy(source, game)), timeout_ms)
     if isinstance(source, BuiltInSource):
         return BUILT_IN[source.name].reveals
-    return not isinstance(source, CommandSource | OpenSource)
+    return not isinstance(source, CommandSource | OpenSource | SlumbotSource)

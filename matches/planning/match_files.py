@@ -18,10 +18,11 @@ from acpc.support.files import expand_user
 from acpc.support.yaml_files import Document
 from bots.class_arguments import Arguments
 from bots.loading.parsing import BotLike, parse_source, with_python
+from bots.loading.slumbot_urls import parse_slumbot
 from bots.recipes.stopping import parse_time
 from bots.sources import ClassSource, Source
 from matches.planning.board_options import parse_interval
-from matches.planning.entrants import Bot, check_name, from_argument, with_names
+from matches.planning.entrants import Bot, bot_or_server, check_name, with_names
 from matches.planning.options import GAME_CHANGES, BoardOptions, FileOptions, check_range
 from matches.planning.plan import MAX_MATCHES, Pairing
 
@@ -141,7 +142,7 @@ def _read(document: Document[_Content], path: Path | None, objects: Mapping[str,
     for index, entry in enumerate(content["bots"]):
         with document.at("bots", index):
             if isinstance(entry, str):
-                bot = from_argument(objects.get(entry, entry), folder)
+                bot = bot_or_server(objects.get(entry, entry), folder)
             else:
                 bot = _bot(entry, folder, objects)
             if bot.name:
@@ -184,7 +185,7 @@ def _source(what: BotLike, entry: _BotEntry, folder: Path, search_path: str | No
     source = (
         with_python(what, python, folder, search_path)
         if python
-        else parse_source(what, folder, search_path)
+        else parse_slumbot(what, folder) or parse_source(what, folder, search_path)
     )
     if arguments is None:
         return source

@@ -14,6 +14,7 @@ import msgspec
 from acpc import AcpcError, Game
 from acpc.game import check_heads_up
 from acpc.game_files import format_game, parse_game
+from bots.sources import SlumbotSource
 from dealer.settings import Clocks
 from matches.planning.entrants import Bot, LbrSettings
 from matches.planning.options import (
@@ -56,6 +57,12 @@ class RunPlan(msgspec.Struct, frozen=True, dict=True, forbid_unknown_fields=True
     @property
     def names(self) -> list[str]:
         return [bot.name for bot in self.bots]
+
+    @property
+    def server_seat(self) -> int | None:
+        """Which of the bots is a Slumbot server, if any. That server deals the cards."""
+        seats = (n for n, bot in enumerate(self.bots) if isinstance(bot.source, SlumbotSource))
+        return next(seats, None)
 
 
 class ExploitPlan(RunPlan, frozen=True, omit_defaults=True):

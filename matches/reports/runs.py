@@ -20,6 +20,7 @@ from matches.scoring.lbr_results import LbrResult
 from matches.scoring.rankings import Place, TournamentResult
 from matches.scoring.response_results import ResponseResult
 from matches.scoring.results import MatchResult
+from matches.scoring.slumbot_scores import ServerResult
 from matches.scoring.suites import SuiteResult
 from matches.wording.formatting import chips, count, dishonesty_line, interval, sentences
 
@@ -73,10 +74,9 @@ def _match_report(result: MatchResult) -> Iterator[RenderableType]:
         for player in sorted(result.players, key=lambda player: -player.chips)
     ]
     header = "95% interval, any time" if result.until_significant else "95% interval"
+    cards = f"dealt by {result.server.url}" if result.server else f"seed {result.seed}"
     yield from (
-        plain(
-            f"{result.game}: {count(result.hands, 'hand')} ({dealt}), seed {result.seed}", "bold"
-        ),
+        plain(f"{result.game}: {count(result.hands, 'hand')} ({dealt}), {cards}", "bold"),
         "",
         table(["Player", "Raw chips", "mbb/hand", header], rows),
         "",
@@ -92,10 +92,42 @@ def _match_report(result: MatchResult) -> Iterator[RenderableType]:
             for p, rate in sorted(adjusted, key=lambda pair: -pair[0].chips)
         ]
         yield from (table(["Player", "Strategy", "AIVAT, mbb/hand", header], rows, labels=2), "")
+    if result.server:
+        yield from _server_report(result, result.server, header)
     yield from (dishonesty_line(p.name, p.dishonesty) for p in result.players if p.dishonesty)
     yield plain("By AIVAT: " * (result.estimator == "aivat") + result.verdict, "bold")
     if result.assumes_strategy:
         yield "That takes each known bot to play exactly its strategy. Raw chips assume nothing."
+
+
+def _server_report(
+    result: MatchResult, server: ServerResult, header: str
+) -> Iterator[RenderableType]:
+    rows = [
+        (p.name, chips(p.baseline.chips), signed(p.baseline.mbb), interval(p.baseline.ci95))
+        for p in sorted(result.players, key=lambda player: -player.chips)
+        if p.baseline
+    ]
+    if rows:
+        yield from (table(["Player", "Over the baseline", "mbb/hand", header], rows), "")
+    else:
+        yield "The server sent no baseline."
+    if not server.interrupted_hands:
+        return
+    bot = next(player.name for player in result.players if player.name != server.name)
+    yield (
+        f"Interrupted: {count(server.interrupted_hands, 'hand')}, with "
+        f"{chips(server.interrupted_chips)} chips for {bot}, which are counted above."
+    )
+    if server.unconfirmed_hands:
+        yield (
+            f"The server gave no result for {server.unconfirmed_hands:,} of them, so the worst "
+            "case counts."
+        )
+    if server.unlogged_chips:
+        logged = server.interrupted_chips - server.unlogged_chips
+        yield f"The log has only the folds that stand for them, with {chips(logged)} chips."
+    yield ""
 
 
 def _tournament_report(result: TournamentResult) -> Iterator[RenderableType]:
@@ -165,9 +197,11 @@ def _warn_of_faults(result: Run) -> None:
         runs = result.settings if isinstance(result, SuiteResult) else result.matches
     for run in runs:
         if run.failed_attempts:
+            keeps_hands = isinstance(run, MatchResult) and run.server
             _log.warning(
-                "%s at a block failed, and only the replay counts. See %s.",
+                "%s at a block failed, and %s. See %s.",
                 count(run.failed_attempts, "attempt"),
+                "the block went on from there" if keeps_hands else "only the replay counts",
                 (run.match if isinstance(run, ResponseResult) else run.folder) / FAILED,
             )
     for name, record in _conduct(result).items():

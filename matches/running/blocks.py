@@ -18,7 +18,7 @@ from dealer._log_writer import LogWriter
 from dealer._table import Table
 from dealer.bot_output import describe_output
 from dealer.hosting import SeatedBot, host_table
-from dealer.settings import SeatError, TableSettings
+from dealer.settings import Conduct, SeatError, TableSettings
 from evaluator import strengths
 from matches.folders import fingerprints
 from matches.folders.file_names import file_stems
@@ -26,7 +26,7 @@ from matches.folders.manifest import GAME_FILE, write_json
 from matches.folders.run_folder import CONDUCT, IMAGINARY, LOG, RunFolder, read_hand_values
 from matches.planning.entrants import Bot
 from matches.planning.options import flag
-from matches.planning.plan import Block
+from matches.planning.plan import Block, MatchPlan
 from matches.running.seating import allows_in_process, as_player, as_program, output_files
 from matches.scoring.strategy_replay import replay_block
 
@@ -87,18 +87,23 @@ def play_block(
                 conduct = host_table(table, settings, seated, on_hand)
         except SeatError as fault:
             advance(-reported)
-            raise _report(fault, bots[fault.seat], outputs[fault.seat], shown) from None
+            raise report_fault(fault, bots[fault.seat], outputs[fault.seat], shown) from None
         writer.comment(settings.score(table.totals))
         os.fsync(log.fileno())
     if any(bot.writes_values for bot in bots):
         read_hand_values(folder / IMAGINARY, block.hands)  # The last come after the match.
         with (folder / IMAGINARY).open("rb") as values:
             os.fsync(values.fileno())
-    if plan.aivat or any(bot.strategy for bot in bots):
-        replay_block(plan, unfinished)
-    write_json(folder / CONDUCT, dict(zip(names, conduct, strict=True)))
-    unfinished.replace(folder / LOG)
+    finish_block(plan, unfinished, dict(zip(names, conduct, strict=True)))
     on_hand(block.hands)
+
+
+def finish_block(plan: MatchPlan, log: Path, conduct: Mapping[str, Conduct]) -> None:
+    """Write the files that go beside a whole log, and then give that log its final name."""
+    if plan.aivat or any(bot.strategy for bot in plan.bots):
+        replay_block(plan, log)
+    write_json(log.with_name(CONDUCT), conduct)
+    log.replace(log.with_name(LOG))
 
 
 def build_tables(game: Game, bots: Iterable[Bot], with_aivat: bool = False) -> None:
@@ -112,7 +117,7 @@ def build_tables(game: Game, bots: Iterable[Bot], with_aivat: bool = False) -> N
             strengths((), game.deck)  # Any hand may be all-in before the flop.
 
 
-def _report(fault: SeatError, bot: Bot, output: Path, shown: Path) -> AcpcError:
+def report_fault(fault: SeatError, bot: Bot, output: Path, shown: Path) -> AcpcError:
     """A `BotError`, unless the same bot may well get through the block at another try."""
     lines = [fault.describe(bot.name, shown.name)]
     if fault.clock:

@@ -13,7 +13,7 @@ from acpc.support.workers import LostWorkerError
 from bots.sources import ObjectSource, innermost
 from matches.folders.fingerprints import ChangedError
 from matches.folders.manifest import Manifest
-from matches.folders.run_folder import LOG
+from matches.folders.run_folder import JOURNAL, LOG
 from matches.planning.options import RunOptions, flag
 from matches.wording.formatting import as_argument
 
@@ -74,7 +74,8 @@ def _remedy(error: AcpcError | OSError) -> str | None:
 
 
 def _has_finished_work(path: Path) -> bool:
-    return any(any(path.glob(p)) for p in (f"block-*/{LOG}", f"*/block-*/{LOG}", "*/*.npz"))
+    patterns = f"block-*/{LOG}", f"*/block-*/{LOG}", f"block-*/{JOURNAL}", "*/*.npz"
+    return any(any(path.glob(pattern)) for pattern in patterns)
 
 
 def _resume_command(path: Path, options: Mapping[str, object]) -> str:

@@ -11,7 +11,7 @@ from acpc.support.processes import usable_cores
 from acpc.support.progress import progress_bar
 from acpc.support.workers import Advance, LostWorkerError, run_tasks
 from bots.loading.players import make_player, plays_from_file, prepare_networks, recipe_of
-from bots.sources import MissingSource, OpenSource, is_ours
+from bots.sources import MissingSource, OpenSource, SlumbotSource, is_ours
 from matches.folders.manifest import Manifest
 from matches.folders.run_folder import ERROR, RunFolder, runs_in
 from matches.planning.known_strategies import reveals
@@ -39,6 +39,12 @@ def check_runnable(manifest: Manifest, options: RunOptions) -> None:
     sources = [source for bot in manifest.plan.bots for source in bot.sources]
     if "cluster" in options and any(isinstance(source, OpenSource) for source in sources):
         raise AcpcError("An open seat needs one known port, so it cannot be used with --cluster.")
+    if manifest.plan.server_seat is not None:
+        from matches.running.slumbot.session import credentials  # Others need no HTTP client.
+
+        if "cluster" in options:
+            raise AcpcError("A Slumbot server is played from this machine, so leave out --cluster.")
+        credentials()
     check_objects(manifest, options)
     for source in sources:
         if isinstance(source, MissingSource):
@@ -49,7 +55,8 @@ def check_runnable(manifest: Manifest, options: RunOptions) -> None:
             make_player(bot.source, game=manifest.plan.game)
         elif recipe_of(bot.source):
             reveals(bot, manifest.plan.game, DEFAULT_START_TIMEOUT)
-    outside = [bot.name for bot in manifest.plan.bots if not allows_in_process(bot)]
+    local = [bot for bot in manifest.plan.bots if not isinstance(bot.source, SlumbotSource)]
+    outside = [bot.name for bot in local if not allows_in_process(bot)]
     if options.get("in_process") and outside:
         _log.info(
             "Only built-in bots and strategy files run in process, so TCP stays for %s.",
@@ -70,8 +77,9 @@ def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) ->
                 build_tables(manifest.plan.game, manifest.plan.bots, runs[0].plan.aivat)
             bar = progress_bar(label, sum(run.hands() for run in runs), played)
             advance = stack.enter_context(bar)
+            has_server = manifest.plan.server_seat is not None
             outcomes = stack.enter_context(
-                contextlib.closing(_start(schedule, open_seats, options, advance))
+                contextlib.closing(_start(schedule, open_seats, has_server, options, advance))
             )
             _follow(outcomes, schedule, options.get("retries", 0), advance)
     for run in runs:
@@ -81,6 +89,7 @@ def _play(runs: Sequence[RunFolder], manifest: Manifest, options: RunOptions) ->
 def _start(
     schedule: Schedule,
     open_seats: Mapping[str, socket.socket],
+    has_server: bool,
     options: RunOptions,
     advance: Advance,
 ) -> Outcomes:
@@ -90,11 +99,15 @@ def _start(
         return run_on_cluster(options["cluster"], schedule, options.get("jobs"), advance)
 
     def work(task: BlockTask, report: Advance) -> None:
-        play_block(task.run, task.block, task.in_process, report, open_seats)
+        if has_server:
+            from matches.running.slumbot.block import play_slumbot_block
 
-    return run_tasks(
-        work, schedule, 1 if open_seats else options.get("jobs", usable_cores()), advance
-    )
+            play_slumbot_block(task.run, task.block, task.in_process, report, open_seats)
+        else:
+            play_block(task.run, task.block, task.in_process, report, open_seats)
+
+    jobs = options.get("jobs", 1 if has_server else usable_cores())  # Each is a connection.
+    return run_tasks(work, schedule, 1 if open_seats else jobs, advance)
 
 
 def _follow(outcomes: Outcomes, schedule: Schedule, retries: int, advance: Advance) -> None:

@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from acpc import AcpcError
 from acpc.game import most_spent
 from matches.folders.run_folder import AIVAT, LOG, RunFolder, read_hand_values
+from matches.folders.slumbot_journal import Interruption
 from matches.logs.block_logs import read_block, read_values
 from matches.planning.plan import Block, MatchPlan
 from matches.scoring.honesty_checks import RunHonestyChecks
+from matches.scoring.slumbot_scores import BlockScores
 from matches.scoring.stakes import luck_left, stake_after
 from matches.statistics.intervals import RISK, Estimate, Tally
 from matches.statistics.sequential import anytime_estimate
@@ -20,9 +22,9 @@ from matches.statistics.verdicts import caveat, too_few_for_unseen_pots, verdict
 class EstimatorTotals:
     """Each bot's totals by one estimator, and each pair's difference, in chips.
 
-    A match that may stop early gets the intervals of the sequential test. AIVAT's totals are given
-    the `raw` ones of the same hands. Its estimates vary far less than chips, but may be twice as
-    large.
+    A match that may stop early gets the intervals of the sequential test. The totals of AIVAT and
+    of a baseline are given the `raw` ones of the same hands. Their estimates vary less than chips,
+    but may be twice as large.
     """
 
     def __init__(self, plan: MatchPlan, raw: "EstimatorTotals | None" = None) -> None:
@@ -78,8 +80,8 @@ class EstimatorTotals:
         return self._anytime(gap, bound, 2 * RISK / len(self._gaps))
 
     def _fixed(self, tally: Tally, stake: float, risk: float) -> Estimate:
-        luck = 1.0
-        if self._raw and all(bot.strategy for bot in self._plan.bots):
+        luck, plan = 1.0, self._plan
+        if self._raw and plan.server_seat is None and all(bot.strategy for bot in plan.bots):
             luck = luck_left(self.tallies[0], self._raw.tallies[0])
         return tally.estimate_with_skew(stake, risk, luck)
 
@@ -93,11 +95,16 @@ def narrower(aivat: EstimatorTotals, raw: EstimatorTotals) -> EstimatorTotals:
 
 
 class RunningTotals:
-    """A match's totals by raw chips and by AIVAT, with the honesty check that AIVAT needs."""
+    """A match's totals by raw chips and by AIVAT, with the honesty check that AIVAT needs.
+
+    Against a Slumbot server, both count what the `interruptions` have really cost.
+    """
 
     def __init__(self, run: RunFolder) -> None:
         self._run, self.raw = run, EstimatorTotals(run.plan)
         self._aivat, self._checks = EstimatorTotals(run.plan, self.raw), RunHonestyChecks()
+        self._baseline, self._has_baseline = EstimatorTotals(run.plan, self.raw), False
+        self.interruptions: list[Interruption] = []
 
     def add(self, group: list[Block]) -> None:
         run, plan = self._run, self._run.plan
@@ -107,10 +114,18 @@ class RunningTotals:
             if stake < max(most_spent(plan.game)):
                 for batch, _ in read_block(run.block_path(block) / LOG, plan.names):
                     stake = stake_after(batch, plan.game, stake)
-        self.raw.add(totals, stake)
+        unlogged = np.zeros_like(totals)
+        if plan.server_seat is not None:
+            scores, signs = BlockScores(run, *group), (1, -1) if plan.server_seat else (-1, 1)
+            unlogged = np.outer(scores.unlogged, signs)
+            stake = max(stake, min(np.abs(totals + unlogged).max(), max(most_spent(plan.game))))
+            self._baseline.add(np.outer(scores.baselines, signs), stake)
+            self._has_baseline |= scores.has_baseline
+            self.interruptions += scores.interruptions
+        self.raw.add(totals + unlogged, stake)
         if plan.aivat:
             first = sum(read_hand_values(run.block_path(b) / AIVAT, b.hands) for b in group)
-            self._aivat.add(np.column_stack([first, -first]), stake)
+            self._aivat.add(np.column_stack([first, -first]) + unlogged, stake)
 
     def verdict(self) -> tuple[str | None, str]:
         """The winner and the verdict by the best estimator.
@@ -135,6 +150,10 @@ class RunningTotals:
         return self._aivat if self._run.plan.aivat and not self.findings() else None
 
     @property
+    def baseline(self) -> EstimatorTotals | None:
+        return self._baseline if self._has_baseline else None
+
+    @property
     def best(self) -> EstimatorTotals:
         """The estimator with the narrower interval. A match that may stop early goes by AIVAT."""
         aivat = self.aivat
@@ -150,13 +169,14 @@ def deal_totals(run: RunFolder, group: list[Block]) -> NDArray[np.float64]:
         path = run.block_path(block) / LOG
         try:
             values, seed, first = read_values(path, run.plan.names)
-            if (seed, first) != (block.seed, block.seating):
+            if run.plan.server_seat is None and (seed, first) != (block.seed, block.seating):
                 raise AcpcError(f"{path}: it has the cards or the seating of another block")
             if len(values) != block.hands:
                 raise AcpcError(f"{path}: it holds {len(values)} of {block.hands} hands")
         except AcpcError as error:
-            raise AcpcError(
-                f"{error}\nRemove {path.parent} and resume, to play it again."
-            ) from None
+            advice = f"Remove {path.parent} and resume, to play it again."
+            if run.plan.server_seat is not None:
+                advice = f"Remove {path} and resume, to write it again from the journal."
+            raise AcpcError(f"{error}\n{advice}") from None
         totals += values
     return totals

@@ -79,7 +79,10 @@ def replay_block(plan: MatchPlan, log: Path) -> None:
             for hand, (first, second) in zip(
                 batch.states(plan.game), players.tolist(), strict=True
             ):
-                chips = replay.take(hand, (plan.names[first], plan.names[second]))
+                if plan.server_seat is not None and not all(hand.holes):  # It was interrupted.
+                    chips = hand.payoffs()[0]
+                else:
+                    chips = replay.take(hand, (plan.names[first], plan.names[second]))
                 lines.append(f"{hand.hand_number} {-chips if first else chips:.6f}\n")
     if plan.aivat:
         write_atomically(log.with_name(AIVAT), "".join(lines).encode())
