@@ -5,7 +5,7 @@ KERNELS := $(shell find $(PACKAGES) -name '*.pyx' -o -name '*.pxd' -o -name '*.h
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 DEMO := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: build demo test test-extras test-slow fuzz wheel lint docs bench lbr-table cfr-table expert-table \
+.PHONY: build demo serve test test-extras test-slow fuzz wheel lint docs bench lbr-table cfr-table expert-table \
 	cfr-br-plot cfr-br-table honesty-table verdict-table coverage-table ppo-table ppo-bot-table \
 	shipped pictures clean
 
@@ -46,19 +46,23 @@ demo: build
 	    "$$("$(BIN)/acpc" log summary --json $(DEMO)/match | "$(BIN)/python" -c \
 	        "import json, sys; print(json.load(sys.stdin)['players'][0]['name'])")"
 
-test: build .venv/with-test
+# SERVE passes arguments, such as SERVE="--bot mine.py:Mine". See docs/server.md.
+serve: build .venv/with-serve
+	@"$(BIN)/acpc" serve $(SERVE)
+
+test: build .venv/with-test .venv/with-serve
 	"$(BIN)/python" -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # The tests that need PyTorch.
-test-extras: build .venv/with-test .venv/with-test-extras
+test-extras: build .venv/with-test .venv/with-serve .venv/with-test-extras
 	"$(BIN)/python" -m pytest -m extras
 
-test-slow: build .venv/with-test
+test-slow: build .venv/with-test .venv/with-serve
 	"$(BIN)/python" -m pytest -m slow -rP
 
 # FUZZ is how many times the usual number of cases to try.
 FUZZ ?= 20
-fuzz: build .venv/with-test
+fuzz: build .venv/with-test .venv/with-serve
 	mkdir -p build/fuzz
 	git ls-files | xargs cp --parents --update --target-directory build/fuzz
 	cd build/fuzz && \
@@ -74,7 +78,7 @@ wheel: .venv/with-wheel
 	"$(BIN)/python" -m build --outdir build/wheel
 	PATH="$(BIN):$$PATH" auditwheel repair --strip --wheel-dir dist build/wheel/*.whl
 
-lint: build .venv/with-lint
+lint: build .venv/with-lint .venv/with-serve
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
@@ -86,7 +90,7 @@ docs: .venv/with-docs
 	"$(BIN)/python" -m mkdocs build --strict
 
 # BENCH passes options, such as BENCH="--pokerrl PYTHON". See docs/benchmarks.md.
-bench: build .venv/with-bench
+bench: build .venv/with-bench .venv/with-serve
 	"$(BIN)/python" -m benchmarks $(BENCH)
 
 lbr-table: build

@@ -26,6 +26,8 @@ COMMANDS = {
     "log": ("matches.commands.log:log", "Inspect match logs and run folders."),
     "check": ("matches.commands.check:check", "Test whether a bot keeps to the protocol."),
     "play": ("matches.commands.play:play", "Play against a bot yourself."),
+    "serve": ("matches.commands.serve:serve", "Run a server on which bots and people play."),
+    "account": ("matches.commands.account:account", "Issue and revoke a server's accounts."),
     "equity": ("matches.commands.equity:equity", "Compute the exact equity of a hand or a range."),
     "bots": ("bots.commands.bots:bots", "List the built-in bots."),
     "games": ("acpc.commands.games:games", "List the built-in games, or print one."),

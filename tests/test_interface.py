@@ -32,6 +32,7 @@ from matches.planning.match_files import _Content
 
 LIST = Path(__file__).with_name("stored") / "interface.txt"
 SUBCOMMANDS = {
+    "account": ["token", "password", "list", "revoke"],
     "log": ["summary", "stats", "hands", "explain", "verify", "all-in", "plot", "export"],
     "strategy": ["info", "show", "import", "export", "serve"],
 }

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from matches.logs import _stat_counts
 from matches.logs.log_set import GameUsed, LogSet
@@ -62,26 +63,36 @@ class Stats:
 
 
 def count_stats(log_set: LogSet) -> Stats:
+    totals, rounds = count_habits(log_set)
+    players = [
+        stats_of(name, counts, rounds)
+        for name, counts in zip(log_set.names, totals.tolist(), strict=True)
+    ]
+    players.sort(key=lambda player: -player.hands)
+    left_out = log_set.misfits.count
+    return Stats(
+        log_set.hands - left_out, log_set.reader.skipped.count, left_out, log_set.games, players
+    )
+
+
+def count_habits(log_set: LogSet) -> tuple[NDArray[np.int64], int]:
+    """Counts of shape [player, statistic, 2], which add up over logs, and the most rounds."""
     totals, rounds = np.zeros((0, _stat_counts.COUNT, 2), np.int64), 0
     for batch, replay in log_set.replays():
         assert batch.section.game
         rounds = max(rounds, batch.section.game.num_rounds)
         totals = np.pad(totals, ((0, len(log_set.names) - len(totals)), (0, 0), (0, 0)))
         _stat_counts.count_stats(replay, batch.players, totals)
-    players = []
-    for name, counts in zip(log_set.names, totals.tolist(), strict=True):
-        pairs = [Frequency(*pair) for pair in counts]
-        players.append(
-            PlayerStats(
-                name,
-                pairs[_stat_counts.PLAYED].count,
-                dict(zip(_stat_counts.NAMES, pairs, strict=False)),
-                pairs[_stat_counts.FIRST_ROUND :][:rounds],
-                dict(zip(_stat_counts.SIZE_NAMES, pairs[_stat_counts.FIRST_SIZE :], strict=False)),
-            )
-        )
-    players.sort(key=lambda player: -player.hands)
-    left_out = log_set.misfits.count
-    return Stats(
-        log_set.hands - left_out, log_set.reader.skipped.count, left_out, log_set.games, players
+    return totals, rounds
+
+
+def stats_of(name: str, counts: list[list[int]], rounds: int) -> PlayerStats:
+    """From one player's part of `count_habits`."""
+    pairs = [Frequency(*pair) for pair in counts]
+    return PlayerStats(
+        name,
+        pairs[_stat_counts.PLAYED].count,
+        dict(zip(_stat_counts.NAMES, pairs, strict=False)),
+        pairs[_stat_counts.FIRST_ROUND :][:rounds],
+        dict(zip(_stat_counts.SIZE_NAMES, pairs[_stat_counts.FIRST_SIZE :], strict=False)),
     )

@@ -1,0 +1,128 @@
+"""Storing finished hands. Those that end while a commit is under way share the next one."""
+
+import asyncio
+import contextlib
+import queue
+import threading
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from matches.server.storage.database import Database
+from matches.server.storage.schema import hands, sessions
+
+
+class HandRow(NamedTuple):
+    """The columns of `schema.hands`, but for the id."""
+
+    played_at: float
+    game: str
+    line: str
+    stake: int
+    raise_cap: int | None
+    house_positions: int
+    forfeits: int
+    house: str | None
+    house_version: str | None
+    baseline: float | None
+
+
+class SessionGain(NamedTuple):
+    """What one hand adds to a session."""
+
+    session: str
+    won: float
+    won_less_baseline: float
+
+
+_Entry = tuple[HandRow, Sequence[SessionGain], "asyncio.Future[int]"]
+
+_ADD_GAIN = (
+    sessions.update()
+    .where(sessions.c.token_hash == sa.bindparam("session"))
+    .values(
+        hands=sessions.c.hands + sa.literal_column("1"),
+        chips=sessions.c.chips + sa.bindparam("won"),
+        baseline_chips=sessions.c.baseline_chips + sa.bindparam("won_less_baseline"),
+    )
+)
+
+
+def last_hand(connection: sa.Connection) -> int:
+    return connection.scalar(sa.select(sa.func.max(hands.c.id))) or 0
+
+
+def add_hands(
+    connection: sa.Connection, first_id: int, rows: Sequence[HandRow], gains: Sequence[SessionGain]
+) -> None:
+    numbered = [row._asdict() | {"id": number} for number, row in enumerate(rows, first_id)]
+    connection.execute(hands.insert(), numbered)
+    if gains:
+        connection.execute(_ADD_GAIN, [gain._asdict() for gain in gains])
+
+
+class HandWriter:
+    """The one writer of hands, so their ids are committed in rising order."""
+
+    def __init__(self, database: Database) -> None:
+        self._database, self._loop = database, asyncio.get_running_loop()
+        self._waiting: queue.SimpleQueue[_Entry | None] = queue.SimpleQueue()
+        self._connection: sa.Connection | None = None
+        self._last_id = 0
+        self._thread = threading.Thread(target=self._write_all, name="hand writer", daemon=True)
+        self._thread.start()
+
+    def store(self, row: HandRow, gains: Sequence[SessionGain]) -> "asyncio.Future[int]":
+        """The hand's id, once the hand and its gains are committed together."""
+        stored = self._loop.create_future()
+        self._waiting.put((row, gains, stored))
+        return stored
+
+    def close(self) -> None:
+        self._waiting.put(None)
+        self._thread.join()
+
+    def _write_all(self) -> None:
+        is_open = True
+        while is_open:
+            taken = [self._waiting.get()]
+            while not self._waiting.empty():
+                taken.append(self._waiting.get())
+            is_open = None not in taken
+            if entries := list(filter(None, taken)):
+                outcome = self._commit(entries)
+                self._loop.call_soon_threadsafe(self._report, entries, outcome)
+        self._disconnect()
+
+    def _commit(self, entries: list[_Entry]) -> int | Exception:
+        """The first hand's id, or what went wrong."""
+        try:
+            if not self._connection:
+                self._connection = self._database.engine.connect()
+                self._last_id = last_hand(self._connection)
+            rows, gains = [row for row, _, _ in entries], [g for _, own, _ in entries for g in own]
+            add_hands(self._connection, self._last_id + 1, rows, gains)
+            self._connection.commit()
+        except Exception as error:
+            self._disconnect()
+            return error
+        self._last_id += len(entries)
+        return self._last_id - len(entries) + 1
+
+    def _report(self, entries: list[_Entry], outcome: int | Exception) -> None:
+        if isinstance(outcome, Exception):
+            outcome = self._database.failure(outcome)
+        for place, (_, _, stored) in enumerate(entries):
+            if stored.cancelled():
+                continue
+            if isinstance(outcome, Exception):
+                stored.set_exception(outcome)
+            else:
+                stored.set_result(outcome + place)
+
+    def _disconnect(self) -> None:
+        connection, self._connection = self._connection, None
+        if connection:
+            with contextlib.suppress(sa.exc.SQLAlchemyError):
+                connection.close()

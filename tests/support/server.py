@@ -1,0 +1,154 @@
+"""A real `acpc serve` on loopback, and plain clients for it that share no code with it."""
+
+import contextlib
+import http.client
+import json
+import re
+import socket
+import struct
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from tests.support.commands import PATIENCE, REAL_ACPC, eventually
+
+# The server takes no seed, so the tests put a seeded generator in the place of the system's.
+SEEDED_ACPC = """
+import random, types
+from acpc.cli import main
+from matches.server.tables import hands, rooms
+seeded = random.Random(1)
+hands.os = types.SimpleNamespace(urandom=seeded.randbytes)
+rooms.random = types.SimpleNamespace(SystemRandom=lambda: seeded)
+main()
+"""
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    folder: Path
+    output: Path
+    port: int
+    openholdem_port: int
+    acpc_port: int | None
+
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}"
+
+    def slumbot(self, prefix="/slumbot/api", token=None):
+        return SlumbotClient(self.port, prefix, token)
+
+    def openholdem(self, **opening):
+        return OpenHoldemClient(self.openholdem_port, opening)
+
+
+@contextlib.contextmanager
+def serving(folder, *options, port=0, is_seeded=True, **popen):
+    """The server, once it takes clients. It must have printed no traceback when it is left.
+
+    Starting it takes two seconds, so tests should share one.
+    """
+    acpc = [sys.executable, "-P", "-c", SEEDED_ACPC] if is_seeded else [REAL_ACPC]
+    command = [*acpc, "serve", folder, "--port", port, "--openholdem-port", 0, *options]
+    if not {"--accounts", "--public-url"} & set(options):
+        command += ["--acpc-port", 0]
+    with tempfile.NamedTemporaryFile() as file:
+        output = Path(file.name)
+        process = subprocess.Popen(map(str, command), stdout=file, stderr=file, **popen)
+        try:
+            eventually(lambda: "Ctrl-C" in output.read_text() or process.poll() is not None)
+            assert process.poll() is None, output.read_text()
+            ports = dict(re.findall(r"^(\w+) +(?:http://)?[\d.]+:(\d+)", output.read_text(), re.M))
+            acpc_port = int(ports["ACPC"]) if "--acpc-port" in command else None
+            http, openholdem = int(ports["Slumbot"]), int(ports["OpenHoldem"])
+            yield Server(process, Path(folder), output, http, openholdem, acpc_port)
+            assert not re.search("^Traceback|has failed: \\w+Error", output.read_text(), re.M), (
+                output.read_text()
+            )
+        finally:
+            process.kill()
+            process.wait()
+
+
+class SlumbotClient:
+    def __init__(self, port, prefix, token):
+        self.connection = http.client.HTTPConnection("127.0.0.1", port, PATIENCE)
+        self.prefix, self.token, self.status = prefix, token, None
+
+    def post(self, route, **body):
+        data = json.dumps({"token": self.token} | body if self.token else body).encode()
+        self.connection.request("POST", f"{self.prefix}/{route}", data)
+        response = self.connection.getresponse()
+        reply, self.status = json.loads(response.read()), response.status
+        self.token = reply.get("token", self.token)
+        return reply
+
+    def login(self, name, password=""):
+        assert "token" in self.post("login", username=name, password=password)
+        return self
+
+    def act(self, incr):
+        return self.post("act", incr=incr)
+
+    def first_turn(self):
+        """Deal until a hand gives the client a turn."""
+        while "winnings" in (reply := self.post("new_hand")):
+            pass
+        return reply
+
+    def finish(self, reply, choose=None):
+        """The last reply of the hand. By default the client checks or calls."""
+        while "winnings" not in reply:
+            assert "error_msg" not in reply, reply
+            reply = self.act((choose or check_or_call)(reply))
+        return reply
+
+    def play(self, hands, choose=None):
+        return [self.finish(self.post("new_hand"), choose) for _ in range(hands)]
+
+
+def check_or_call(reply):
+    return "c" if not reply["action"] or reply["action"][-1].isdigit() else "k"
+
+
+class OpenHoldemClient:
+    def __init__(self, port, opening):
+        self.socket = socket.create_connection(("127.0.0.1", port), PATIENCE)
+        self.file = self.socket.makefile("rb")
+        if opening:
+            self.send(**{"info": "connect", "room_number": 2} | opening)
+
+    def send(self, **message):
+        body = json.dumps(message).encode()
+        self.socket.sendall(struct.pack("<i", len(body)) + body)
+
+    def receive(self):
+        (size,) = struct.unpack("<i", self.file.read(4))
+        return json.loads(self.file.read(size).decode("ascii"))
+
+    def turn(self):
+        """The next message that needs an answer, or the last one."""
+        while (message := self.receive())["info"] == "state":
+            if message["position"] == message["action_position"]:
+                break
+        return message
+
+    def play(self, choose=lambda state: state["legal_actions"][1]):
+        """Every message up to the last. By default the client checks or calls."""
+        messages = []
+        while (message := self.receive())["info"] in ("state", "result"):
+            messages.append(message)
+            if message["info"] == "result" and "times" not in message:
+                self.send(info="ready", status="start")
+            elif message.get("position", -2) == message.get("action_position"):
+                self.send(info="action", action=choose(message))
+        self.close()
+        return [*messages, message]
+
+    def close(self):
+        self.file.close()
+        self.socket.close()
