@@ -1,4 +1,5 @@
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -7,14 +8,6 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.support")
 # Before NumPy is imported. The threads of OpenBLAS slow every start, and spin while they wait.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -24,10 +17,43 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 RUNS = "run_match", "run_lbr", "run_response", "run_tournament"
 
 
+def is_slow_run(config):
+    return config.option.markexpr == "slow"
+
+
 def pytest_configure(config):
+    from tests.support.effort import ALL_EXAMPLES, USUAL_EXAMPLES
+
+    is_thorough = is_slow_run(config) or "ACPC_FUZZ" in os.environ
+    settings.register_profile(
+        "seeded",
+        max_examples=ALL_EXAMPLES if is_thorough else USUAL_EXAMPLES,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
     config.addinivalue_line(
         "markers", "real_processes: `acpc` and its bots start afresh, and not from the fork server"
     )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """Importing the tests makes millions of objects, and few of them are garbage."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.enable()
+
+
+def pytest_itemcollected(item):
+    """Property tests and fuzzing run again among the slow tests, with all their cases."""
+    is_random = hasattr(item.function, "hypothesis") or item.path.parent.name == "fuzz"
+    if is_random and is_slow_run(item.config) and not item.get_closest_marker("extras"):
+        item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_modifyitems(items):

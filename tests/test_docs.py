@@ -12,6 +12,7 @@ from matches import run_lbr, run_match
 from tests.support.commands import ROOT, acpc
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+TUTORIAL = ROOT / "docs/tutorial.md"
 SAVED_FILE = re.compile(r"Save\sthis\sas\s`(\S+)`:\n\n```\w+\n(.*?)```", re.DOTALL)
 SESSION = re.compile(r"```console\n(.*?)```", re.DOTALL)
 SOURCE_PATH = re.compile(rf"`((?:{'|'.join(PACKAGES)}|benchmarks|docs|tests)/[\w./-]+)`")
@@ -38,21 +39,31 @@ def run_and_compare(command, shown):
         assert re.fullmatch(expected, printed), f"$ {command}\n{printed}"
 
 
-@pages_with("```(console|pycon)")
-def test_examples_run_and_print_what_the_page_shows(page):
-    text = page.read_text()
+def run_sessions(page, count=None):
     save_files(page)
-    for session in SESSION.findall(text):
+    for session in SESSION.findall(page.read_text())[:count]:
         for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
             run_and_compare(*step.split("\n", 1))
+
+
+@pages_with("```(console|pycon)")
+def test_examples_run_and_print_what_the_page_shows(page):
+    """The tutorial's later steps play thousands of hands, so they have a slow test."""
+    text = page.read_text()
+    run_sessions(page, 1 if page == TUTORIAL else None)
     result = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert (result.failed, result.attempted > 0) == (0, "```pycon" in text)
 
 
 @pytest.mark.slow
+def test_the_whole_tutorial_prints_what_it_shows():
+    run_sessions(TUTORIAL)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2, 12))
 def test_the_tutorial_holds_with_other_seeds(seed):
-    save_files(ROOT / "docs/tutorial.md")
+    save_files(TUTORIAL)
     first, second = "first.py:First", "second.py:Second"
     assert run_match([first, "call"], hands=500, seed=seed).winner == "First"
     before, after = (run_lbr(bot, hands=1000, seed=seed) for bot in (first, second))

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from abstractions._tree import RaisesFromListing, RaisesFromSizes, Tree
@@ -12,6 +12,7 @@ from abstractions.betting import decisions
 from acpc import CALL, FOLD, AcpcError, Action, Game, State, load_game
 from acpc._policy import query, sample_from
 from acpc._state import after_betting
+from tests.support.effort import examples
 from tests.support.games import games, random_hand
 from tests.support.training import arbitrary_file, playing
 
@@ -22,7 +23,7 @@ DEEP = Game(
 )  # fmt: skip
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(games(max_players=2), SIZES, SIZES, st.integers(0, 2))
 def test_every_action_of_a_tree_is_legal_and_the_tree_can_be_stored(game, bets, raises, cap):
     game = replace(
@@ -143,7 +144,7 @@ def test_a_raise_beyond_the_cap_is_not_called_with_every_hand():
     assert answers == pytest.approx(table(bot, "cc/cr300")[0])
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(
     games(max_players=2).filter(lambda g: g.hole_cards < 3 and g.suits * g.ranks <= 14),
     SIZES,

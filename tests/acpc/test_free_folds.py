@@ -5,12 +5,13 @@ import random
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import CALL, FOLD, AcpcError, State, load_game
 from acpc.game_files import built_in_name, format_game, parse_game
 from acpc.notations.free_folds import has_free_fold, without_free_folds
+from tests.support.effort import examples
 from tests.support.games import dealt
 from tests.support.random_logs import played_hand
 
@@ -54,7 +55,7 @@ def test_openholdems_small_blind_has_the_button_and_a_round_has_four_raises():
     assert (state.betting.count("r"), state.raise_range) == (4, None)
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(
     st.sampled_from(["hunl", "hulh", "leduc", "holdem.limit.3p", "kuhn.limit.3p", "openholdem-6p"]),
     st.sampled_from(["", ":stack=250"]),

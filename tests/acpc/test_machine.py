@@ -16,6 +16,7 @@ from bots.training import memory
 from evaluator.cache import cached_table
 from matches import resume, run_match
 from matches.folders.locks import new_folder
+from tests.support.commands import without_progress
 from tests.support.training import write_recipe
 
 V1 = (
@@ -115,6 +116,7 @@ def test_a_file_gets_a_line_now_and_then(monkeypatch, capsys):
     output, lines = capsys.readouterr()
     assert (output, lines.count("\n")) == ("", 16)  # At 2, 7, 12, 18, 27... 140, 200... seconds.
     assert lines.startswith("a\\x1b vs b: 20 of 6,000, about 10 minutes left\n")
+    assert without_progress(f"{lines}error: 1 of 2\n") == "error: 1 of 2\n"
     work(monkeypatch, 2, None)
     assert capsys.readouterr().err == "a\\x1b vs b: 20 so far\n"
 

@@ -6,12 +6,13 @@ from fractions import Fraction
 import numpy as np
 import pokerkit
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import CALL, FOLD, AcpcError, Action, State, load_game
 from acpc.dealing import deals
 from evaluator import format_cards
+from tests.support.effort import examples
 from tests.support.games import games, random_hand
 from tests.support.plain_cards import value
 
@@ -75,7 +76,7 @@ def plain_payoffs(state):
     return result
 
 
-@settings(max_examples=1000)
+@examples(1000)
 @given(games(), st.integers(0, 10**6))
 def test_random_play_follows_the_plain_rules(game, seed):
     states = random_hand(game, seed)

@@ -6,7 +6,7 @@ from functools import cache
 
 import pyspiel
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import CALL, FOLD, AcpcError, Action, Game, Strategy, load_game
@@ -16,6 +16,7 @@ from bots.best_response.boards import CanonicalBoard
 from bots.best_response.public_tree import PublicTreeBestResponse
 from tests.bots.plain_lbr import probability
 from tests.bots.test_lbr import Erratic
+from tests.support.effort import examples
 from tests.support.games import all_deals, dealt, exact_value
 
 
@@ -87,7 +88,7 @@ def small_games(draw):
     )
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(small_games(), st.sampled_from(["erratic", "tight-aggressive", "call-raise", "timid"]))
 def test_it_agrees_with_the_plain_version(game, name):
     strategy = Erratic() if name == "erratic" else load_bot(name)
@@ -109,7 +110,7 @@ def test_a_menu_with_far_too_many_lines_is_refused_from_a_sample_of_them():
     assert bot.asked < 100_000
 
 
-@settings(max_examples=10)
+@examples(10)
 @given(
     small_games(), st.integers(0, 6), st.sampled_from(["erratic", "random", "candid"]), st.data()
 )

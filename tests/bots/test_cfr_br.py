@@ -38,8 +38,16 @@ def exact(file, game):
     return responses.chips_by_position(responses.part(0, 1, lambda _: None))
 
 
-@pytest.mark.parametrize("real", [load_game("kuhn"), FOUR_BETS, THREE_ROUNDS, NO_LIMIT])
-@pytest.mark.parametrize("cards", [{}, COARSE])
+@pytest.mark.parametrize(
+    ("real", "cards"),
+    [
+        *((game, cards) for game in (load_game("kuhn"), NO_LIMIT) for cards in ({}, COARSE)),
+        (FOUR_BETS, COARSE),
+        (THREE_ROUNDS, {}),
+        pytest.param(FOUR_BETS, {}, marks=pytest.mark.slow),
+        pytest.param(THREE_ROUNDS, COARSE, marks=pytest.mark.slow),
+    ],
+)
 def test_an_iteration_agrees_with_plain_cfr_br(real, cards):
     recipe, game = abstract_game(real, algorithm="cfr-br", trunk=0, **cards)
     solver, rng = make_solver(game, recipe, 2), np.random.default_rng(0)

@@ -7,7 +7,7 @@ import venv
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import AcpcError
@@ -18,6 +18,7 @@ from bots.sources import CommandSource, Source, from_builtins, to_builtins
 from matches import resume, run_exploit, run_match
 from matches.planning.match_files import read_match_file
 from tests.support.commands import ROOT, hands_in
+from tests.support.effort import examples
 
 KUHN = {"game": "kuhn", "hands": 20, "seed": 1, "jobs": 1}
 # It plays as the built-in bot `raise` if BETS is true, and otherwise as `call`.
@@ -243,18 +244,20 @@ bots:
     }  # fmt: skip
 
 
+# Hypothesis takes seconds to list all of Unicode.
+TEXTS = st.text([*map(chr, range(256)), *"张\u2028\u201c\ufeff\U0001f0a1\U0010ffff"])
 LITERALS = st.recursive(
     st.none()
     | st.booleans()
     | st.integers()
     | st.floats(allow_nan=False, allow_infinity=False)
-    | st.text(),
-    lambda inner: st.lists(inner) | st.tuples(inner) | st.dictionaries(st.text(), inner),
+    | TEXTS,
+    lambda inner: st.lists(inner) | st.tuples(inner) | st.dictionaries(TEXTS, inner),
     max_leaves=5,
 )
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(st.lists(LITERALS, max_size=3), LITERALS)
 def test_arguments_read_as_python_reads_them(positional, keyword):
     arguments = Arguments(", ".join([*map(repr, positional), f"key={keyword!r}"]))

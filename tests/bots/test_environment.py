@@ -8,7 +8,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import chisquare
 
@@ -18,13 +18,14 @@ from bots import Encoding, Environment, petting_zoo_env
 from bots.observations._observer import observer_of
 from bots.observations.encoding import layout_of
 from tests.bots import plain_observations as plain
+from tests.support.effort import examples
 from tests.support.plain_cards import matchup
 from tests.support.tables import dealt_tables, play, random_actions
 
 LEDUC, HUNL = load_game("leduc"), load_game("hunl")
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(plain.small_games() | st.just(HUNL), plain.encodings(), st.integers(0, 2**32))
 def test_tables_follow_the_rules(game, encoding, seed):
     environment = Environment(game, tables=3, encoding=encoding, seed=seed)

@@ -9,7 +9,7 @@ from pathlib import Path
 import highspy
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from acpc import AcpcError, load_game
 from bots import load_bot, train
@@ -20,6 +20,7 @@ from bots.training import lp_training
 from tests.bots.test_best_response import small_games
 from tests.bots.test_cfr_br import FOUR_BETS, THREE_ROUNDS, exact
 from tests.support.commands import acpc, acpc_json
+from tests.support.effort import examples
 from tests.support.training import abstract_game, arbitrary_file, playing, trained, write_recipe
 
 LEDUC = -0.085606424
@@ -36,7 +37,7 @@ def test_the_known_values(game, value):
     assert f"{value:+.7f}" in acpc("strategy", "info", "lp.strategy").stdout
 
 
-@settings(max_examples=12)
+@examples(12)
 @given(small_games())
 def test_any_small_game_is_solved(game):
     every_size = {} if game.is_limit else {"bets": [n / 12 for n in range(1, 25)]}

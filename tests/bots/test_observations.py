@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import CALL, AcpcError, Game, State, load_game
@@ -15,6 +15,7 @@ from bots.observations._observer import observer_of
 from bots.observations.encoding import layout_of
 from evaluator.cards import parse_cards
 from tests.bots import plain_observations as plain
+from tests.support.effort import examples
 from tests.support.games import dealt, random_hand
 
 HUNL = load_game("hunl")
@@ -51,7 +52,7 @@ def check_against_all_hands(state, layout):
     assert own.tobytes() == observer.one_hand(view).tobytes()
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(plain.small_games(), plain.encodings(), SEEDS)
 def test_generated_games(game, encoding, seed):
     layout, menu = layout_of(game, encoding), Menu(encoding.bets, game, load_bot("call"))
@@ -131,7 +132,7 @@ def replayed(state, cards):
     return other
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(plain.small_games() | st.just(HUNL), plain.encodings(), SEEDS)
 def test_the_names_of_suits_and_the_order_within_a_deal_change_nothing(game, encoding, seed):
     layout, rng = layout_of(game, encoding), random.Random(seed)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pyspiel
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from acpc import AcpcError, Action, Game
@@ -16,6 +16,7 @@ from acpc.game_files import format_game
 from bots import load_bot
 from bots.formats.exporting import export_strategy
 from bots.formats.importing import import_strategy
+from tests.support.effort import examples
 
 ONE_ROUND = Game(blinds=(1, 1), stacks=(3, 3), board_cards=(0,), suits=1, ranks=3, hole_cards=1)
 
@@ -50,7 +51,7 @@ def peer_policy(game, abstraction="fcpa"):
     return peer, table
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(games())
 @example(replace(ONE_ROUND, stacks=(4, 12)))  # The pot and all-in both cover the shorter stack.
 @example(ONE_ROUND)  # The pot is all-in.

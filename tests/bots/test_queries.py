@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import CALL, FOLD, AcpcError, Action, OneHandStrategy, State, load_game
@@ -22,6 +22,7 @@ from bots.range_evaluation.evaluation import RangeEvaluation
 from matches import run_exploit, run_lbr
 from tests.bots.test_lbr import SMALL, Erratic
 from tests.support.commands import ROOT, acpc, acpc_json, background, eventually, hands_in, refusal
+from tests.support.effort import examples
 from tests.support.games import random_hand
 
 HUNL, KUHN = load_game("hunl"), load_game("kuhn")
@@ -108,7 +109,7 @@ def test_the_cache_of_answers_is_bounded(monkeypatch):
     assert len(Path("asked.txt").read_text().splitlines()) == 1 + 101
 
 
-@settings(max_examples=20)
+@examples(20)
 @given(st.integers(0, 10**6))
 def test_a_table_comes_back_as_it_was_written(seed):
     for state in random_hand(SMALL, seed)[:-1]:
@@ -117,7 +118,7 @@ def test_a_table_comes_back_as_it_was_written(seed):
         assert_alike(protocol.read_table(text.encode(), state.public()), policy, state)
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(
     st.lists(
         st.sampled_from(

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import CALL, FOLD, AcpcError, Action, Game, Policy, State, Strategy, load_game
@@ -18,6 +18,7 @@ from bots.range_evaluation.evaluation import RangeEvaluation
 from tests.bots.plain_lbr import probability
 from tests.bots.test_best_response import small_games
 from tests.bots.test_lbr import Erratic
+from tests.support.effort import examples
 from tests.support.games import all_deals, dealt
 
 HUNL, LEDUC = load_game("hunl"), load_game("leduc")
@@ -75,7 +76,7 @@ def plain_value(game, strategies, position):
 NAMES = st.sampled_from(["erratic", "tight-aggressive", "call-raise", "timid"])
 
 
-@settings(max_examples=10)
+@examples(10)
 @given(small_games(), NAMES, NAMES)
 def test_all_boards_give_the_sum_over_every_deal(game, first, second):
     player, opponent = strategy_named(first), strategy_named(second)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import CALL, AcpcError, Game, Policy, Strategy, load_game
@@ -30,6 +30,7 @@ from tests.bots.test_range_evaluation import (
     sampled,
     strategy_named,
 )
+from tests.support.effort import examples
 from tests.support.games import dealt
 
 HUNL, HULH, LEDUC = load_game("hunl"), load_game("hulh"), load_game("leduc")
@@ -72,7 +73,7 @@ class HandByHand(Strategy):
         return Policy(actions, [[a == b for b in actions] for a in chosen])
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(small_games(), NAMES, st.sampled_from(["fc", "fcpa", "0.5,2x"]))
 def test_a_lookahead_from_round_one_is_the_best_response_within_the_menu(game, name, bets):
     bot = strategy_named(name)
@@ -80,7 +81,7 @@ def test_a_lookahead_from_round_one_is_the_best_response_within_the_menu(game, n
     assert own == pytest.approx(best_within(game, bot, bets), abs=2e-6)
 
 
-@settings(max_examples=8)
+@examples(8)
 @given(small_games(), NAMES, st.sampled_from([None, "1"]))
 def test_it_wins_what_the_client_wins_over_every_deal(game, name, rounds):
     bot = strategy_named(name)

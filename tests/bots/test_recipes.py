@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from abstractions.betting import decisions
@@ -16,6 +16,7 @@ from bots.files.strategy_file import StrategyFile
 from bots.recipes.recipe import read_recipe
 from evaluator import Deck
 from matches.planning.match_files import read_match_file
+from tests.support.effort import examples
 
 RIVER = "Kc 8d 5h 3s 2c"
 
@@ -74,7 +75,7 @@ def test_a_multiple_counts_the_chips_of_its_own_round():
     assert raises_of(read_recipe(middle | {"betting": later}))["r300c/cc/cc/r600"] == [1050, 1800]
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(st.integers(1, 700), st.integers(1, 50_000), st.sampled_from([3, 4, 5]))
 def test_a_subgame_has_its_pot_and_what_each_player_has_left(half, left, cards):
     betting = {"bets": "all-in"}

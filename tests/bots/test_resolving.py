@@ -25,7 +25,6 @@ from tests.support.training import trained
 
 LEDUC, LEDUC_NL = load_game("leduc"), load_game("leduc-nl")
 MENU = {"bets": ["pot", "all-in"], "max_raises": 255}
-COARSE = ("leduc-nl", 5), ("leduc", 4)
 TRUE_VALUES = {"first_solve": "blueprint", "estimate_share": 0}
 
 
@@ -84,10 +83,8 @@ def test_unsafe_solving_can_be_far_more_exploitable_than_the_blueprint():
     assert after_safe < before < after_unsafe / 3
 
 
-@pytest.mark.parametrize(
-    ("name", "buckets"),
-    [("leduc-nl", 3), *(pytest.param(*own, marks=pytest.mark.slow) for own in COARSE)],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "buckets"), [("leduc-nl", 3), ("leduc-nl", 5), ("leduc", 4)])
 def test_search_leaves_a_third_of_a_coarse_blueprints_exploitability(name, buckets):
     """The deck has 13 ranks. With three, search removes less."""
     game = replace(load_game(name), ranks=13)

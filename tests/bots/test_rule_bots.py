@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import CALL, FOLD, Action, State, load_game
@@ -12,6 +12,7 @@ from bots.catalog import BUILT_IN
 from bots.rules._bands import rows_by_band
 from evaluator.equity_tables import permuted_hands
 from tests.support.commands import acpc_json, refusal
+from tests.support.effort import examples
 from tests.support.games import dealt, games, random_hand
 
 HUNL = load_game("hunl")
@@ -33,7 +34,7 @@ def chances(bot, line, hand=None, game=HUNL):
     return result
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(games().filter(lambda g: g.suits * g.ranks <= 24), st.integers(0, 10**6))
 def test_every_bot_plays_legally_in_any_game(game, seed):
     bots = [load_bot(name) for name, bot in BUILT_IN.items() if bot.make]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from abstractions.betting import decisions
@@ -20,9 +20,11 @@ from tests.bots.open_spiel_peer import open_spiel_exploitability
 from tests.bots.plain_cfr import plain_iteration
 from tests.bots.test_best_response import plain_best_response, small_games
 from tests.support.commands import acpc
+from tests.support.effort import examples
 from tests.support.training import abstract_game, arbitrary_file, playing, trained, write_recipe
 
 VALUES = {"kuhn": -1 / 18, "leduc": -0.085606424}
+TARGETS = {"cfr": 1e-3, "cfr+": 1e-5, "dcfr": 1e-5, "scaled-dcfr": 1e-5, "public-sampling": 0.01}
 SUITED = Game(
     blinds=(2, 1),
     raise_sizes=(2,) * 3,
@@ -41,16 +43,12 @@ def subgame(betting, board, **more):
     }
 
 
-@pytest.mark.parametrize("game", VALUES)
 @pytest.mark.parametrize(
-    ("algorithm", "target"),
+    ("game", "algorithm", "target"),
     [
-        ("cfr", 1e-3),
-        ("cfr+", 1e-5),
-        ("dcfr", 1e-5),
-        ("scaled-dcfr", 1e-5),
-        ("public-sampling", 0.01),
-        ("external-sampling", 0.01),
+        *((game, *solver) for game in VALUES for solver in TARGETS.items()),
+        ("kuhn", "external-sampling", 0.01),
+        pytest.param("leduc", "external-sampling", 0.01, marks=pytest.mark.slow),
     ],
 )
 def test_every_solver_reaches_the_known_value(game, algorithm, target):
@@ -122,7 +120,7 @@ def test_an_iteration_agrees_with_plain_cfr(algorithm, cards, recall):
         pytest.param(1, (0, 1, 1), 2, 3, 0, marks=pytest.mark.slow),
         (1, (0, 1, 1), 1, 5, 1),
         (2, (0, 1), 2, 3, 2),
-        (2, (0, 1), 3, 2, 3),
+        pytest.param(2, (0, 1), 3, 2, 3, marks=pytest.mark.slow),
     ],
 )
 def test_exploitability_agrees_with_openspiel(hole, board, suits, ranks, seed):
@@ -138,7 +136,7 @@ def test_exploitability_agrees_with_openspiel(hole, board, suits, ranks, seed):
     assert result.chips == pytest.approx(expected, abs=1e-6)
 
 
-@settings(max_examples=20)
+@examples(20)
 @given(
     small_games(), st.sampled_from(["lossless", BUCKETS]), st.sampled_from(["imperfect", "perfect"])
 )

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 from abstractions.abstract_game import Root
 from abstractions.bet_sizes import ALL_IN
@@ -162,9 +163,20 @@ def test_the_kernel_refuses_arrays_that_do_not_fit():
         Inference(5, layers).evaluate(*arrays)
 
 
-def test_deepstack_leduc_is_as_good_as_the_original():
-    """DeepStack-Leduc's tutorial gives 1.37 chips for continual re-solving with its network."""
-    response = best_response_to(load_bot("deepstack-leduc"), load_game("leduc-nl"), "1,all-in")
+@pytest.mark.parametrize("iterations", [400, pytest.param(None, marks=pytest.mark.slow)])
+def test_deepstack_leduc_is_as_good_as_the_original(iterations):
+    """DeepStack-Leduc's tutorial gives 1.37 chips for continual re-solving with its network.
+
+    The default run gives the bot's recipe fewer iterations, and holds it to the same figure.
+    """
+    bot = "deepstack-leduc"
+    if iterations:
+        recipe = yaml.safe_load((ROOT / f"bots/shipped/{bot}.yaml").read_text())
+        leaves = {"network": str(ROOT / "bots/shipped" / recipe["leaves"]["network"])}
+        Path(bot := "quick.yaml").write_text(
+            yaml.safe_dump(recipe | {"leaves": leaves, "iterations": iterations})
+        )
+    response = best_response_to(load_bot(bot), load_game("leduc-nl"), "1,all-in")
     chips = response.chips_by_position(response.part(0, 1, lambda _: None))
     assert 0 <= np.mean(chips) <= 1.37
 

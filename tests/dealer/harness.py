@@ -1,11 +1,11 @@
-"""A real `acpc dealer` process with the test in every seat."""
+"""An `acpc dealer` process with the test in every seat."""
 
 import contextlib
 import socket
 import subprocess
 from pathlib import Path
 
-from tests.support.commands import PATIENCE, REAL_ACPC
+from tests.support.commands import PATIENCE
 
 
 class Seat:
@@ -45,7 +45,7 @@ class Dealer:
 
 @contextlib.contextmanager
 def dealer(*args):
-    command = [REAL_ACPC, "dealer", *map(str, args)]
+    command = ["acpc", "dealer", *map(str, args)]
     with (
         Path("stderr").open("wb") as errors,
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as process,

@@ -10,8 +10,6 @@ import pytest
 from tests.dealer.harness import dealer
 from tests.support.commands import acpc, refusal
 
-pytestmark = pytest.mark.real_processes
-
 ONE_HAND = "m", "hunl", 1, 0, "a", "b"
 START = "MATCHSTATE:1:0::|9hQd"  # Seed 0 deals 5d5c and 9hQd, then 8dAs8s 4h 6d.
 
@@ -23,6 +21,7 @@ def test_every_recording_of_the_competitions_dealer(shared):
     assert (done.stdout, done.returncode) == (f"{len(cases)} passed, 0 failed\n", 0)
 
 
+@pytest.mark.real_processes
 def test_two_hands_from_ports_to_score():
     with dealer("m", "hunl", 2, 0, "a", "b") as table:
         a, b = table.connect()

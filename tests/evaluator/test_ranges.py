@@ -5,12 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from evaluator import Deck, format_cards, parse_cards
 from evaluator.range_syntax import as_text
 from evaluator.ranges import parse_range
+from tests.support.effort import examples
 
 DECK = Deck()
 KUHN = Deck(1, 3, 1, 0)
@@ -105,7 +106,7 @@ def some(names):
     return st.dictionaries(st.sampled_from(sorted(set(names))), SHARES, min_size=1, max_size=5)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(some(CLASSES.values()) | some(HANDS))
 def test_every_way_to_write_a_range_gives_the_same_weights(weights):
     objects = [make(weights) for make in OBJECTS]
@@ -114,7 +115,7 @@ def test_every_way_to_write_a_range_gives_the_same_weights(weights):
         np.testing.assert_allclose(read(form), spelled_out(weights), err_msg=repr(form))
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(some(HANDS))
 def test_a_hand_may_be_its_cards_or_their_numbers(weights):
     for split in parse_cards, lambda hand: (hand[:2], hand[2:]):
@@ -124,7 +125,7 @@ def test_a_hand_may_be_its_cards_or_their_numbers(weights):
         assert read(np.array(list(table))).tolist() == spelled_out(dict.fromkeys(weights, 1))
 
 
-@settings(max_examples=10)
+@examples(10)
 @given(some(CLASSES.values()))
 def test_a_weight_for_each_hand_is_in_piosolvers_order(weights):
     listed = spelled_out(weights)
@@ -200,7 +201,7 @@ def test_our_own_order_is_that_of_piosolver():
     assert [format_cards(hand[::-1]) for hand in DECK.hands] == HANDS
 
 
-@settings(max_examples=500)
+@examples(500)
 @given(st.text("AKQ2shdo+-:,. 015[]/%'(){}@e", max_size=16), st.sampled_from([DECK, KUHN]))
 def test_any_text_gives_weights_or_an_error(text, deck):
     try:

@@ -6,12 +6,13 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from phevaluator import evaluate_cards
 
 from evaluator import category, format_cards, parse_cards, rank, rank_batch
 from evaluator.ranks import CATEGORIES
+from tests.support.effort import examples
 from tests.support.plain_cards import value
 
 
@@ -75,7 +76,7 @@ HANDS = st.sampled_from(DECKS).flatmap(
 )
 
 
-@settings(max_examples=600)
+@examples(600)
 @given(HANDS, HANDS)
 def test_any_sizes_compare_as_the_plain_version(first, second):
     a, b = first[0][: first[1]], second[0][: second[1]]

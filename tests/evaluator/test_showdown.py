@@ -2,10 +2,11 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from evaluator import Deck, equities, equity, matchups, parse_cards, strengths
+from tests.support.effort import examples
 from tests.support.plain_cards import matchup, peer_value
 
 HOLDEM = Deck()
@@ -61,7 +62,7 @@ def situations(draw):
 
 
 @pytest.mark.filterwarnings("ignore:.* is read as a board of two cards")
-@settings(max_examples=150)
+@examples(150)
 @given(situations())
 def test_any_deck_and_range_agree_with_the_plain_version(situation):
     deck, board, rng = situation

@@ -6,6 +6,7 @@ import random
 import re
 
 from acpc import AcpcError
+from tests.support.effort import cases
 
 SCALE = int(os.environ.get("ACPC_FUZZ", "1"))
 
@@ -47,11 +48,11 @@ def case(description, allowed=AcpcError):
 
 def fuzz(read, samples, count):
     """Each sample must be read, and each damaged one read or refused. Some must be refused."""
-    rng, read_through = random.Random(0), 0
+    rng, read_through, count = random.Random(0), 0, cases(count) * SCALE
     for sample in samples:
         read(sample)
-    for _ in range(count * SCALE):
+    for _ in range(count):
         with case(data := mutate(rng.choice(samples), rng)):
             read(data)
             read_through += 1
-    assert read_through < count * SCALE
+    assert read_through < count

@@ -45,6 +45,7 @@ from matches.analysis.verification import verify
 from matches.logs.log_set import LogSet
 from matches.planning.match_files import read_match_file
 from tests.fuzz.mutation import SCALE, case, fuzz, mutate
+from tests.support.effort import cases
 from tests.support.games import random_hand
 from tests.support.logs import write_log
 from tests.support.training import playing
@@ -164,6 +165,7 @@ def test_phh():
         lambda path: summarize(path, stack=500),
         lambda path: count_stats(LogSet(path, {})),
         lambda path: export.write_phh(LogSet(path, {}), io.BytesIO()),
+        lambda path: export.FORMATS["pokerstars"](LogSet(path, {}), io.BytesIO()),
     ]
 
     def read(data):
@@ -219,11 +221,11 @@ def test_strategy_files():
 
 
 def test_strategy_files_whose_checksums_are_right():
-    rng, refused = random.Random(0), 0
+    rng, refused, count = random.Random(0), 0, cases(300) * SCALE
     files = [
         container.read_container(p, "strategy", dict) for p in sorted(STORED.glob("*.strategy"))
     ]
-    for _ in range(300 * SCALE):
+    for _ in range(count):
         content, arrays = rng.choice(files)
         name = rng.choice([*sorted(arrays), None, None, None])
         if name:
@@ -251,7 +253,7 @@ def test_strategy_files_whose_checksums_are_right():
             refused += 1
             play_from(Path("file"))
             refused -= 1
-    assert 0 < refused < 300 * SCALE
+    assert 0 < refused < count
 
 
 def play_by_policy(path):

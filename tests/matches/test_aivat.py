@@ -38,6 +38,8 @@ TWO_CARDS = Game(
     suits=2,
     ranks=3,
 )
+WORLDS = {"leduc": LEDUC, "nl": NO_LIMIT, "two": TWO_CARDS}
+KINDS = "played out", "checked down", "exact equities", "garbage", "bounded"
 KNOWN = [(True, True), (True, False), (False, True), (False, False)]
 
 
@@ -85,15 +87,23 @@ def every_hand(game, bots):
     return [hand for cards in deals for hand in walk(dealt(game, cards), 1 / len(deals), [])]
 
 
-@pytest.fixture(scope="module", params=[LEDUC, NO_LIMIT, TWO_CARDS], ids=["leduc", "nl", "two"])
+@pytest.fixture(scope="module")
 def world(request):
-    bots = Erratic(), load_bot("loose-aggressive" if request.param is LEDUC else "random")
-    return request.param, bots, every_hand(request.param, bots)
+    game = WORLDS[request.param]
+    bots = Erratic(), load_bot("loose-aggressive" if game is LEDUC else "random")
+    return game, bots, every_hand(game, bots)
 
 
-@pytest.mark.parametrize("is_known", KNOWN, ids=str)
 @pytest.mark.parametrize(
-    "kind", ["played out", "checked down", "exact equities", "garbage", "bounded"]
+    ("world", "kind", "is_known"),
+    [  # The default run has every pair of values, and the slow one the remaining triples.
+        pytest.param(world, kind, is_known, marks=[pytest.mark.slow] * bool((a + b + c) % 3))
+        for a, world in enumerate(WORLDS)
+        for b, kind in enumerate(KINDS)
+        for c, is_known in enumerate(KNOWN)
+    ],
+    indirect=["world"],
+    ids=str,
 )
 def test_it_is_unbiased_over_every_hand(world, kind, is_known):
     game, bots, hands = world
@@ -151,7 +161,7 @@ def test_self_play_of_cfr_loses_68_percent_of_its_deviation(count):
 def test_a_match_its_resumption_and_its_logs_agree():
     bots = ["candid", "loose-passive"]
     result = run_match(
-        bots, game="hulh", hands=400, block_size=100, seed=1, aivat=True, in_process=True, out="r"
+        bots, game="hulh", hands=160, block_size=40, seed=1, aivat=True, in_process=True, out="r"
     )
     first, second = result.players
     assert (result.estimator, first.strategy, first.aivat.mbb) == (

@@ -131,7 +131,7 @@ def test_a_failure_stays_on_record_after_resuming():
     assert "1 attempt at a block failed" in acpc("resume", "r").stderr
 
 
-@pytest.mark.parametrize("hands", [50_000, pytest.param(1_000_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("hands", [35_000, pytest.param(1_000_000, marks=pytest.mark.slow)])
 def test_memory_and_open_files_stay_flat(hands):
     command = "match", "call", "random", "--in-process", "--block-size=500", "--jobs=2"
     small, _ = peak_megabytes(*command, "--hands=2000")

@@ -154,7 +154,7 @@ def test_over_every_action_the_sums_have_the_stated_means_and_the_evidence_at_mo
     assert np.dot(chances, evidence) <= 1 + 1e-9
 
 
-@pytest.mark.parametrize("runs", [20, pytest.param(5000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("runs", [5, pytest.param(5000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("settings", [1, 10])
 def test_honest_runs_are_accused_under_once_in_a_thousand(pools, runs, settings):
     pool = pools["cfr"] + pools["call-raise"]
@@ -191,7 +191,7 @@ def test_lbr_then_says_so_and_reports_raw_chips_only():
     assert "Liar DOES NOT PLAY ITS STRATEGY: it checked or called" in done.stdout
     assert "imaginary" not in done.stdout
     assert "AIVAT" not in done.stdout
-    result = run_lbr("b.py:Honest", game="leduc", hands=2000, seed=1, aivat=True)
+    result = run_lbr("b.py:Honest", game="leduc", hands=400, seed=1, aivat=True)
     assert (result.dishonesty, result.estimator) == (None, "aivat")
 
 

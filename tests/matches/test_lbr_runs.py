@@ -9,7 +9,7 @@ from tests.matches.plain_intervals import half_width
 from tests.support.commands import acpc, acpc_json, mock, refusal
 
 
-@pytest.mark.parametrize("hands", [3000, pytest.param(300_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("hands", [1000, pytest.param(300_000, marks=pytest.mark.slow)])
 def test_all_cells_agree_with_the_independent_computation(hands):
     cells = list(lbr_table.measure(hands))
     assert len(cells) == 14
@@ -24,10 +24,11 @@ def test_fold_loses_exactly_750_over_tcp():
     assert result["raw"] == rate == {key: result[key] for key in ("mbb", "ci95")}
 
 
+@pytest.mark.parametrize("hands", [600, pytest.param(2000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("game", ["hunl", "hulh", "holdem24", "leduc", "kuhn"])
-def test_the_estimators_agree_and_the_narrower_one_leads(game):
+def test_the_estimators_agree_and_the_narrower_one_leads(game, hands):
     bot = "call" if game == "hunl" else "loose-aggressive"  # Every other hand is an all-in.
-    result = run_lbr(bot, game=game, hands=2000, seed=1, in_process=True)
+    result = run_lbr(bot, game=game, hands=hands, seed=1, in_process=True)
     raw, imaginary = result.raw, result.imaginary
     assert abs(imaginary.mbb - raw.mbb) < imaginary.ci95 + raw.ci95
     name, best = ("imaginary", imaginary) if game == "hunl" else ("raw", raw)

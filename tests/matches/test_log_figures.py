@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from acpc import load_game
 from matches import read_hands, run_match, summarize
@@ -19,6 +19,7 @@ from matches.logs.log_set import LogSet
 from tests.acpc.test_rules import plain_payoffs
 from tests.matches.plain_intervals import half_width, largest_stake
 from tests.support.commands import acpc, acpc_json, refusal
+from tests.support.effort import examples
 from tests.support.games import games
 from tests.support.logs import write_log
 
@@ -96,7 +97,7 @@ def plain_expectation(state):
     )
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(games(max_players=4))
 def test_all_in_is_right_for_short_decks_and_side_pots(game):
     ranks = min(game.ranks, -(-(game.cards_dealt + 2) // game.suits))

@@ -2,13 +2,14 @@ import re
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from acpc import AcpcError, load_game
 from matches.analysis.verification import verify
 from matches.logs.log_set import LogSet
 from tests.support.commands import acpc, acpc_json
+from tests.support.effort import examples
 from tests.support.games import games
 from tests.support.logs import write_log
 
@@ -26,7 +27,7 @@ def faults(text):
     return verify(LogSet("m.log", {}, quiet=True)).faults
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(games())
 def test_whatever_the_dealer_writes_is_sound(game):
     write_log("m.log", game, 30)

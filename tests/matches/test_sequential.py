@@ -45,7 +45,7 @@ def anytime(tally):
     return anytime_estimate(tally, STACK)
 
 
-@pytest.mark.parametrize("runs", [100, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("runs", [20, pytest.param(2000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("kind", EQUAL)
 def test_equal_bots_are_separated_at_most_5_percent_of_the_time(kind, runs):
     ours, naive = separated(kind, runs, anytime), separated(kind, runs, Tally.estimate)

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example, given
 from scipy import stats
 
 from acpc import Game, load_game
@@ -17,6 +17,7 @@ from matches.scoring.running_totals import deal_totals
 from matches.scoring.stakes import stake_after
 from matches.statistics.intervals import Estimate, Tally, hands_to_tell, student_factor
 from tests.matches.plain_intervals import half_width, largest_stake
+from tests.support.effort import examples
 from tests.support.games import exact_value, games
 from tests.support.logs import write_log
 
@@ -58,7 +59,7 @@ def test_with_no_loss_seen_it_is_wilsons_interval_for_the_chance_of_one():
     assert tally.estimate_with_skew(200).ci95 == pytest.approx(200 * high, rel=1e-3)
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(games())
 @example(  # Short stacks raise all-in for less than the bet.
     Game(

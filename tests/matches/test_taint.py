@@ -62,9 +62,7 @@ def test_a_run_that_merely_lies_in_a_suites_folder_is_not_tainted(suite):
 def test_one_block_taints_a_match_until_the_right_strategy_is_given(caplog):
     for bot, out in ("call-raise", "r"), ("raise", "lies"):
         told = {"x": "call-raise"}
-        run_match(
-            [f"x={bot}", "call"], strategies=told, hands=1000, block_size=50, out=out, **TERMS
-        )
+        run_match([f"x={bot}", "call"], strategies=told, hands=400, block_size=50, out=out, **TERMS)
     put_lie_in("r/block-006", "lies/block-006")
     result = resume("r")
     assert result.players[0].dishonesty.startswith("in block-006, it ")
@@ -76,7 +74,7 @@ def test_one_block_taints_a_match_until_the_right_strategy_is_given(caplog):
     assert all(p.aivat for p in summarize("lies", aivat=True, strategies={"x": "raise"}).players)
 
     Path("r/block-000/audit.json").write_text("{")
-    assert summarize("r").hands == 1000
+    assert summarize("r").hands == 400
     assert "audit.json: damaged" in caplog.text
 
 

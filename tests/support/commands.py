@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -16,11 +17,21 @@ PATIENCE = 120
 REAL_ACPC = str(Path(sys.executable).with_name("acpc"))
 FORK_SERVER_PID = None  # conftest.py sets it for such a test.
 
+_PROGRESS = re.compile(
+    r"^(?!error: |warning: ).*: [\d,]+ (?:so far|of [\d,]+(?:, about .* left)?)\n", re.MULTILINE
+)
+
+
+def without_progress(errors):
+    """Standard error without the lines that say how far work has come, which depend on the load."""
+    return _PROGRESS.sub("", errors)
+
 
 def acpc(*args, ok=True, **options):
     """Run a command to its end. With options that a fork might not obey, it is a real process."""
     command = ["acpc" if options.keys() <= {"input"} else REAL_ACPC, *map(str, args)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, **options)
+    done.stderr = without_progress(done.stderr)
     assert (done.returncode == 0) == ok, done.stderr
     return done
 
@@ -109,4 +120,4 @@ def peak_megabytes(*args, ok=True):
     )
     status, kilobytes = map(int, done.stdout.split())
     assert (status == 0) == ok, done.stderr
-    return kilobytes / 1000, done.stderr
+    return kilobytes / 1000, without_progress(done.stderr)
