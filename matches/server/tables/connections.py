@@ -1,6 +1,8 @@
 """A client's socket. Sending never waits, and nothing that a client does can fill the memory."""
 
 import asyncio
+import contextlib
+import socket
 from collections.abc import Callable
 from typing import cast
 
@@ -66,6 +68,8 @@ class Connection(asyncio.Protocol):
             if self._has_ended or self._is_closing:
                 raise GoneError("has disconnected")
             self._transport.resume_reading()
+            if self._received:
+                self._acknowledge()
             await self._wait(deadline, "did not answer in time")
         return message
 
@@ -108,6 +112,13 @@ class Connection(asyncio.Protocol):
             self._transport.write_eof()
         except OSError:
             self._transport.abort()
+
+    def _acknowledge(self) -> None:
+        """A client that writes a message in two parts holds back the second until the first is
+        acknowledged, which Linux would put off for 40 ms."""
+        if option := getattr(socket, "TCP_QUICKACK", None):
+            with contextlib.suppress(OSError):
+                self._transport.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, option, 1)
 
     async def _wait(self, deadline: float, otherwise: str) -> None:
         if self._loop.time() >= deadline:
