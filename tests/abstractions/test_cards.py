@@ -111,8 +111,14 @@ def test_percentile_buckets_are_ordered_and_even_over_every_deal(method, recall)
             assert len(below) == pytest.approx(len(above), rel=0.05)
 
 
-@pytest.mark.parametrize("recall", ["imperfect", "perfect"])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("method", "recall"),
+    [
+        *((method, "imperfect") for method in METHODS),
+        *((method, "perfect") for method in METHODS if method != "potential-aware"),
+        pytest.param("potential-aware", "perfect", marks=pytest.mark.slow),
+    ],
+)
 def test_buckets_ignore_suit_names_and_remember_only_with_perfect_recall(method, recall):
     cards, rng, deck = small_cards(method, recall), random.Random(0), SMALL.deck
     tabulated, count = with_tables(cards), METHODS[method].count

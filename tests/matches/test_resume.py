@@ -183,7 +183,7 @@ def test_built_in_bots_play_as_their_revision_says():
     for game in "hunl", "hulh":
         bots = [name for name in BUILT_IN if game in FILES.get(name, ["hunl"])]
         bots = [name for name in bots if name not in SEARCH_GAMES]  # They take far longer.
-        bots = [name for name in bots if name not in POLICY_GAMES]  # The next test has them.
+        bots = [name for name in bots if name not in (*POLICY_GAMES, "all-in")]  # See below.
         Path("t.yaml").write_text(f"pairing: gauntlet\nbots: [x=call-raise, {', '.join(bots)}]")
         run_tournament("t.yaml", game=game, hands=200, seed=1, in_process=True, out=f"r/{game}")
     run_lbr("fickle", hands=200, seed=1, rounds="1-4", in_process=True, out="r/lbr")
@@ -203,6 +203,12 @@ def test_ppo_plays_as_its_revision_says():
     run_match(["ppo", "call-raise"], hands=60, seed=1, in_process=True, out="r", jobs=1)
     digest = hashlib.sha256("".join(hands_in("r")).encode()).hexdigest()[:16]
     assert (REVISION, digest) == (1, "1dcbd7c38c8156e1")
+
+
+def test_all_in_plays_as_its_revision_says():
+    run_match(["all-in", "call"], hands=8, in_process=True, out="r", jobs=1)
+    bettings = {hand.split(":")[2] for hand in hands_in("r")}
+    assert (REVISION, bettings) == (1, {"r20000c///", "cr20000c///"})
 
 
 def test_a_tournament_resumes_from_any_point():

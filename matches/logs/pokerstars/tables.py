@@ -42,11 +42,9 @@ def table_of(section: Section) -> Table:
     roles = [b""] * (game.num_players - 1) + [b" (button)"]
     roles[small] += b" (small blind)" * bool(game.blinds[small])
     roles[big] += b" (big blind)"
-    stakes = game.raise_sizes[::2] or (
-        game.blinds[small] or -(-game.blinds[big] // 2),
-        game.blinds[big],
-    )
-    title = b"Hold'em %s ($%d/$%d USD)" % (b"Limit" if game.is_limit else b"No Limit", *stakes)
+    blinds = game.blinds[small] or -(-game.blinds[big] // 2), game.blinds[big]
+    low, high = game.raise_sizes[::2] or blinds
+    title = b"Hold'em %s ($%d/$%d USD)" % (b"Limit" if game.is_limit else b"No Limit", low, high)
     name = safe_name(decode(section.header.split()[2]) if section.header else "match")
     match = repr((name, section.seed, game.blinds, game.stacks, game.raise_sizes)).encode()
     salt = int.from_bytes(hashlib.blake2b(match, digest_size=8).digest())
