@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator, Sequence
 
 import uvicorn
 import uvloop
-from starlette.types import ASGIApp
 
 from acpc import AcpcError
 from dealer.ports import listen
@@ -43,14 +42,13 @@ def serve(settings: Settings, on_start: Callable[[Platform], None]) -> None:
         uvloop.run(_serve(settings, database, bots, listeners, on_start))
 
 
-def http_server(app: ASGIApp, platform: Platform | None) -> uvicorn.Server:
-    """Without a platform, it has none of our limits, as the benchmark's bare route needs."""
+def _http_server(platform: Platform) -> uvicorn.Server:
     config = uvicorn.Config(
-        app, lifespan="off", ws="none", log_config=None, log_level="error", access_log=False,
-        server_header=False, timeout_graceful_shutdown=_STOP_SECONDS,
-        http=functools.partial(LimitedProtocol, platform) if platform else "httptools",  # type: ignore[arg-type]
-        timeout_keep_alive=int(platform.limits.idle_seconds) + 1 if platform else 5,
-        proxy_headers=bool(platform and platform.settings.public_origin),
+        make_app(platform), lifespan="off", ws="none", log_config=None, log_level="error",
+        access_log=False, server_header=False, timeout_graceful_shutdown=_STOP_SECONDS,
+        http=functools.partial(LimitedProtocol, platform),  # type: ignore[arg-type]
+        timeout_keep_alive=int(platform.limits.idle_seconds) + 1,
+        proxy_headers=bool(platform.settings.public_origin),
     )  # fmt: skip
     return _Server(config)
 
@@ -109,7 +107,7 @@ async def _serve(
         sockets = [await listen_for_openholdem(platform, listeners["openholdem"])]
         if "acpc" in listeners:
             sockets.append(await listen_for_acpc(platform, listeners["acpc"]))
-        http = http_server(make_app(platform), platform)
+        http = _http_server(platform)
         serving = asyncio.create_task(http.serve([listeners["http"]]))
         serving.add_done_callback(lambda _: stop.set())
         await platform.scoring.resume()

@@ -48,8 +48,8 @@ async def listen_for_acpc(platform: Platform, listener: socket.socket) -> asynci
     return await _accept(platform, listener, greet)
 
 
-def routes() -> list[Route]:
-    return [json_route("/acpc/seat", SeatRequest, open_seat)]
+def routes(platform: Platform) -> list[Route]:
+    return [json_route(platform, "/acpc/seat", SeatRequest, open_seat)]
 
 
 async def open_seat(platform: Platform, request: Request, body: SeatRequest) -> Reply:

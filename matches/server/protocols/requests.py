@@ -1,11 +1,10 @@
 """JSON requests and replies, in the manner of Slumbot's."""
 
-import functools
 from collections.abc import Awaitable, Callable
 from typing import Any, TypeVar
 
 import msgspec
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
@@ -31,17 +30,19 @@ def json_reply(reply: Reply, status: int = 200) -> Response:
 
 
 def json_route(
-    path: str, kind: type[Body], answer: Callable[[Platform, Request, Body], Awaitable[Reply]]
-) -> Route:
-    """A POST route. It is Starlette's own kind, which costs a third less than FastAPI's."""
+    platform: Platform, path: str, kind: type[Body],
+    answer: Callable[[Platform, Request, Body], Awaitable[Reply]],
+) -> Route:  # fmt: skip
+    """A POST route that needs no application around it."""
 
-    @functools.wraps(answer)
     async def endpoint(request: Request) -> Response:
         try:
             body = read_body(await request.body(), kind)
-            return json_reply(await answer(request.app.state.platform, request, body))
+            return json_reply(await answer(platform, request, body))
         except RefusalError as error:
             return json_reply({"error_msg": str(error)}, error.status)
+        except ClientDisconnect:
+            return Response(status_code=400)
 
     return Route(path, endpoint, methods=["POST"])
 

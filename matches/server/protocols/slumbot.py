@@ -72,14 +72,14 @@ async def act(platform: Platform, _: Request, body: Act) -> Reply:
     return _reply(old_action, view)
 
 
-def routes() -> list[Route]:
+def routes(platform: Platform) -> list[Route]:
     """The router tries them in turn, so the most used come first."""
     found = []
     for opponent in "", "/bot/{bot}", "/room/{room}":
         for prefix in f"{opponent}/slumbot/api", f"{opponent}/api":
-            found.append(json_route(f"{prefix}/act", Act, act))
-            found.append(json_route(f"{prefix}/new_hand", NewHand, new_hand))
-            found.append(json_route(f"{prefix}/login", Login, login))
+            found.append(json_route(platform, f"{prefix}/act", Act, act))
+            found.append(json_route(platform, f"{prefix}/new_hand", NewHand, new_hand))
+            found.append(json_route(platform, f"{prefix}/login", Login, login))
     return found
 
 
