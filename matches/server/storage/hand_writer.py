@@ -2,12 +2,15 @@
 
 import asyncio
 import contextlib
+import functools
+import operator
 import queue
 import threading
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
+from sqlalchemy.sql.compiler import SQLCompiler
 
 from matches.server.storage.database import Database
 from matches.server.storage.schema import hands, sessions
@@ -38,6 +41,7 @@ class SessionGain(NamedTuple):
 
 _Entry = tuple[HandRow, Sequence[SessionGain], "asyncio.Future[int]"]
 
+_ADD_HAND = hands.insert()
 _ADD_GAIN = (
     sessions.update()
     .where(sessions.c.token_hash == sa.bindparam("session"))
@@ -56,10 +60,23 @@ def last_hand(connection: sa.Connection) -> int:
 def add_hands(
     connection: sa.Connection, first_id: int, rows: Sequence[HandRow], gains: Sequence[SessionGain]
 ) -> None:
+    """The caller commits. SQLAlchemy only writes the statements: its running of them would take
+    longer than SQLite's."""
+    if not connection.in_transaction():
+        connection.begin()
     numbered = [row._asdict() | {"id": number} for number, row in enumerate(rows, first_id)]
-    connection.execute(hands.insert(), numbered)
-    if gains:
-        connection.execute(_ADD_GAIN, [gain._asdict() for gain in gains])
+    with contextlib.closing(connection.connection.cursor()) as cursor:
+        for statement, records in (_ADD_HAND, numbered), (_ADD_GAIN, [g._asdict() for g in gains]):
+            text, order = _compiled(statement, connection.dialect)
+            cursor.executemany(text, list(map(order, records)) if order else records)
+
+
+@functools.cache
+def _compiled(statement: sa.Insert | sa.Update, dialect: sa.Dialect) -> tuple[str, Any]:
+    """The SQL, and a function that puts a record's values in order if the driver needs that."""
+    compiled = statement.compile(dialect=dialect)
+    assert isinstance(compiled, SQLCompiler)
+    return compiled.string, compiled.positiontup and operator.itemgetter(*compiled.positiontup)
 
 
 class HandWriter:
@@ -125,4 +142,5 @@ class HandWriter:
         connection, self._connection = self._connection, None
         if connection:
             with contextlib.suppress(sa.exc.SQLAlchemyError):
+                connection.invalidate()  # The pool has not seen its failure.
                 connection.close()
