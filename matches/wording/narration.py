@@ -17,10 +17,13 @@ def written(numbers: Sequence[int], game: Game) -> Text:
     return cards(as_written(numbers, game))
 
 
+def round_name(game: Game, round_: int) -> str:
+    is_holdem = game.board_cards == (0, 3, 1, 1)[: game.num_rounds] and game.hole_cards > 1
+    return ROUND_NAMES[round_].capitalize() if is_holdem else f"Round {round_ + 1}"
+
+
 def round_heading(state: State, round_: int) -> Text:
-    game, name = state.game, f"Round {round_ + 1}"
-    if game.board_cards == (0, 3, 1, 1)[: game.num_rounds] and game.hole_cards > 1:
-        name = ROUND_NAMES[round_].capitalize()
+    game, name = state.game, round_name(state.game, round_)
     parts = [Text(name, "bold"), written(state.board, game), Text(f"pot {state.pot:,}")]
     return Text("  ").join(part for part in parts if part)
 
