@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -114,6 +115,8 @@ class House:
         self._builder = Workers(1, "building a bot's tables")
         self._prepared: set[tuple[str, int]] = set()
         self._players: dict[tuple[str, int], Player] = {}
+        # Of the tables that ask for a bot at once, only the first builds or loads it.
+        self._locks = defaultdict[tuple[str, int], asyncio.Lock](asyncio.Lock)
 
     def __contains__(self, name: object) -> bool:
         return name in self._bots
@@ -144,7 +147,9 @@ class House:
 
     async def _prepare(self, bot: HouseBot, game: Game) -> None:
         """The first use of some bots builds tables, which takes seconds."""
-        if (key := (bot.name, game.num_players)) not in self._prepared:
+        async with self._locks[key := (bot.name, game.num_players)]:
+            if key in self._prepared:
+                return
             own = innermost(bot.bot.source)
             is_built_in = isinstance(own, BuiltInSource)
             if policy_of(own) or (is_built_in and BUILT_IN[own.name].uses_equities):
@@ -152,9 +157,10 @@ class House:
             self._prepared.add(key)
 
     async def _player(self, bot: HouseBot, game: Game) -> Player:
-        if (key := (bot.name, game.num_players)) not in self._players:
-            await self._prepare(bot, game)
-            self._players[key] = await asyncio.to_thread(_load, bot.bot, game)
+        await self._prepare(bot, game)
+        async with self._locks[key := (bot.name, game.num_players)]:
+            if key not in self._players:
+                self._players[key] = await asyncio.to_thread(_load, bot.bot, game)
         return self._players[key]
 
 
