@@ -54,12 +54,11 @@ class SignIn:
         if not secret:
             own = f"The name {name} has an account. Sign in with its password or a token."
             raise NotSignedInError(_NEEDS_ACCOUNT if self.needs_accounts else own)
-        self._wrong.check(address)
-        async with self._hashing:
-            found = await self._database.run(accounts.find_password, name, secret)
-        if not found:
-            raise NotSignedInError("Wrong name or password.")
-        self._wrong.give_back(address)
+        async with self._hashing:  # A password that only waits for its turn is not yet wrong.
+            self._wrong.check(address)
+            if not (found := await self._database.run(accounts.find_password, name, secret)):
+                raise NotSignedInError("Wrong name or password.")
+            self._wrong.give_back(address)
         return Identity(name, found.id)
 
     async def check(self, identity: Identity) -> None:
