@@ -64,7 +64,10 @@ class Workers:
             worker, timer = self._idle.popitem()
             timer.cancel()
         else:
-            worker = await asyncio.to_thread(_Worker)
+            try:
+                worker = await asyncio.to_thread(_Worker)
+            except OSError as error:
+                return "failed", f"It could not start: {error}"
         with contextlib.ExitStack() as unless_done:
             unless_done.callback(worker.close)
             try:
