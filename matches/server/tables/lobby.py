@@ -25,6 +25,7 @@ class Lobby:
         self._tasks: set[asyncio.Task[None]] = set()
         self._tables: dict[Table, set[str]] = {}  # Each with the accounts that it counts against.
         self._by_account = Counter[str]()
+        self._is_closed = False
 
     def __len__(self) -> int:
         return len(self._tables)
@@ -34,6 +35,7 @@ class Lobby:
         on_end: Callable[[], None] = lambda: None, host: str | None = None,
     ) -> Table:  # fmt: skip
         """`host` is the account that asked for a table at which it does not sit."""
+        self.check_open()
         table = Table(players, form, self._house, self._writer, self._on_stored)
         accounts = set(filter(None, [host, *(seat.account for seat in table.clients)]))
         for account in accounts:
@@ -44,19 +46,27 @@ class Lobby:
         self._tables[table] = accounts
         self._by_account.update(accounts)
 
-        def ended(task: asyncio.Task[None]) -> None:
-            self._tasks.discard(task)
-            self._forget(table)
-            on_end()
-            if not task.cancelled() and (error := task.exception()):
+        async def run() -> None:
+            try:
+                await table.run()
+            except Exception as error:
                 _log.error("A table has failed: %r", error)
+            finally:  # With no wait in between, so that nobody joins a table that has ended.
+                self._forget(table)
+                on_end()
 
-        self._tasks.add(task := asyncio.create_task(table.run()))
-        task.add_done_callback(ended)
+        self._tasks.add(task := asyncio.create_task(run()))
+        task.add_done_callback(self._tasks.discard)
         return table
+
+    def check_open(self) -> None:
+        if self._is_closed:
+            raise UnavailableError("The server is stopping.")
 
     async def close(self) -> None:
         """Hands in play are void, since no player is at fault."""
+        self._is_closed = True
+        await asyncio.sleep(0)  # A task that is cancelled before it begins would close no seat.
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)

@@ -89,6 +89,7 @@ class Rooms:
             self._dismiss(room, "The server is stopping")
 
     def _open(self, key: Hashable, terms: Terms) -> Room:
+        self._lobby.check_open()
         if terms.seats not in GAMES:
             raise RefusalError(f"A room has 2 or 6 seats, not {terms.seats}.")
         if terms.form.hands is not None and not 1 <= terms.form.hands <= self._limits.room_hands:
