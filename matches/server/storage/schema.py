@@ -59,6 +59,8 @@ sessions = Table(
     _column("hands", BigInteger),
     _column("chips", Double),
     _column("baseline_chips", Double),
+    _column("house", Text, nullable=True),  # The house bot that it last sat down against,
+    _column("earlier_hands", BigInteger),  # and its hands before it changed to that bot.
 )
 
 hands = Table(

@@ -15,7 +15,13 @@ from matches.server.refusals import NotSignedInError, OutOfTurnError
 from matches.server.sign_in import Identity, SignIn
 from matches.server.storage.accounts import digest
 from matches.server.storage.database import Database
-from matches.server.storage.sessions import SessionRow, add_session, find_session, remove_session
+from matches.server.storage.sessions import (
+    SessionRow,
+    add_session,
+    find_session,
+    remove_session,
+    seat_session,
+)
 from matches.server.tables.house import House, HouseBot
 from matches.server.tables.lobby import Lobby
 from matches.server.tables.polled_seat import PolledSeat, View
@@ -111,14 +117,18 @@ class Sessions:
     async def _seat(self, session: Session, opponent: Opponent, with_baseline: bool) -> None:
         if session.seat:
             session.seat.leave("has left")
+        house = opponent.name if isinstance(opponent, HouseBot) else None
         # After a failed commit, only the database knows whether that hand counts.
-        if not (totals := await self._database.run(find_session, session.totals.token_hash)):
+        if not (totals := await self._database.run(seat_session, session.totals.token_hash, house)):
             raise NotSignedInError("Unknown token.")
         vars(session.totals).update(vars(totals))
         seat = PolledSeat(client_name(totals.player, self._house), session.totals, self._limits)
         seat.account = session.identity.account
         if isinstance(opponent, HouseBot):
-            form = Format(first_hand=totals.hands, with_baseline=with_baseline)
+            # A new opponent is met in the big blind, or changing would keep a client the button.
+            form = Format(
+                first_hand=totals.hands - totals.earlier_hands, with_baseline=with_baseline
+            )
             self._lobby.start([seat, NamedBot(opponent, opponent.name)], form)
         else:
             self._rooms.join(opponent, Terms(), seat, only_two=True)

@@ -37,7 +37,8 @@ def upgrade() -> None:
         "sessions",
         *_keys(token_hash=text),
         *_required(player=text, opened_at=real, hands=whole, chips=real, baseline_chips=real),
-        *_optional(credential=whole),
+        *_required(earlier_hands=whole),
+        *_optional(credential=whole, house=text),
     )
     op.create_table(
         "hands",
