@@ -34,7 +34,7 @@ async def _greet(platform: Platform, connection: Connection) -> None:
     name, secret = _name_and_secret(request) if isinstance(request, Connect) else (None, None)
     identity = await platform.sign_in.identify(name, request.token or secret, connection.address)
     if isinstance(request, Connect):
-        seat = OpenHoldemSeat(platform, connection, identity, name or identity.name)
+        seat = OpenHoldemSeat(platform, connection, identity, (name or "").strip() or identity.name)
         seat.join(request.room_id, _terms(platform, request))
     elif isinstance(request, Observe):
         _Observer(platform, connection, identity, platform.rooms.observe(request.room_id))
@@ -117,6 +117,7 @@ class _Observer(Watcher):
     ) -> None:
         self._platform, self._connection, self._identity = platform, connection, identity
         self._room = room
+        self._check: asyncio.Task[None] | None = None
         room.observers.append(self)
         connection.on_end = self._leave
         if connection.is_gone:
@@ -133,6 +134,8 @@ class _Observer(Watcher):
         message["times"] = [table.played] * len(seats)
         self.see(hand, None)
         self._connection.send(frame(message))
+        if self._identity.account and (not self._check or self._check.done()):
+            self._check = asyncio.create_task(self._drop_if_revoked())
 
     def close(self, ending: Ending) -> None:
         _end(self._connection, ending.text, "success" if ending.is_complete else "error")
@@ -145,6 +148,13 @@ class _Observer(Watcher):
             await self._connection.drain(seconds_from_now(self._platform.limits.action_seconds))
         except GoneError as error:
             raise LeftError(f"The room's host {error}") from None
+
+    async def _drop_if_revoked(self) -> None:
+        """No table waits for this."""
+        try:
+            await self._platform.sign_in.check(self._identity)
+        except RefusalError as error:
+            _end(self._connection, str(error))
 
     def _leave(self) -> None:
         if self in self._room.observers:

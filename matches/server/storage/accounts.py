@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from matches.server.storage.schema import credentials
+from matches.server.storage.schema import credentials, sessions
 
 TOKEN_PREFIX = "acpc_"
 
@@ -97,6 +97,10 @@ def _hash(password: str, salt: bytes, n: int, r: int, p: int) -> str:
 def _add(connection: sa.Connection, account: str, kind: str, hashed: str) -> None:
     row = {"account": account, "kind": kind, "hash": hashed, "issued_at": time.time()}
     connection.execute(credentials.insert(), row)
+    # From now on the name needs a secret, so the sessions that took it without one are ended.
+    connection.execute(
+        sessions.delete().where(sessions.c.player == account, sessions.c.credential.is_(None))
+    )
 
 
 def _revoke(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> int:
