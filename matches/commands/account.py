@@ -93,9 +93,10 @@ def list_(folder: str, database: str | None, as_json: bool) -> None:
 
 @account.command
 @_name_and_place
-@option("--only", "NUMBER", "Revoke only the password or token with this number.", Whole(1))
+@option("--only", "NUMBER", "Revoke only the password or token with this number.", Whole(1, 10**9))
 def revoke(name: str, folder: str, database: str | None, only: int | None) -> None:
     """Revoke an account's password and tokens, and end its sessions. Its hands are kept."""
+    _check_name(name)
     with _transaction(folder, database, must_exist=True) as connection:
         from matches.server.storage import accounts
 
