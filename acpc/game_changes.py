@@ -56,7 +56,8 @@ class GameChanges:
             free_folds=after.free_folds and not before.free_folds,
         )
         try:
-            return changes if changes.apply(before) == after else None
+            changed = changes.apply(before)
+            return changes if changed == after and changed.free_folds == after.free_folds else None
         except AcpcError:
             return None
 

@@ -183,3 +183,9 @@ def format_game(game: Game) -> str:
 def known_name(game: Game, otherwise: str) -> str:
     """The name of the built-in game with these rules, or `otherwise` if there is none."""
     return next((name for name, known in BUILT_IN_GAMES.items() if known == game), otherwise)
+
+
+def name_beside(game: Game, own: Game) -> str:
+    """What to call a game in a message which says that it is not `own`."""
+    name = known_name(game, game.name)
+    return "another game of that name" if name == own.name else name

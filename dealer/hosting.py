@@ -6,10 +6,10 @@ import socket
 import time
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from typing import Protocol
 
 from acpc.player import Player
 from acpc.support.processes import StartError
-from dealer._table import Table
 from dealer.ports import SeatPorts, listen, local_address
 from dealer.programs import Process, Program
 from dealer.settings import Conduct, SeatError, TableSettings
@@ -24,8 +24,21 @@ _log = logging.getLogger(__name__)
 SeatedBot = Program | Player | socket.socket
 
 
+class HostedTable(Protocol):
+    """The dealer's `Table`, or another that plays its seats alike."""
+
+    @property
+    def conduct(self) -> list[Conduct]: ...
+
+    def delay(self) -> tuple[int, float, str] | None: ...
+
+    def run(
+        self, bots: Sequence[socket.socket | Player], watch: Callable[[int | None], None]
+    ) -> None: ...
+
+
 def host_table(
-    table: Table,
+    table: HostedTable,
     settings: TableSettings,
     bots: Sequence[SeatedBot],
     on_hand: Callable[[int], None] = lambda _: None,

@@ -37,9 +37,10 @@ class TableSettings:
     fixed_button: bool = False
     own_clocks: Mapping[int, Clocks] = field(default_factory=dict)  # by seat, in place of `clocks`
 
-    def header(self) -> str:
+    def header(self, has_seed: bool = True) -> str:
+        seed = self.seed if has_seed else "-"
         return (
-            f"# name/game/hands/seed {self.name} {self.game_file} {self.hands} {self.seed}\n"
+            f"# name/game/hands/seed {self.name} {self.game_file} {self.hands} {seed}\n"
             f"#--t_response {self.clocks.t_response}\n"
             f"#--t_hand {self.clocks.t_hand}\n"
             f"#--t_per_hand {self.clocks.t_per_hand}\n"

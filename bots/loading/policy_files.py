@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from acpc import AcpcError, Game
-from acpc.game_files import known_name
+from acpc.game_files import name_beside
 from bots.observations.strategy import FunctionStrategy
 from bots.policy_networks.files import PolicyFile
 from bots.policy_networks.strategy import RangeResponseStrategy
@@ -33,9 +33,7 @@ def game_of_object(bot: object) -> Game | None:
 
 def check_game(name: str, own: Game | None, game: Game | None) -> None:
     if own and game and game != own:
-        other = known_name(game, game.name)
         raise AcpcError(
-            f"{name} plays {own.name}, not "
-            f"{'another game of that name' if other == own.name else other}. A network plays only "
-            "the game, the stacks and the blinds that it was trained for."
+            f"{name} plays {own.name}, not {name_beside(game, own)}. A network plays only the "
+            "game, the stacks and the blinds that it was trained for."
         )

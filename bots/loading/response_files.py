@@ -4,7 +4,6 @@ The network's own file does not name the opponent, because reading weights must 
 """
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import NotRequired, TypedDict
 
@@ -13,6 +12,7 @@ import yaml
 from acpc import AcpcError
 from acpc.support.files import expand_user, read_text, write_atomically
 from acpc.support.yaml_files import MAX_FILE_BYTES, Document
+from bots.loading.nested_files import Parse, Within, entering
 from bots.loading.policy_files import read_policy
 from bots.sources import (
     BuiltInSource,
@@ -25,7 +25,6 @@ from bots.sources import (
 )
 
 FORMAT_VERSION = 1
-MAX_NESTED = 8
 
 _COMMENT = re.compile(r"(^|\s)#.*")
 _OWN_KEY = re.compile(r"""(^|[{,])\s*["']?response["']?\s*:""", re.IGNORECASE | re.MULTILINE)
@@ -44,14 +43,8 @@ def is_response_file(file: Path) -> bool:
     return bool(_OWN_KEY.search(_COMMENT.sub("", read_text(file, MAX_FILE_BYTES))))
 
 
-def response_source(
-    file: Path, parse: Callable[[str, Path, tuple[Path, ...]], Source], within: tuple[Path, ...]
-) -> ResponseSource:
-    """`parse` reads a BOT argument in a folder. `within` has the files that have led here."""
-    if file.resolve() in within:
-        raise AcpcError(f"the opponents go round in a circle, back to {file}")
-    if len(within) == MAX_NESTED:
-        raise AcpcError(f"more than {MAX_NESTED} files are each other's opponents or blueprints")
+def response_source(file: Path, parse: Parse, within: Within) -> ResponseSource:
+    within = entering(file, within, "opponents")
     document = Document(file, ResponseKeys, FORMAT_VERSION)
     content = document.content
     with document.at("response"):
@@ -60,7 +53,7 @@ def response_source(
         if not (folder := file.parent / expand_user(content.get("folder", "."))).is_dir():
             raise AcpcError(f"{folder} is no folder")
     with document.at("opponent"):
-        opponent = parse(content["opponent"], folder, (*within, file.resolve()))
+        opponent = parse(content["opponent"], folder, within)
     return ResponseSource(policy.absolute(), opponent, file.absolute())
 
 

@@ -1,39 +1,31 @@
 """The bot that a search recipe states: its source, and the strategy around its blueprint."""
 
 import logging
-from collections.abc import Callable
 from pathlib import Path
 
 from acpc import AcpcError, Game, Player, Strategy
-from acpc.game_files import known_name
+from acpc.game_files import name_beside
 from bots.catalog import BUILT_IN
 from bots.files.strategy_file import FileStrategy
 from bots.loading import policy_files
+from bots.loading.nested_files import Parse, Within, entering
 from bots.recipes.search import SearchRecipe, read_search
 from bots.resolving.resolver import Resolver
 from bots.shipped import SEARCH_GAMES
 from bots.sources import BuiltInSource, CommandSource, OpenSource, SearchSource, Source
 
-MAX_NESTED = 8
-
 _FEW_HANDS = 100  # With no more, a solve is quick.
 _log = logging.getLogger(__name__)
 
-# From a BOT argument, its folder, and the recipes that it is the blueprint of.
-Parse = Callable[[str, Path, tuple[Path, ...]], Source]
 
-
-def search_source(file: Path, parse: Parse, within: tuple[Path, ...]) -> SearchSource:
+def search_source(file: Path, parse: Parse, within: Within) -> SearchSource:
     """All of the recipe is checked here, but for what only loading its blueprint can show."""
-    if file.resolve() in within:
-        raise AcpcError(f"the blueprints go round in a circle, back to {file}")
-    if len(within) == MAX_NESTED:
-        raise AcpcError(f"more than {MAX_NESTED} recipes are each other's blueprints")
+    within = entering(file, within, "blueprints")
     recipe, blueprint = read_search(file), None
     recipe.warn()
     if (stated := recipe.document.content.get("blueprint")) is not None:
         with recipe.document.at("blueprint"):
-            blueprint = parse(stated, file.parent, (*within, file.resolve()))
+            blueprint = parse(stated, file.parent, within)
             check_reveals(blueprint)
         warn_if_both_search(recipe, blueprint)
     return SearchSource(file.absolute(), blueprint, tuple(dict.fromkeys(recipe.networks.values())))
@@ -71,11 +63,9 @@ def _only_acts(name: str) -> str:
 
 def check_game(recipe: SearchRecipe, name: object, game: Game | None) -> None:
     if game and game != recipe.game:
-        other = known_name(game, game.name)
         raise AcpcError(
-            f"{name} searches in {recipe.game.name}, not in "
-            f"{'another game of that name' if other == recipe.game.name else other}. A search "
-            "recipe states its own 'game', 'stack' and 'blinds'."
+            f"{name} searches in {recipe.game.name}, not in {name_beside(game, recipe.game)}. A "
+            "search recipe states its own 'game', 'stack' and 'blinds'."
         )
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import msgspec
 
 from acpc import AcpcError, Game
-from acpc.game_files import format_game, known_name, parse_game
+from acpc.game_files import format_game, name_beside, parse_game
 from bots.files.container import damaged, read_container, write_container
 from bots.observations.encoding import Encoding, layout_of
 from bots.policy_networks.network import Architecture, PolicyNetwork
@@ -96,8 +96,5 @@ class PolicyFile:
 
     def check_game(self, game: Game) -> None:
         if game != self.game:
-            other = known_name(game, game.name)
-            raise AcpcError(
-                f"{self.path} plays {self.game.name}, not "
-                f"{'another game of that name' if other == self.game.name else other}."
-            )
+            other = name_beside(game, self.game)
+            raise AcpcError(f"{self.path} plays {self.game.name}, not {other}.")

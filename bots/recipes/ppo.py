@@ -79,14 +79,11 @@ class PpoRecipe:
 
 
 def read_ppo_recipe(
-    source: RecipeSource,
-    stack: Stack | None = None,
-    blinds: Blinds | None = None,
-    defaults: Method | None = None,
+    source: RecipeSource, stack: Stack | None = None, blinds: Blinds | None = None
 ) -> PpoRecipe:
     document = open_recipe(source)
     content: dict[str, Any] = dict(document.content)
-    game, defaults = read_game(document, source, stack, blinds), defaults or Method()
+    game, defaults = read_game(document, source, stack, blinds), Method()
     with document.at("algorithm"):
         if content.get("algorithm", PPO) != PPO:
             raise AcpcError("this recipe trains no policy network, which 'algorithm: ppo' does")
@@ -98,8 +95,6 @@ def read_ppo_recipe(
         for key in ("critic", "clip", "self_play", "remove_luck")
         if key in content
     }
-    if "opponent" in content:
-        stated.setdefault("self_play", "naive")
     for key, limits in (_WHOLE | _REAL).items():
         if key in content:
             with document.at(key):

@@ -16,7 +16,7 @@ from bots.files.info import StrategyInfo, info_of
 from bots.formats import sniff
 from bots.recipes.documents import RecipeSource
 from bots.recipes.recipe import Recipe, read_recipe, rounds_without_raises
-from bots.recipes.stopping import Stop, check_iterations, parse_target, parse_time
+from bots.recipes.stopping import Stop, parse_target, parse_time
 from bots.training import cfr_budget, lp_budget
 from bots.training.cfr_loop import Measurement
 from bots.training.cfr_training import minimize_regret
@@ -24,6 +24,7 @@ from bots.training.options import (
     CHECKPOINT_EVERY,
     checked_jobs,
     checked_out,
+    given_stop,
     locked,
     parse_option,
     with_note,
@@ -138,13 +139,10 @@ def train(
 def _stop(
     recipe: Recipe, iterations: int | None, time: str | timedelta | None, target: str | None
 ) -> Stop:
-    given = Stop(
-        None if iterations is None else parse_option("--iterations", check_iterations, iterations),
-        None if time is None else parse_option("--time", parse_time, time),
-        None
-        if target is None
-        else parse_option("--target", parse_target, target, recipe.root.state),
-    )
+    given = given_stop(iterations, time)
+    if target is not None:
+        chips = parse_option("--target", parse_target, target, recipe.root.state)
+        given = Stop(given.iterations, given.seconds, chips)
     if recipe.is_linear_program and iterations is not None:
         raise AcpcError(
             f"--iterations is not for {recipe.algorithm}. It takes --time and --target."

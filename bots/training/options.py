@@ -3,6 +3,7 @@
 import contextlib
 import os
 from collections.abc import Callable, Iterator, Mapping
+from datetime import timedelta
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,6 +14,7 @@ from acpc.support.processes import usable_cores
 from acpc.support.yaml_files import Document
 from bots.files.container import clear_partial_writes
 from bots.recipes.documents import RecipeSource
+from bots.recipes.stopping import Stop, check_iterations, parse_time
 
 MAX_JOBS = 1024
 CHECKPOINT_EVERY = "5m"
@@ -45,6 +47,15 @@ def parse_option(flag: str, parse: Callable[..., Limit], *given: object) -> Limi
         return parse(*given)
     except AcpcError as error:
         raise AcpcError(f"{flag}: {error}.") from None
+
+
+def given_stop(iterations: int | None, time: str | timedelta | None) -> Stop:
+    """From --iterations and --time."""
+    count = None if iterations is None else as_whole(iterations, "iterations")
+    return Stop(
+        None if count is None else parse_option("--iterations", check_iterations, count),
+        None if time is None else parse_option("--time", parse_time, time),
+    )
 
 
 @contextlib.contextmanager

@@ -14,7 +14,8 @@ from pathlib import Path
 from acpc import AcpcError
 from acpc.support.files import CHUNK
 from matches.folders.manifest import has_manifest, read_manifest
-from matches.folders.run_folder import LOG, RunFolder, runs_in
+from matches.folders.run_folder import JOURNAL, LOG, RunFolder, runs_in
+from matches.folders.slumbot_journal import read_settlements
 from matches.logs.log_file import LogFile
 
 STANDARD_INPUT = "-"
@@ -129,12 +130,22 @@ def _order(name: str) -> list[str]:
 
 
 def _in_run(run: RunFolder) -> Iterator[LogFile]:
-    hands = 0
+    hands, unlogged = 0, 0.0
     for group in run.finished_groups():
         for block in group:
             hands += block.hands
             path = run.block_path(block) / LOG
             yield LogFile(path, str(path), True, run.plan.game, block.hands)
+            if run.plan.server_seat is not None and path.with_name(JOURNAL).exists():
+                lost = (own.interruption for own in read_settlements(path.with_name(JOURNAL)))
+                unlogged += sum(own.chips - own.logged_chips for own in lost if own)
+    if unlogged:
+        _log.warning(
+            "%s has interrupted hands, which its logs hold as folds. Their real result differs by "
+            "%s chips, which `acpc resume` counts.",
+            run.path,
+            f"{unlogged:+,.0f}",
+        )
     if run.plan.until_significant:
         _log.warning(
             "%s could stop early, which intervals from its logs do not allow for. "

@@ -84,3 +84,7 @@ def test_the_winner_makes_the_bet_that_the_fold_lacks(betting, nearest):
     for letter in betting.replace("/", ""):
         state = state.apply(FOLD if letter == "f" else CALL)
     assert without_free_folds(state).betting == nearest
+
+
+def test_a_game_that_lacks_the_free_folds_of_a_built_in_one_does_not_get_its_name():
+    assert built_in_name(replace(load_game("openholdem-6p"), free_folds=False)) is None

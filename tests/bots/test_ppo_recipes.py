@@ -96,9 +96,8 @@ def test_a_faulty_recipe_is_refused_at_its_line(lines, message):
     assert [path.name for path in Path().iterdir()] == ["r.yaml"]
 
 
-def test_an_opponent_leaves_no_past_selves_whatever_the_default():
-    parsed = read_ppo_recipe(recipe("opponent: call"), defaults=Method(self_play="k-best"))
-    assert parsed.method.self_play == "naive"
+def test_an_opponent_leaves_no_past_selves():
+    assert read_ppo_recipe(recipe("opponent: call")).method.self_play == "naive"
 
 
 @pytest.mark.parametrize(

@@ -65,6 +65,7 @@ def test_many_drops_cost_what_the_server_has_counted():
     logged = acpc_json("log", "summary", "run")["players"]
     chips = next(player["chips"] for player in logged if player["name"] == "random")
     assert own["chips"] - chips == lost["unlogged_chips"] != 0
+    assert f"differs by {lost['unlogged_chips']:+,.0f} chips" in acpc("log", "stats", "run").stderr
     assert len(list(read_hands("run"))) == 50
 
 

@@ -8,15 +8,14 @@ from pathlib import Path
 
 from acpc import AcpcError
 from acpc.game_changes import Blinds, Stack
-from acpc.support.numerals import as_whole
 from bots.loading.parsing import parse_source
 from bots.loading.players import make_player
 from bots.policy_networks.info import PolicyInfo, policy_info
 from bots.recipes.documents import RecipeSource
 from bots.recipes.ppo import PpoRecipe, read_ppo_recipe
-from bots.recipes.stopping import Stop, check_iterations, parse_time
+from bots.recipes.stopping import Stop
 from bots.sources import Source, is_ours
-from bots.training.options import CHECKPOINT_EVERY, checked_out, parse_option, with_note
+from bots.training.options import CHECKPOINT_EVERY, checked_out, given_stop, with_note
 from bots.training.ppo.budget import check_budget
 from bots.training.ppo.training import Resources, Training, run_training
 
@@ -99,11 +98,7 @@ def train_policy(
 
 
 def _stop(recipe: PpoRecipe, iterations: int | None, time: str | timedelta | None) -> Stop:
-    count = None if iterations is None else as_whole(iterations, "iterations")
-    given = Stop(
-        None if count is None else parse_option("--iterations", check_iterations, count),
-        None if time is None else parse_option("--time", parse_time, time),
-    )
+    given = given_stop(iterations, time)
     if given == recipe.stop == Stop():
         raise AcpcError(
             f"{recipe.path} does not say when to stop. Give 'iterations' or 'time' there, or as "

@@ -5,7 +5,6 @@ import os
 import socket
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import cast
 
 from acpc import AcpcError, load_game
 from acpc._lines import format_value
@@ -13,7 +12,6 @@ from acpc.game_files import built_in_name, format_game
 from acpc.support.files import write_atomically
 from acpc.support.workers import Advance
 from bots.sources import SlumbotSource
-from dealer._table import Table
 from dealer.hosting import SeatedBot, host_table
 from dealer.settings import SeatError, TableSettings
 from matches.folders import fingerprints
@@ -65,7 +63,7 @@ def play_slumbot_block(
         session = Session(server.source.url, is_first_contact)
         files.callback(session.close)
         log = files.enter_context(unfinished.open("w", encoding="utf-8", buffering=1))
-        log.write(_header(settings) + "".join(map(_as_logged, journal.settlements)))
+        log.write(settings.header(has_seed=False) + "".join(map(_as_logged, journal.settlements)))
         advance(journal.settled_hands)
 
         def on_settled(settlement: Settlement) -> None:
@@ -74,7 +72,7 @@ def play_slumbot_block(
 
         table = SlumbotTable(settings, session, journal, on_settled, plan.aivat)
         try:
-            conduct = host_table(cast(Table, table), settings, [seat_bot(files)])
+            conduct = host_table(table, settings, [seat_bot(files)])
         except AcpcError as error:
             advance(-journal.settled_hands)
             if not isinstance(error, SeatError):
@@ -85,12 +83,6 @@ def play_slumbot_block(
         log.write(settings.score([chips, -chips]))
         os.fsync(log.fileno())
     finish_block(plan, unfinished, dict(zip(names, conduct, strict=True)))
-
-
-def _header(settings: TableSettings) -> str:
-    """The dealer's, with a dash for the seed."""
-    first, _, clocks = settings.header().partition("\n")
-    return f"{first.rpartition(' ')[0]} -\n{clocks}"
 
 
 def _as_logged(settlement: Settlement) -> str:
