@@ -58,6 +58,7 @@ nav:
       - responses.md
       - runs.md
       - logs.md
+      - server.md
       - python.md
       - games.md
       - evaluator.md
