@@ -45,9 +45,12 @@ class Query:
     limit: int = 20
 
 
-def find_hands(log_set: LogSet, query: Query) -> tuple[list[Hand], int]:
-    """The first or the largest hands that match, and how many match in all."""
-    test, kept, count = _text_test(query), list[tuple[float, int, Hand]](), 0
+def find_hands(log_set: LogSet, query: Query, reads_files: bool = True) -> tuple[list[Hand], int]:
+    """The first or the largest hands that match, and how many match in all.
+
+    Without `reads_files`, a range in `cards` is never taken as the name of a file.
+    """
+    test, kept, count = _text_test(query, reads_files), list[tuple[float, int, Hand]](), 0
     needs_pots = query.min_pot is not None or query.max_pot is not None or query.sort == "pot"
     for batch in (batch for batch, _ in log_set.replays()) if needs_pots else log_set.batches():
         pots = pots_of(batch)
@@ -88,11 +91,11 @@ def _number_test(query: Query, batch: Batch, pots: np.ndarray) -> np.ndarray:
     return wanted
 
 
-def _text_test(query: Query) -> Callable[[Batch, int, np.ndarray], bool] | None:
+def _text_test(query: Query, reads_files: bool) -> Callable[[Batch, int, np.ndarray], bool] | None:
     if not (query.rounds or query.cards or query.boards or query.bettings):
         return None
     rounds = set(map(_parse_round, query.rounds))
-    holds = list(map(_hole_test, query.cards))
+    holds = [_hole_test(text, reads_files) for text in query.cards]
     boards = [_card_names(text, "--board") for text in query.boards]
     bettings = list(map(_betting_test, query.bettings))
 
@@ -135,7 +138,7 @@ def _parse_round(text: str) -> int:
     return choices.index(text.lower()) % 4
 
 
-def _hole_test(text: str) -> Callable[[str], bool]:
+def _hole_test(text: str, reads_files: bool) -> Callable[[str], bool]:
     """Cards such as "AsKd" or "As", a class such as "QQ", "AK", "AKs" or "AKo", or a range."""
     kind = re.fullmatch("([2-9TJQKA]{2})([SO]?)", text.upper())
     if not kind:
@@ -144,20 +147,24 @@ def _hole_test(text: str) -> Callable[[str], bool]:
         except AcpcError:
             if re.fullmatch(r"(\w[cdhs][ ,]*)+|\w", text, re.IGNORECASE):
                 raise
-            return _range_test(text)
+            return _range_test(text, reads_files)
         return lambda hole: all(card in hole for card in cards)
     ranks, suitedness = sorted(kind[1]), {"S": {1}, "O": {2}, "": {1, 2}}[kind[2]]
     return lambda hole: sorted(hole[::2]) == ranks and len(set(hole[1::2])) in suitedness
 
 
-def _range_test(text: str) -> Callable[[str], bool]:
+def _range_test(text: str, reads_files: bool) -> Callable[[str], bool]:
     """Hands to which a hold'em range gives any weight."""
     from abstractions.ranges import read_range  # Its imports are slow.
+    from evaluator.ranges import parse_range
 
-    game = BUILT_IN_GAMES["hunl"]
+    game, warn = BUILT_IN_GAMES["hunl"], partial(_log.warning, "--cards: %s")
     try:
-        weights = read_range(text, game, (), Path(), partial(_log.warning, "--cards: %s"))
-    except AcpcError as error:
+        if reads_files:
+            weights = read_range(text, game, (), Path(), warn)
+        else:
+            weights = parse_range(text, game.deck, warn)
+    except (AcpcError, ValueError) as error:
         raise AcpcError(f"--cards: {error}.") from None
     hands = game.deck.hands[weights > 0].tolist()
     return {format_cards(cards) for hand in hands for cards in (hand, hand[::-1])}.__contains__
