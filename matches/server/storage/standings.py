@@ -1,6 +1,9 @@
 """The stored sums as results. Call `totals.update_totals` first, for those of the latest hands."""
 
+import enum
+import functools
 import json
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,10 +15,29 @@ from acpc.game_files import BUILT_IN_GAMES
 from matches.analysis.curves import Curve
 from matches.analysis.player_stats import PlayerStats, stats_of
 from matches.server.storage.schema import SIX_SEATS, curve_points, players, standings
+from matches.server.storage.stored_hands import Row
 from matches.server.storage.totals import SUMS, curve_step
 from matches.statistics.intervals import Estimate, Tally
 
 _GAME = BUILT_IN_GAMES["hunl"]  # Every table has its blinds, its stacks and its rounds.
+_RATES_KEPT = 50_000
+
+_OWN, _OTHER = players.alias(), players.alias()
+_SUMS = [standings.c[name] for name in (*SUMS, *(f"aivat_{own}" for own in SUMS), "passed_hands")]
+_PAIRS = sa.select(_OWN.c.name, _OWN.c.is_house, _OTHER.c.name, _OTHER.c.is_house, *_SUMS)
+_PAIRS = _PAIRS.select_from(
+    standings.join(_OWN, _OWN.c.id == standings.c.player).outerjoin(
+        _OTHER, _OTHER.c.id == standings.c.opponent
+    )
+)
+
+
+class Opponents(enum.Enum):
+    CLIENTS = "clients"  # Heads-up, all taken together.
+    SIX_SEATS = "six-seats"
+
+
+Field = str | Opponents  # Whom the clients of one ranking have played. Text names a house bot.
 
 
 @dataclass(frozen=True)
@@ -28,7 +50,7 @@ class Standing:
 
     player: str
     is_house: bool
-    opponent: str | None  # None for all hands at six seats.
+    opponent: str | None  # None for all hands at six seats, or all those against clients.
     against_house: bool
     hands: int
     chips: float
@@ -54,25 +76,46 @@ class PlayerTotals:
 
 def read_standings(connection: sa.Connection, player: str | None = None) -> list[Standing]:
     """Those of one player or of all, the highest lower end of `best` first."""
-    own, other = players.alias(), players.alias()
-    query = (
-        sa.select(own.c.name, own.c.is_house, other.c.name, other.c.is_house, standings)
-        .join(own, own.c.id == standings.c.player)
-        .outerjoin(other, other.c.id == standings.c.opponent)
-    )
-    found = []
-    for row in connection.execute(query if player is None else query.where(own.c.name == player)):
-        name, is_house, opponent, against_house = row[:4]
-        plain = [getattr(row, column) for column in SUMS]
-        corrected = [row.hands, *(getattr(row, c) + getattr(row, f"aivat_{c}") for c in SUMS[1:])]
-        is_scored = against_house and not is_house and row.opponent != SIX_SEATS
-        standing = Standing(
-            name, is_house, opponent, bool(against_house), row.hands, row.chips,
-            _rate(plain, _GAME.stacks[0]), _rate(corrected, _GAME.stacks[0]), row.aivat_hands,
-            row.hands - row.aivat_hands - row.passed_hands if is_scored else 0,
-        )  # fmt: skip
-        found.append(standing)
-    return sorted(found, key=_rank)
+    query = _PAIRS if player is None else _PAIRS.where(_OWN.c.name == player)
+    return list(map(_standing, sorted(connection.execute(query), key=_rank)))
+
+
+def read_opponents(
+    connection: sa.Connection, player: str, places: slice
+) -> tuple[list[Standing], int]:
+    """Some of a player's standings, those with the most hands first, and how many it has."""
+    query = _PAIRS.where(_OWN.c.name == player)
+    count = connection.scalar(sa.select(sa.func.count()).select_from(query.subquery())) or 0
+    query = query.order_by(standings.c.hands.desc(), standings.c.opponent)
+    return list(map(_standing, connection.execute(query.slice(places.start, places.stop)))), count
+
+
+def read_ranking(
+    connection: sa.Connection, field: Field, places: slice
+) -> tuple[list[Standing], int]:
+    """Some of the clients in one field, ranked as `read_standings` does, and how many it has."""
+    if field is Opponents.CLIENTS:
+        sums = (sa.cast(sa.func.sum(own), own.type).label(own.name) for own in _SUMS)
+        query = _PAIRS.with_only_columns(_OWN.c.name, _OWN.c.is_house, sa.null(), sa.null(), *sums)
+        query = query.where(~_OTHER.c.is_house).group_by(_OWN.c.name, _OWN.c.is_house)
+    elif field is Opponents.SIX_SEATS:
+        query = _PAIRS.where(standings.c.opponent == SIX_SEATS)
+    else:
+        query = _PAIRS.where(_OTHER.c.is_house, _OTHER.c.name == field)
+    rows = sorted(connection.execute(query.where(~_OWN.c.is_house)), key=_rank)
+    return list(map(_standing, rows[places])), len(rows)
+
+
+def count_clients(connection: sa.Connection) -> dict[Field, int]:
+    """The number of clients in each field that has any."""
+    house = sa.case((_OTHER.c.is_house, _OTHER.c.name)).label("house")
+    pairs = _PAIRS.with_only_columns(house, _OTHER.c.is_house, _OWN.c.id).where(~_OWN.c.is_house)
+    name, is_house, client = pairs.subquery().c
+    query = sa.select(name, is_house, sa.func.count(client.distinct())).group_by(name, is_house)
+    return {
+        name or (Opponents.SIX_SEATS if is_house is None else Opponents.CLIENTS): count
+        for name, is_house, count in connection.execute(query)
+    }
 
 
 def read_player(connection: sa.Connection, name: str) -> PlayerTotals | None:
@@ -100,6 +143,24 @@ def _rate(sums: Sequence[float], stake: float) -> Estimate:
     return tally.estimate_with_skew(stake).scaled(in_mbb(1, _GAME))
 
 
-def _rank(standing: Standing) -> tuple[bool, float, str]:
-    lower_end = standing.best.lower_end
-    return lower_end is None, -(lower_end or 0), standing.player
+def _standing(row: Row) -> Standing:
+    name, is_house, opponent, against_house, *plain = row[:8]
+    aivat_hands, *_, passed_hands = row[8:]
+    is_scored, hands = against_house and not is_house, plain[0]
+    return Standing(
+        name, is_house, opponent, bool(against_house), hands, plain[1],
+        _rate(plain, _GAME.stacks[0]), _best(row[4:12]), aivat_hands,
+        hands - aivat_hands - passed_hands if is_scored else 0,
+    )  # fmt: skip
+
+
+@functools.lru_cache(_RATES_KEPT)
+def _best(sums: Sequence[float]) -> Estimate:
+    """From the plain sums and AIVAT's changes. Between two pages, few of them have changed."""
+    hands, *plain = sums[:4]
+    return _rate([hands, *map(operator.add, plain, sums[5:])], _GAME.stacks[0])
+
+
+def _rank(row: Row) -> tuple[bool, float, str]:
+    lower_end = _best(row[4:12]).lower_end
+    return lower_end is None, -(lower_end or 0), row[0]

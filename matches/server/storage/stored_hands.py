@@ -39,10 +39,12 @@ class StoredHands(LogSet):
                 own = list(alike)
                 section = sections.setdefault(name, Section("server", game=game_named(name)))
                 data = "".join(f"{row.line}\n" for row in own).encode()
+                times = np.array([row.played_at for row in own]).astype(np.int64)
                 for batch in self.reader.read_hands(data, np.array([r.id for r in own]), section):
                     places = np.arange(self.hands, self.hands + len(batch))
                     self.hands += len(batch)
-                    yield replace(batch, places=places)
+                    yield replace(batch, places=places, times=times[: len(batch)])
+                    times = times[len(batch) :]
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,15 @@ def game_named(word: str) -> Game:
 def find_hand(connection: sa.Connection, number: int) -> StoredHand | None:
     row = connection.execute(sa.select(hands).where(hands.c.id == number)).first()
     return StoredHand.of(row) if row else None
+
+
+def neighbours(connection: sa.Connection, number: int, player: str) -> list[int | None]:
+    """The ids of the player's hands before and after this one, among those that are counted."""
+    own = sa.select(players.c.id).where(players.c.name == player).scalar_subquery()
+    query = sa.select(seats.c.hand).where(seats.c.player == own).limit(1)
+    before = query.where(seats.c.hand < number).order_by(seats.c.hand.desc())
+    after = query.where(seats.c.hand > number).order_by(seats.c.hand)
+    return [connection.scalar(before), connection.scalar(after)]
 
 
 def rows_of(
