@@ -6,6 +6,7 @@ reports, AIVAT and bots that think in other processes.
 - `serving`: opening the ports, and running until a signal.
 - `web`: the HTTP application, with its checks of every request.
 - `protocols`, `pages`: what bots speak, and what people see.
+- `reports`: what the pages show of players and runs, as the workers compute it.
 - `platform`: the parts below, put together.
 - `scoring`, `house_strategies`: keeping the totals and AIVAT up to date.
 - `tables`: seats, house bots, rooms and sessions, and the dealing of hands among them.
