@@ -35,7 +35,7 @@ def boards_report(result: BoardsResult) -> Iterator[RenderableType]:
     has_spots = best and best.spots and (best.bound or 0) > 0
     if best and has_spots:
         if best is not result:
-            yield from ("", f"The best setting: bets {best.bets}, {_play(best)}.")
+            yield from ("", f"The best setting: bets {best.bets}, {describe_play(best)}.")
         yield from ("", plain("Where it leaks", "bold"))
         yield f"What LBR wins, by the betting at which {best.bot} made its last decision."
         yield from ("", _spot_table(best.spots[:_SPOTS_SHOWN], best.exact))
@@ -49,7 +49,7 @@ def boards_report(result: BoardsResult) -> Iterator[RenderableType]:
 
 
 def _lbr_report(result: BoardsLbrResult) -> Iterator[RenderableType]:
-    yield plain(f"LBR against {result.bot}: bets {result.bets}, {_play(result)}", "bold")
+    yield plain(f"LBR against {result.bot}: bets {result.bets}, {describe_play(result)}", "bold")
     yield _terms(result)
     if result.training_boards:
         yield f"LBR learned from {count(result.training_boards, 'other board')}."
@@ -60,8 +60,8 @@ def _suite_report(result: BoardsSuiteResult) -> Iterator[RenderableType]:
     settings, exact = len(result.settings), result.exact
     rows = [
         (
-            f"{own.bets}, {_play(own)}", signed(own.mbb, 3 * exact), _error(own.ci95, exact, 0),
-            "n/a" if bound is None else rounded_down(bound),
+            f"{own.bets}, {describe_play(own)}", signed(own.mbb, 3 * exact),
+            _error(own.ci95, exact, 0), "n/a" if bound is None else rounded_down(bound),
         )
         for own, bound in zip(result.settings, result.bounds, strict=True)
     ]  # fmt: skip
@@ -97,7 +97,7 @@ def _terms(result: BoardsResult) -> str:
     return f"{result.game}: all hands on {boards}, seed {result.seed}{stops[result.stopped]}"
 
 
-def _play(result: BoardsLbrResult) -> str:
+def describe_play(result: BoardsLbrResult) -> str:
     parts = ["mirror"] * (result.early == "mirror")
     parts += [f"learned {result.learned}"] * (result.learned != "none")
     parts += [f"rounds {result.rounds}"] * (result.rounds != "none")

@@ -20,6 +20,7 @@ class Limits:
     observers: int = 20
     room_hands: int = 10_000_000
     house_processes: int = 32
+    downloads: int = 4
     plays_per_second: float = 20_000
     account_plays_per_second: float = 2_000
     starts_per_second: float = 50
@@ -30,6 +31,7 @@ class Limits:
     house_seconds: float = 60
     idle_seconds: float = 600
     report_seconds: float = 120
+    search_seconds: float = 15
 
     @classmethod
     def read(cls, settings: Iterable[str]) -> Self:

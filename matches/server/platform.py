@@ -40,9 +40,11 @@ class Platform:
         self.connections = 0  # Of all protocols.
         self.open_seats = 0  # Ports that wait for one ACPC client each.
 
-    async def report(self, function: Callable[..., Result], *arguments: Any) -> Result:
+    async def report(
+        self, function: Callable[..., Result], *arguments: Any, seconds: float | None = None
+    ) -> Result:
         """Call a module's function in another process. A `Database` may be among its arguments."""
-        return await self._reports.run(self.limits.report_seconds, function, *arguments)
+        return await self._reports.run(seconds or self.limits.report_seconds, function, *arguments)
 
     async def ask_strategy(
         self, bot: HouseBot, function: Callable[..., Result], *arguments: Any

@@ -1,6 +1,7 @@
 """Filling in the templates. Every value is escaped, so a user's text stays text."""
 
 from collections.abc import Iterable
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -40,11 +41,13 @@ _TEMPLATES = jinja2.Environment(
     autoescape=True, undefined=jinja2.StrictUndefined, auto_reload=False,
     trim_blocks=True, lstrip_blocks=True,
 )  # fmt: skip
+_TEMPLATES.globals.update(zip=zip)
 _TEMPLATES.filters.update(
     number=lambda value, decimals=0: _with_minus(f"{value:z,.{decimals}f}"),
     signed=lambda value, decimals=1: _with_minus(signed(value, decimals).plain),
     chips=lambda amount: _with_minus(formatting.chips(amount).plain),
     percent=lambda share, decimals=1: "n/a" if share is None else f"{share:.{decimals}%}",
+    moment=lambda seconds: f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M} UTC",
     interval=formatting.interval,
     counted=formatting.count,
     tone=lambda value: "gain" if value > 0 else "loss" if value < 0 else "",

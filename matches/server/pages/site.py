@@ -6,17 +6,26 @@ from typing import Any
 from fastapi import APIRouter, FastAPI, Response
 from starlette.staticfiles import StaticFiles
 
-from matches.server.pages import errors, signing_in
+from matches.server.pages import errors, hands, leaderboard, players, runs, signing_in
+from matches.server.pages.scans import Scans
 from matches.server.platform import Platform
 from matches.server.rates import RateLimit
 
 _ROUTERS: list[APIRouter] = [
     signing_in.router,
+    leaderboard.router,
+    leaderboard.data,
+    players.router,
+    hands.router,
+    players.data,
+    runs.router,
+    runs.data,
 ]
 
 
 def add_pages(app: FastAPI, platform: Platform) -> None:
     app.state.page_rate = RateLimit(platform.limits.pages_per_second, "pages")
+    app.state.scans = Scans(platform)
     app.mount("/static", _StaticFiles(directory=Path(__file__).with_name("static")))
     for router in _ROUTERS:
         app.include_router(router)
