@@ -3,12 +3,12 @@
 
 cimport cython
 from libc.math cimport rint
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from acpc cimport _rules
 from acpc._hand cimport (
-    NO_VIEWER, Move, copy_hand, payoffs, play, restrict_to, start_hand
+    NO_VIEWER, Move, copy_hand, deal, payoffs, play, restrict_to, start_hand
 )
 from acpc._lines cimport (
     LINE_ROOM, Cursor, Fault, describe_fault, describe_options, read_betting, read_state,
@@ -423,6 +423,21 @@ def after_betting(game, str betting not None):
         raise AcpcError(describe_fault(fault, text, state.rules, &state.hand))
     if text.at < text.end:
         raise AcpcError(f"betting: {quote(text.at[:text.end - text.at])} is no action")
+    return state
+
+
+def dealt(game, uint32_t hand_number, bytes cards not None):
+    """The start of a hand with these cards: each position's hole cards, and then the board."""
+    cdef State state = State.__new__(State, game, hand_number)
+    cdef uint64_t unseen = state.rules.deck
+    cdef uint8_t card
+    if len(cards) != state.game.cards_dealt:
+        raise ValueError(f"a hand of {state.game.name} has {state.game.cards_dealt} cards")
+    for card in cards:
+        if card >= 52 or not unseen >> card & 1:
+            raise ValueError(f"card {card} is not in the deck, or is dealt twice")
+        unseen ^= 1ULL << card
+    deal(state.rules, &state.hand, cards)
     return state
 
 

@@ -4,6 +4,7 @@
 Positions are the competition's.
 """
 
+import functools
 import re
 
 from acpc._state import CALL, FOLD, Action, State
@@ -11,11 +12,12 @@ from acpc.raise_sizes import as_slumbot_writes, from_earlier_rounds
 from acpc.support.errors import AcpcError, quote
 
 _BET = re.compile(r"b([0-9]{1,9})")
+_written = functools.lru_cache(4096)(as_slumbot_writes)  # Most hands begin alike.
 _WORD = re.compile(r"b[0-9]+|[^/]")
 
 
 def write_betting(state: State) -> str:
-    return as_slumbot_writes(state.betting, state.game.big_blind)
+    return _written(state.betting, state.game.big_blind)
 
 
 def write_action(state: State, action: Action) -> str:

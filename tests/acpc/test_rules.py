@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acpc import CALL, FOLD, AcpcError, Action, State, load_game
+from acpc import CALL, FOLD, AcpcError, Action, State, _state, load_game
 from acpc.dealing import deals
 from evaluator import format_cards
 from tests.support.effort import examples
@@ -234,3 +234,15 @@ def test_deals_follow_the_competitions_generator_across_batches():
         assert found.tolist() == expected
     # The first hand of seed 0 in every log of the competition's dealer.
     assert format_cards(next(deals(HUNL, 0))[0]) == "5d5c9hQd8dAs8s4h6d"
+
+
+def test_a_hand_dealt_at_once_is_the_one_that_with_cards_gives():
+    game, cards = load_game("holdem.nolimit.3p.game"), [51, 0, 7, 8, 30, 2, 3, 4, 5, 6, 44]
+    plain = State(game, 9).with_cards([cards[:2], cards[2:4], cards[4:6]], cards[6:])
+    quick = _state.dealt(game, 9, bytes(cards))
+    while not plain.finished:
+        plain, quick = plain.apply(CALL), quick.apply(CALL)
+    assert (quick, quick.payoffs()) == (plain, plain.payoffs())
+    for wrong in cards[:-1], [*cards[:-1], 51], [*cards[:-1], 63]:
+        with pytest.raises(ValueError, match="card"):
+            _state.dealt(game, 0, bytes(wrong))

@@ -1,12 +1,14 @@
 """JSON requests and replies, in the manner of Slumbot's."""
 
 from collections.abc import Awaitable, Callable
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 import msgspec
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
+from starlette.types import Receive, Scope, Send
 
 from matches.server.platform import Platform
 from matches.server.refusals import RefusalError
@@ -34,17 +36,29 @@ def json_route(
     answer: Callable[[Platform, Request, Body], Awaitable[Reply]],
 ) -> Route:  # fmt: skip
     """A POST route that needs no application around it."""
+    return Route(path, _Endpoint(platform, kind, answer), methods=["POST"])
 
-    async def endpoint(request: Request) -> Response:
+
+@dataclass(frozen=True)
+class _Endpoint(Generic[Body]):
+    """Plain ASGI, because Starlette's reading of a body takes as long as a house bot's action."""
+
+    platform: Platform
+    kind: type[Body]
+    answer: Callable[[Platform, Request, Body], Awaitable[Reply]]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        data, has_more = b"", True
+        while has_more:
+            if (message := await receive())["type"] == "http.disconnect":
+                return
+            data, has_more = data + message.get("body", b""), message.get("more_body", False)
         try:
-            body = read_body(await request.body(), kind)
-            return json_reply(await answer(platform, request, body))
+            body = read_body(data, self.kind)
+            reply = json_reply(await self.answer(self.platform, Request(scope), body))
         except RefusalError as error:
-            return json_reply({"error_msg": str(error)}, error.status)
-        except ClientDisconnect:
-            return Response(status_code=400)
-
-    return Route(path, endpoint, methods=["POST"])
+            reply = json_reply({"error_msg": str(error)}, error.status)
+        await reply(scope, receive, send)
 
 
 def address_of(request: Request) -> str:

@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, replace
 
 from acpc import CALL, Action, Game, State
+from acpc._state import dealt
 from acpc.game_files import BUILT_IN_GAMES
 
 # By the number of seats. A player who leaves has folded, even with nothing to call.
@@ -26,9 +27,7 @@ def shuffle(game: Game) -> list[int]:
 
 
 def deal(game: Game, number: int, cards: list[int]) -> State:
-    held = 2 * game.num_players
-    holes = [cards[start : start + 2] for start in range(0, held, 2)]
-    return State(game, number % 2**32).with_cards(holes, cards[held:])
+    return dealt(game, number % 2**32, bytes(cards))
 
 
 class Hand:
