@@ -37,6 +37,15 @@ class PolledSeat(Seat):
         self._wants_hand = False
         self._request: asyncio.Future[Action | None] | None = None  # What the table waits for.
         self._reply: asyncio.Future[View | Ending] | None = None  # What the client waits for.
+        self._seen: tuple[State, int, list[str]] | None = None  # As of the last `see`.
+
+    @property
+    def latest_view(self) -> View | None:
+        """Unlike `view`, it also follows the hand while another seat is to act."""
+        if not (self.is_in_hand and self._seen) or self.is_to_act:
+            return self.view
+        state, position, names = self._seen
+        return View(state.view(position), position, names, False, self._totals)
 
     @property
     def is_to_act(self) -> bool:
@@ -73,7 +82,9 @@ class PolledSeat(Seat):
             raise LeftError(self.has_left or f"{self.shown} has stopped playing")
 
     def see(self, hand: Hand, position: int | None) -> None:
+        assert position is not None
         self.is_in_hand, self._wants_hand = True, False
+        self._seen = hand.state, position, hand.names
 
     async def act(self, hand: Hand, position: int) -> Action:
         if not self.has_left:
