@@ -115,17 +115,25 @@ class HandWriter:
     def _commit(self, entries: list[_Entry]) -> int | Exception:
         """The first hand's id, or what went wrong."""
         try:
-            if not self._connection:
-                self._connection = self._database.engine.connect()
-                self._last_id = last_hand(self._connection)
-            rows, gains = [row for row, _, _ in entries], [g for _, own, _ in entries for g in own]
-            add_hands(self._connection, self._last_id + 1, rows, gains)
-            self._connection.commit()
+            self._add(entries).commit()
         except Exception as error:
             self._disconnect()
             return error
         self._last_id += len(entries)
         return self._last_id - len(entries) + 1
+
+    def _add(self, entries: list[_Entry]) -> sa.Connection:
+        """A kept connection may have been cut since the last hand, so a new one gets a try too."""
+        rows, gains = [row for row, _, _ in entries], [g for _, own, _ in entries for g in own]
+        if self._connection:
+            with contextlib.suppress(Exception):
+                add_hands(self._connection, self._last_id + 1, rows, gains)
+                return self._connection
+            self._disconnect()
+        self._connection = self._database.engine.connect()
+        self._last_id = last_hand(self._connection)
+        add_hands(self._connection, self._last_id + 1, rows, gains)
+        return self._connection
 
     def _report(self, entries: list[_Entry], outcome: int | Exception) -> None:
         if isinstance(outcome, Exception):
