@@ -5,6 +5,7 @@ import http.client
 import json
 import re
 import socket
+import sqlite3
 import struct
 import subprocess
 import sys
@@ -22,8 +23,11 @@ from matches.server.tables import hands, rooms
 seeded = random.Random(1)
 hands.os = types.SimpleNamespace(urandom=seeded.randbytes)
 rooms.random = types.SimpleNamespace(SystemRandom=lambda: seeded)
+{}
 main()
 """
+# Each worker that keeps totals or AIVAT up to date takes nearly as long to start as the server.
+UNSCORED = "from matches.server.scoring import Scoring; Scoring.hand_stored = lambda *_: None"
 
 
 @dataclass
@@ -45,14 +49,38 @@ class Server:
     def openholdem(self, **opening):
         return OpenHoldemClient(self.openholdem_port, opening)
 
+    def acpc(self, **request):
+        """A client at the standing port, or at one that it asks for with this request."""
+        if not request:
+            return AcpcClient(self.acpc_port)
+        reply = self.slumbot("/acpc").post("seat", **request)
+        assert "port" in reply, reply
+        return AcpcClient(reply["port"])
+
+    def connect(self, port=None):
+        return socket.create_connection(("127.0.0.1", port or self.port), PATIENCE)
+
+    def has_room(self, number):
+        """It asks to fill the room with too few bots, which is refused in either case."""
+        (end,) = self.openholdem(info="ai_vs_ai", room_id=number, game_number=1, bots=[]).play()
+        return "is full" in end["text"]
+
+    def hands_of(self, name):
+        """The rows of a player's hands, from the folder's own database."""
+        with contextlib.closing(sqlite3.connect(self.folder / "server-data/server.sqlite3")) as db:
+            db.row_factory = sqlite3.Row
+            rows = db.execute("SELECT * FROM hands WHERE instr(line, ?) ORDER BY id", [name])
+            return [row for row in rows if name in row["line"].rpartition(":")[2].split("|")]
+
 
 @contextlib.contextmanager
-def serving(folder, *options, port=0, is_seeded=True, **popen):
+def serving(folder, *options, port=0, is_seeded=True, is_scored=True, **popen):
     """The server, once it takes clients. It must have printed no traceback when it is left.
 
     Starting it takes two seconds, so tests should share one.
     """
-    acpc = [sys.executable, "-P", "-c", SEEDED_ACPC] if is_seeded else [REAL_ACPC]
+    script = SEEDED_ACPC.format("" if is_scored else UNSCORED)
+    acpc = [sys.executable, "-P", "-c", script] if is_seeded else [REAL_ACPC]
     command = [*acpc, "serve", folder, "--port", port, "--openholdem-port", 0, *options]
     if not {"--accounts", "--public-url"} & set(options):
         command += ["--acpc-port", 0]
@@ -76,12 +104,13 @@ def serving(folder, *options, port=0, is_seeded=True, **popen):
 
 class SlumbotClient:
     def __init__(self, port, prefix, token):
+        self.headers = {}
         self.connection = http.client.HTTPConnection("127.0.0.1", port, PATIENCE)
         self.prefix, self.token, self.status = prefix, token, None
 
     def post(self, route, **body):
         data = json.dumps({"token": self.token} | body if self.token else body).encode()
-        self.connection.request("POST", f"{self.prefix}/{route}", data)
+        self.connection.request("POST", f"{self.prefix}/{route}", data, self.headers)
         response = self.connection.getresponse()
         reply, self.status = json.loads(response.read()), response.status
         self.token = reply.get("token", self.token)
@@ -115,6 +144,11 @@ def check_or_call(reply):
     return "c" if not reply["action"] or reply["action"][-1].isdigit() else "k"
 
 
+def framed(message):
+    body = message if isinstance(message, bytes) else json.dumps(message).encode()
+    return struct.pack("<i", len(body)) + body
+
+
 class OpenHoldemClient:
     def __init__(self, port, opening):
         self.socket = socket.create_connection(("127.0.0.1", port), PATIENCE)
@@ -123,8 +157,7 @@ class OpenHoldemClient:
             self.send(**{"info": "connect", "room_number": 2} | opening)
 
     def send(self, **message):
-        body = json.dumps(message).encode()
-        self.socket.sendall(struct.pack("<i", len(body)) + body)
+        self.socket.sendall(framed(message))
 
     def receive(self):
         (size,) = struct.unpack("<i", self.file.read(4))
@@ -152,3 +185,38 @@ class OpenHoldemClient:
     def close(self):
         self.file.close()
         self.socket.close()
+
+
+class AcpcClient:
+    def __init__(self, port, greeting=b"VERSION:2.0.0\r\n"):
+        self.socket = socket.create_connection(("127.0.0.1", port), PATIENCE)
+        self.file, self.lines = self.socket.makefile("rb"), []
+        self.socket.sendall(greeting)
+
+    def turn(self):
+        """The next line that needs an answer, or None at the end. `lines` keeps them all."""
+        while line := self.file.readline().decode().strip():
+            self.lines.append(line)
+            if line[0] != "#" and _is_to_act(*line.split(":")[1:]):
+                return line
+        return None
+
+    def answer(self, action):
+        self.socket.sendall(f"{self.lines[-1]}:{action}\r\n".encode())
+
+    def play(self, choose=lambda line: "c"):
+        while line := self.turn():
+            self.answer(choose(line))
+        self.close()
+        return self.lines
+
+    def close(self):
+        self.file.close()
+        self.socket.close()
+
+
+def _is_to_act(position, _, betting, cards):
+    rounds = betting.split("/")
+    is_over = betting.endswith("f") or all(cards.split("/")[0].split("|"))
+    actions = sum(map(rounds[-1].count, "cr"))
+    return not is_over and (actions + (len(rounds) == 1)) % 2 == int(position)
