@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from acpc import Action, State
 from acpc.game import Game, as_written
 from evaluator import category, rank
+from matches.server.refusals import RefusalError
 
 _RANKS = (
     "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "jack", "queen", "king",
@@ -33,6 +34,17 @@ def earlier_chips(state: State) -> int:
 
 def raise_verb(state: State) -> str:
     return "Raise to" if state.raises or not state.round else "Bet"
+
+
+def raise_in_round(state: State, amount: int) -> Action:
+    """The raise to this total for the round, which is refused unless it is legal."""
+    if not state.raise_range:
+        raise RefusalError("No raise is possible here.")
+    earlier = earlier_chips(state)
+    least, most = (total - earlier for total in state.raise_range)
+    if not least <= amount <= most:
+        raise RefusalError(f"The amount must be from {least:,} to {most:,}.")
+    return state.raise_to(earlier + amount)
 
 
 def action_label(before: State, action: Action) -> str:

@@ -6,13 +6,28 @@ from typing import Any
 from fastapi import APIRouter, FastAPI, Response
 from starlette.staticfiles import StaticFiles
 
-from matches.server.pages import errors, hands, leaderboard, players, runs, signing_in
+from matches.server.pages import (
+    connect,
+    errors,
+    explorer,
+    hands,
+    leaderboard,
+    moves,
+    play,
+    players,
+    runs,
+    signing_in,
+)
 from matches.server.pages.scans import Scans
 from matches.server.platform import Platform
 from matches.server.rates import RateLimit
 
 _ROUTERS: list[APIRouter] = [
     signing_in.router,
+    play.router,
+    moves.router,
+    explorer.router,
+    connect.router,
     leaderboard.router,
     leaderboard.data,
     players.router,
