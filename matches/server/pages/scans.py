@@ -44,7 +44,7 @@ class Scans:
         """The request's `Search` is the function's last argument. A refusal is for the form."""
         seconds = self._platform.limits.search_seconds
         try:
-            search = Search.read(request.query_params)
+            search = Search.read(request.query_params, seconds)
             with self._searches.place():
                 async with self._searches.turn:
                     return await self._platform.report(

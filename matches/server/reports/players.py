@@ -1,5 +1,7 @@
 """A player's page. Only a search reads more than the running sums and the newest hands."""
 
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import sqlalchemy as sa
@@ -14,10 +16,17 @@ from matches.server.reports.paging import Page, places
 from matches.server.reports.searches import Search
 from matches.server.storage.database import Database
 from matches.server.storage.standings import PlayerTotals, Standing, read_opponents, read_player
-from matches.server.storage.stored_hands import StoredHands, rows_of
+from matches.server.storage.stored_hands import Row, StoredHands, rows_of
 from matches.server.storage.totals import update_totals
 
 OPPONENTS_SHOWN = 20
+
+_SHARE_OF_THE_TIME = 2 / 3  # A search then gives what it has, before its worker is ended.
+
+
+@dataclass(frozen=True)
+class PartlySearched(Page[Hand]):
+    searched: int  # Only so many of the newest hands were.
 
 
 @dataclass(frozen=True)
@@ -41,8 +50,19 @@ def report_player(
 
 def search_player(database: Database, name: str, search: Search) -> Page[Hand]:
     """The newest hands come first. A hand's number is its id, as the pages show it."""
+    deadline, is_cut = time.monotonic() + _SHARE_OF_THE_TIME * search.seconds, False
+
+    def in_time(runs: Iterator[list[Row]]) -> Iterator[list[Row]]:
+        nonlocal is_cut
+        for number, rows in enumerate(runs):
+            if is_cut := number > 0 and time.monotonic() > deadline:
+                return
+            yield rows
+
+    hands = StoredHands(in_time(rows_of(database, name, newest_first=True)))
     query = replace(search.query, players=[name], numbers=(), lines=search.query.numbers)
-    return Search(query, search.page).run(StoredHands(rows_of(database, name, newest_first=True)))
+    found = replace(search, query=query).run(hands)
+    return PartlySearched(**vars(found), searched=hands.hands) if is_cut else found
 
 
 def find_player(connection: sa.Connection, name: str) -> PlayerTotals:

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -27,9 +28,10 @@ class Search:
 
     query: Query
     page: int = 1
+    seconds: float = math.inf  # After these, its worker is ended.
 
     @classmethod
-    def read(cls, form: Mapping[str, str]) -> Self:
+    def read(cls, form: Mapping[str, str], seconds: float) -> Self:
         """From the `FIELDS` and `page`. An empty field filters nothing."""
         given = {name: text for name in FIELDS if (text := form.get(name, "").strip())}
         if any(len(text) > MOST_CHARACTERS for text in given.values()):
@@ -48,7 +50,7 @@ class Search:
             texts("player"), numbers, (), pot("min_pot"), pot("max_pot"), texts("round"),
             texts("cards"), texts("board"), texts("betting"), cast(Order | None, sort),
         )  # fmt: skip
-        return cls(query, read_page(form, most=MOST_PAGES))
+        return cls(query, read_page(form, most=MOST_PAGES), seconds)
 
     def run(self, log_set: LogSet) -> Page[Hand]:
         shown = places(self.page, PAGE_SIZE)

@@ -208,3 +208,17 @@ def test_no_address_leads_out_of_the_folder(server, route):
     for name in upward, upward.replace("/", "%2F").replace(".", "%2e"), outside, "%00", "stored":
         page = get(server, f"/{route}/{name}", log="block-000/match.log", hand=0)
         assert page.status == 404
+
+
+def test_a_damaged_run_shows_what_is_left(server, request):
+    shutil.copytree(server.folder / "stored/version-1/match", run := server.folder / "damaged")
+    request.addfinalizer(lambda: shutil.rmtree(run))
+    (run / "block-001/conduct.json").write_text("{")
+    log = run / "block-000/match.log"
+    log.write_text(log.read_text().replace("STATE:0:", "STATE:0:rrrr"))
+    page = get(server, "/runs/damaged")
+    assert "The file block-001/conduct.json of this run is damaged" in page.text
+    assert (page.text.count("It breaks the rules."), len(page.links("/run-hands/"))) == (1, 19)
+    refused = get(server, "/run-hands/damaged", log="block-000/match.log", hand=0)
+    assert refused.status == 422
+    assert str(server.folder) not in page.text + refused.text

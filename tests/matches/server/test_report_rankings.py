@@ -2,25 +2,18 @@
 
 from types import SimpleNamespace
 
-import pytest
 import sqlalchemy as sa
 
 from matches.server.pages.leaderboard import rated
 from matches.server.reports import leaderboard, players
 from matches.server.reports.leaderboard import read_leaderboard
-from matches.server.reports.players import report_player
-from matches.server.storage.database import open_database
+from matches.server.reports.players import report_player, search_player
+from matches.server.reports.searches import Search
 from matches.server.storage.hand_writer import HandRow, add_hands
 from matches.server.storage.schema import hands, standings
 from matches.server.storage.standings import Opponents
+from matches.server.storage.stored_hands import neighbours
 from tests.support.report_pages import store_hands
-
-
-@pytest.fixture
-def database(tmp_path):
-    database = open_database(None, tmp_path)
-    yield database
-    database.engine.dispose()
 
 
 def ranked(database, field, page=1):
@@ -77,6 +70,9 @@ def test_long_lists_come_in_pages(database, monkeypatch):
     assert [own for page in (1, 2, 3, 4) for own in ranked(database, "cfr", page)] == whole
     opponents = report_player(database, "cfr", 2).opponents
     assert ([own.opponent for own in opponents.items], opponents.pages) == (["bot_2", "bot_1"], 3)
+    with database.engine.connect() as connection:  # Hands 3 to 5 are those of bot_1.
+        assert [neighbours(connection, n, "bot_1") for n in (3, 5)] == [[None, 4], [4, None]]
+    assert report_player(database, "bot\x003").totals.name == "bot_3"
     assert report_player(database, "bot 3").totals.name == "bot_3"
 
 
@@ -89,3 +85,12 @@ def test_the_plain_pages_need_only_the_newest_hands(database):
     again = report_player(database, "ann")
     assert (again.latest, again.totals.stats) == (report.latest, report.totals.stats)
     assert [hand.line for hand in again.latest.items] == list(range(60, 40, -1))
+
+
+def test_a_search_that_runs_out_of_time_gives_the_newest_hands(database, monkeypatch):
+    store_hands(database, ["ann", "cfr"], 30, ["cfr"])
+    report_player(database, "ann")
+    monkeypatch.setattr("matches.server.storage.stored_hands._ROWS_AT_ONCE", 10)
+    whole, cut = (search_player(database, "ann", Search.read({}, s)) for s in (1e9, -1))
+    assert (whole.total, hasattr(whole, "searched")) == (30, False)
+    assert (cut.items, cut.searched) == (whole.items[:10], 10)
