@@ -133,8 +133,9 @@ shipped: build .venv/with-test-extras
 	    cp build/shipped/$$name bots/shipped/ || exit; \
 	done
 
-pictures: build .venv/with-plot
+pictures: build .venv/with-plot .venv/with-serve .venv/with-test .venv/with-test-extras
 	"$(BIN)/python" docs/pictures/draw.py
+	"$(BIN)/python" -m docs.pictures.draw_server
 
 clean:
 	rm -rf .venv build *.egg-info

@@ -59,6 +59,7 @@ nav:
       - runs.md
       - logs.md
       - server.md
+      - browser.md
       - python.md
       - games.md
       - evaluator.md

@@ -8,8 +8,7 @@ const STEP_MILLISECONDS = 1000;
 
 const hand = JSON.parse(byId("felt").dataset.hand);
 const last = hand.steps.length - 1;
-const asked = Number(new URLSearchParams(location.search).get("seat") ?? byId("felt").dataset.seat);
-const front = asked in hand.seats ? asked : 0;
+const front = Number(byId("felt").dataset.seat);
 const felt = new Felt(byId("felt"));
 const rows = actionRows(hand, hand.steps.length, "button");
 let current = 0;
