@@ -1,6 +1,6 @@
 """The replayer, for a hand played on the server and for one of a run.
 
-With `player` in the query, that player sits in front, and stays there from hand to hand.
+The `player` of the query, or the one in its `seat`, sits in front, also in the next hand.
 """
 
 from collections.abc import Sequence
@@ -21,12 +21,12 @@ router = page_router()
 
 @router.get("/hands/{text}")
 async def stored_hand(
-    request: Request, platform: ThePlatform, text: str, player: str = ""
+    request: Request, platform: ThePlatform, text: str, player: str = "", seat: int = 0
 ) -> Response:
     number = read_whole(text, "A hand's number")
     if not (hand := await platform.database.run(find_hand, number)):
         raise NotFoundError(f"There is no hand {number}.")
-    player = hand.players[seat := _seat(hand.players, player)]
+    player = hand.players[seat := _seat(hand.players, player, seat)]
     before, after = (
         own and f"/hands/{own}?{urlencode({'player': player})}"
         for own in await platform.database.run(neighbours, number, player)
@@ -57,5 +57,5 @@ async def run_hand(
     )  # fmt: skip
 
 
-def _seat(players: Sequence[str], player: str) -> int:
-    return players.index(player) if player in players else 0
+def _seat(players: Sequence[str], player: str, otherwise: int = 0) -> int:
+    return players.index(player) if player in players else otherwise % len(players)

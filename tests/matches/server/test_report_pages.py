@@ -121,6 +121,7 @@ def test_a_hand_leads_to_its_replay_and_to_the_players_next(server):
     page = get(server, link)
     assert page.links("/hands/") == ["/hands/152?player=bob"]  # Hand 150 was not bob's.
     assert 'data-seat="1"' in page.text
+    assert get(server, "/hands/151", seat=1).text == page.text  # The table links to it so.
     statuses = [get(server, f"/hands/{text}").status for text in (0, 9999, "9" * 30, "x")]
     assert statuses == [404, 404, 400, 400]
 
