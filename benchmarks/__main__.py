@@ -17,6 +17,8 @@ from benchmarks import (
     logs,
     processes,
     search,
+    server_pages,
+    server_play,
     solvers,
 )
 from benchmarks.measuring import use_cores
@@ -50,6 +52,9 @@ BENCHMARKS = {
     "boards": boards.sooner,
     "best-bound": boards.best_bound,
     "aivat": estimators.aivat,
+    "server": server_play.one_client,
+    "server-load": server_play.many_clients,
+    "server-pages": server_pages.pages,
 }
 
 
