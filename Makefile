@@ -133,7 +133,8 @@ shipped: build .venv/with-test-extras
 	    cp build/shipped/$$name bots/shipped/ || exit; \
 	done
 
-pictures: build .venv/with-plot .venv/with-serve .venv/with-test .venv/with-test-extras
+pictures: build .venv/with-plot .venv/with-serve
+	@$(PIP) playwright
 	"$(BIN)/python" docs/pictures/draw.py
 	"$(BIN)/python" -m docs.pictures.draw_server
 
