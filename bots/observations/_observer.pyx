@@ -316,7 +316,8 @@ cdef int nearest_slot(const Choices* choices, int slots, Move move) noexcept:
 
 
 cdef inline bint same_rules(const Rules* first, const Rules* second) noexcept:
-    """Bit 63 of the deck is only about how cards are written."""
+    """Bit 63 of the deck is only about how cards are written, and no bot takes a free fold."""
     cdef Rules one = first[0]
+    one.free_folds = second.free_folds
     one.deck = one.deck & ~(1ULL << 63) | second.deck & 1ULL << 63
     return (<char*>&one)[:sizeof(Rules)] == (<char*>second)[:sizeof(Rules)]

@@ -209,3 +209,14 @@ def test_bets_may_be_a_list():
 def test_a_wrong_encoding_is_explained(values, message):
     with pytest.raises(AcpcError, match=message):
         FunctionStrategy(np.add, "leduc-nl", Encoding(**values))
+
+
+def test_a_learner_plays_its_game_with_free_folds_too_and_no_other():
+    observer = observer_of(layout_of(HUNL, PAPER))
+
+    def seen(game):
+        return observer.one_hand(State.parse("MATCHSTATE:0:0:r300:AsKd|", game))
+
+    assert np.array_equal(seen(replace(HUNL, free_folds=True)), seen(HUNL))
+    with pytest.raises(AcpcError, match="no other game"):
+        seen(replace(HUNL, stacks=(900, 900)))

@@ -108,3 +108,10 @@ def test_tables_that_ask_for_a_bot_at_once_share_one_load(monkeypatch):
 
     asyncio.run(begin_all())
     assert len(loads) == 1
+
+
+@pytest.mark.slow
+def test_every_built_in_bot_plays_without_a_forfeit(shared_server, name):
+    for bot in house.house_bots([]):
+        shared_server.slumbot(f"/bot/{bot.name}/api").login(name).play(2)
+        assert [row["forfeits"] for row in shared_server.hands_of(name)[-2:]] == [0, 0], bot.name
