@@ -11,14 +11,16 @@ from playwright.sync_api import Page, sync_playwright
 from tests.support.server import serving
 
 HERE = Path(__file__).absolute().parent
-LEAST_HANDS = 3
+LEAST_HANDS = 2
 
 
 def play_until_a_late_bet(page: Page) -> None:
-    """Check and call, until the bot bets on the turn or the river."""
+    """Check and call, until the bot bets on the turn of a raised pot."""
     while True:
         page.wait_for_selector("#table[aria-busy=false]")
-        is_late = page.locator(".dealt .card").count() > 3
+        is_late = page.locator(".dealt .card").count() == 4 and "Raise" in page.inner_text(
+            "#actions"
+        )
         has_played = page.locator("#finished li").count() >= LEAST_HANDS
         if page.is_visible("#deal"):
             page.keyboard.press("n")
@@ -37,7 +39,7 @@ def main() -> None:
     ):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(
-            viewport={"width": 1240, "height": 780}, device_scale_factor=1.25,
+            viewport={"width": 1240, "height": 800}, device_scale_factor=1.25,
             color_scheme="dark", reduced_motion="reduce",
         )  # fmt: skip
         page.goto(f"{server.url}/play")

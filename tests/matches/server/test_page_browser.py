@@ -4,6 +4,7 @@ import html
 import json
 import random
 import re
+import shutil
 
 import pytest
 
@@ -11,6 +12,7 @@ from matches.server.storage import accounts
 from matches.server.storage.database import open_database
 from tests.matches.server.test_page_replays import GAMES, random_hand
 from tests.support.browser import DESKTOP, PHONE, browser, scrolls_sideways, tabs  # noqa: F401
+from tests.support.commands import ROOT
 from tests.support.server import serving
 
 pytestmark = pytest.mark.extras
@@ -118,6 +120,18 @@ def test_a_reload_returns_to_the_hand_while_the_bot_thinks(shared_server, sit, n
     assert (cards_in(page, ".front"), len(cards_in(page, ".dealt"))) == (own, 3)
 
 
+def test_a_bot_that_crashes_has_folded(shared_server, sit, name, expect):
+    page, crash = sit(name, "thinker"), shared_server.folder / "crash"
+    try:
+        crash.touch()
+        press(page, "r")
+    finally:
+        crash.unlink()
+    expect(page.locator("#problem")).to_contain_text("thinker has failed, which counts as a fold")
+    expect(page.locator(".said")).to_have_text(["", "Forfeit"])
+    expect(page.locator("#status")).to_have_text("You win 100")
+
+
 def test_a_phone_plays_by_touch_and_no_page_is_wider_than_it(shared_server, sit, name, expect):
     page = sit(name := name.ljust(40, "W"), device=PHONE)
     button = page.locator("#raise").bounding_box()
@@ -136,9 +150,8 @@ def test_a_phone_plays_by_touch_and_no_page_is_wider_than_it(shared_server, sit,
 
 
 def test_the_replayer_steps_plays_and_jumps(shared_server, tabs, name, expect):  # noqa: F811
-    shared_server.slumbot().login(name).play(2)
-    first, second = (row["id"] for row in shared_server.hands_of(name))
-    page = tabs.open(f"{shared_server.url}/hands/{first}?player={name}")
+    shared_server.slumbot().login(name).play(1)
+    page = tabs.open(f"{shared_server.url}/hands/{shared_server.hands_of(name)[0]['id']}")
     current = page.locator("#actions [aria-current=step]")
     for key, words in [
         ("ArrowRight", "Call 50"), ("Shift+ArrowRight", "Flop"), ("End", "Showdown"),
@@ -151,8 +164,17 @@ def test_the_replayer_steps_plays_and_jumps(shared_server, tabs, name, expect): 
     page.click("#play")
     expect(current).to_contain_text("Showdown")
     expect(page.locator("#play")).to_contain_text("Play")
-    page.keyboard.press("n")
-    expect(page.locator("h1")).to_have_text(f"Hand {second}")
+
+
+def test_keys_lead_from_one_hand_of_a_run_to_the_next(shared_server, tabs, name, expect):  # noqa: F811
+    shutil.copytree(ROOT / "tests/stored/version-1/tournament", shared_server.folder / name)
+    page = tabs.open(f"{shared_server.url}/runs/{name}")
+    page.locator("#matches a").last.click()
+    page.locator(".hand-list a").first.click()
+    for key, title in ("n", "Hand 1"), ("p", "Hand 0"):
+        page.wait_for_selector("#actions li")
+        page.keyboard.press(key)
+        expect(page.locator("h1")).to_have_text(title)
 
 
 @pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])
@@ -202,8 +224,8 @@ def test_the_explorer_shows_a_cells_mix_and_back_returns(shared_server, tabs, ex
     expect(page.locator("#choices a", has_text="Call 677")).to_contain_text("100.0%")
 
 
-def test_a_person_signs_in_and_out(tmp_path, tabs, expect):  # noqa: F811
-    database, tabs.expected_statuses = open_database(None, tmp_path / "server-data"), {401}
+def test_a_person_signs_in_plays_across_a_restart_and_signs_out(tmp_path, tabs, expect):  # noqa: F811
+    database, tabs.expected_statuses = open_database(None, tmp_path / "server-data"), {401, 409}
     with database.engine.begin() as connection:
         token = accounts.issue_token(connection, MARKUP)
     database.engine.dispose()
@@ -217,6 +239,14 @@ def test_a_person_signs_in_and_out(tmp_path, tabs, expect):  # noqa: F811
         expect(page.locator("#status")).to_have_text("Your turn")
         expect(page.locator(".visitor .name")).to_have_text(MARKUP)
         assert page.evaluate("document.cookie") == ""
+        press(page, "6", "r", "n")
+        total = page.inner_text("#total")
+    with serving(tmp_path, "--accounts", port=server.port, is_scored=False):
+        press(page, "c")
+        expect(page.locator("#problem")).to_have_text("No hand is in progress.")
+        press(page, "n")
+        expect(page.locator("#status")).to_have_text("Your turn")
+        expect(page.locator(".session p").first).to_have_text(f"{total} chips in 1 hand")
         page.get_by_role("button", name="Sign out").click()
         page.goto("/play")
         expect(page.locator("h1")).to_have_text("Sign in")

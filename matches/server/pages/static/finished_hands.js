@@ -7,7 +7,7 @@ const MOST = 50;
 
 let kept = { session: null, hands: [] };
 
-export const replayUrl = (id) => `/hands/${id}?${new URLSearchParams({ player: byId("table").dataset.player })}`;
+export const replayUrl = (id, position) => `/hands/${id}?seat=${position}`;
 
 export function showFinishedHands({ session, hands, hand, position, result }) {
   try {
@@ -15,7 +15,7 @@ export function showFinishedHands({ session, hands, hand, position, result }) {
   } catch {} // Without storage, the list lasts as long as the page.
   if (kept.session !== session) kept = { session, hands: [] };
   if (result && !kept.hands.some((own) => own.id === result.id)) {
-    const latest = { ...result, number: hands, hole: hand.seats[position].cards };
+    const latest = { ...result, number: hands, position, hole: hand.seats[position].cards };
     kept.hands = [latest, ...kept.hands].slice(0, MOST);
   }
   try {
@@ -25,9 +25,9 @@ export function showFinishedHands({ session, hands, hand, position, result }) {
   byId("finished").replaceChildren(...kept.hands.map(row));
 }
 
-function row({ id, won, number, hole }) {
+function row({ id, won, number, position, hole }) {
   const [name, amount] = [element("span", "who", `Hand ${number}`), element("b", `number ${tone(won)}`, signed(won))];
   const link = element("a", "row outcome", name, cards(hole), amount);
-  link.href = replayUrl(id);
+  link.href = replayUrl(id, position);
   return element("li", "action", link);
 }

@@ -125,7 +125,7 @@ function unlock() {
   } else {
     byId("deal").setAttribute("aria-disabled", false);
     byId("deal").firstChild.textContent = result ? "Next hand" : "Deal";
-    if (result) byId("replay").href = replayUrl(result.id);
+    if (result) byId("replay").href = replayUrl(result.id, position);
     setStatus(result ? outcome() : "Ready when you are.", result ? `outcome ${tone(result.won)}` : "");
   }
 }
