@@ -83,7 +83,10 @@ class Process:
                 self.failure(wait=max(0, deadline - time.monotonic()))
                 return
 
-    def close(self) -> None:
+    def close(self, with_strays: bool = False) -> None:
+        """Strays are descendants that have left the process group, such as a daemon."""
+        if with_strays:
+            self._group.kill_with_strays()
         self._cleanup.close()
         self._process.kill()  # It may have left the group.
         self._process.wait()

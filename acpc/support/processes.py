@@ -16,6 +16,7 @@ from acpc.support.cgroups import core_limit
 ACPC_COMMAND = (sys.executable, "-P", "-m", "acpc")
 
 _PR_SET_CHILD_SUBREAPER = 36
+_STRAY_SECONDS = 10
 
 
 class ProcessGroup:
@@ -52,6 +53,13 @@ class ProcessGroup:
         os.setpgid(0, self.id)
         assert self._leader.stdin
         self._leader.stdin.close()
+
+    def kill_with_strays(self) -> None:
+        """Let the leader act as at the owner's death. It is for an owner that adopts no orphans."""
+        assert self._leader.stdin
+        self._leader.stdin.close()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._leader.wait(_STRAY_SECONDS)
 
     def close(self) -> None:
         if self._leader.returncode is not None:

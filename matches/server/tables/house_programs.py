@@ -10,6 +10,7 @@ import itertools
 import os
 import socket
 from collections.abc import Hashable
+from functools import partial
 from pathlib import Path
 
 from acpc import AcpcError, Game
@@ -95,7 +96,9 @@ class HousePrograms:
             copy.connection.close()
         process, copy.process = copy.process, None
         if process:
-            asyncio.get_running_loop().run_in_executor(None, process.close)
+            asyncio.get_running_loop().run_in_executor(
+                None, partial(process.close, with_strays=True)
+            )
 
     def close(self) -> None:
         for copy in list(self._copies):
