@@ -124,6 +124,8 @@ def _read_url(text: str, folder: Path | None) -> sa.URL:
         return url
     if url.database in (None, "", ":memory:"):
         raise AcpcError("--database needs a file for SQLite, as in sqlite:///hands.sqlite3.")
+    if url.query:
+        raise AcpcError("--database takes no options after the name of a file for SQLite.")
     return url.set(database=str(Path(folder or ".", str(url.database)).resolve()))
 
 
