@@ -53,7 +53,7 @@ serve: build .venv/with-serve
 test: build .venv/with-test .venv/with-serve
 	"$(BIN)/python" -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-# The tests that need PyTorch.
+# The tests that need PyTorch, PostgreSQL or Chromium. .ci/run installs the last two.
 test-extras: build .venv/with-test .venv/with-serve .venv/with-test-extras
 	"$(BIN)/python" -m pytest -m extras
 
