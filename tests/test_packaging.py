@@ -38,3 +38,11 @@ def test_an_installed_copy_runs_a_match_and_lbr_from_another_folder(route, monke
     assert b"-0.0555556" in run("env/bin/acpc", "train", "exact.yaml", "--out=exact")
     lbr = json.loads(run("env/bin/acpc", "lbr", "fold", "--hands=200", "--json"))
     assert (match["hands"], lbr["mbb"]) == (200, 750)
+    assert (
+        b"the extra `serve`"
+        in subprocess.run(["env/bin/acpc", "serve"], capture_output=True).stderr
+    )
+    (installed,) = Path("env").glob("lib/*/site-packages")
+    tracked = run("git", "-C", ROOT, "ls-files", "matches/server").decode().split()
+    assert {".html", ".js", ".css"} <= {Path(file).suffix for file in tracked}
+    assert [file for file in tracked if not (installed / file).exists()] == []

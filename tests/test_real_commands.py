@@ -30,6 +30,7 @@ JOBS = {
     "games": ("", "leduc"),
     "train": ("recipe.yaml --out=s", "kuhn"),
     "strategy": ("show candid --game=kuhn", "candid"),
+    "account": ("token ann", "acpc_"),
     "play-match": ("m kuhn 2 1 a 'acpc bot call' b 'acpc bot raise'", "SCORE:"),
 }
 
@@ -52,5 +53,5 @@ def test_a_command_does_a_small_job(command):
 
 
 def test_no_command_is_left_out():
-    """`play-match` starts `bot` here, and the dealer's own tests start `dealer`."""
-    assert {*JOBS, "bot", "dealer"} == set(COMMANDS)
+    """`play-match` starts `bot` here, and their own tests start `dealer` and `serve` afresh."""
+    assert {*JOBS, "bot", "dealer", "serve"} == set(COMMANDS)

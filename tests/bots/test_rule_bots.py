@@ -49,7 +49,8 @@ def test_card_blind_bots_follow_their_definitions():
     assert chances("raise", FACING_BET) == {"r500": 1}
     assert chances("call-raise", FIRST) == {"c": 0.5, "r200-20000": 0.5}
     assert chances("maniac", FIRST) == {"r200": 0.5, "r300": 0.5}
-    for bot in "raise", "call-raise", "maniac":
+    assert chances("all-in", FIRST) == chances("all-in", FACING_BET) == {"r20000": 1}
+    for bot in "raise", "all-in", "call-raise", "maniac":
         assert chances(bot, "STATE:0:r20000:|") == {"c": 1}
 
 
