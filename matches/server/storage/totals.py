@@ -84,7 +84,8 @@ class _Additions:
         for row in rows:
             self._add(row)
         pair = standings.c.player, standings.c.opponent
-        found = sa.select(*pair).where(sa.tuple_(*pair).in_(list(self._standings)))
+        ids = [SIX_SEATS, *(own["id"] for own in self._players.values())]
+        found = sa.select(*pair).where(*(column.in_(ids) for column in pair))
         self._new_pairs = self._standings.keys() - set(map(tuple, connection.execute(found)))
 
     def _add(self, row: Row) -> None:
