@@ -55,10 +55,16 @@ class _Endpoint(Generic[Body]):
             data, has_more = data + message.get("body", b""), message.get("more_body", False)
         try:
             body = read_body(data, self.kind)
-            reply = json_reply(await self.answer(self.platform, Request(scope), body))
+            reply = json_reply(await self.answer(self.platform, Request(scope, receive), body))
         except RefusalError as error:
             reply = json_reply({"error_msg": str(error)}, error.status)
         await reply(scope, receive, send)
+
+
+async def until_closed(request: Request) -> None:
+    """Wait until the client has gone or has its reply. The body must have been read."""
+    while (await request.receive())["type"] != "http.disconnect":
+        pass
 
 
 def address_of(request: Request) -> str:

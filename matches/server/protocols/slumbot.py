@@ -11,7 +11,7 @@ from acpc import AcpcError, Action
 from acpc.notations import slumbot
 from evaluator import format_cards
 from matches.server.platform import Platform
-from matches.server.protocols.requests import Reply, address_of, json_route
+from matches.server.protocols.requests import Reply, address_of, json_route, until_closed
 from matches.server.refusals import NotSignedInError, RefusalError
 from matches.server.storage.accounts import TOKEN_PREFIX
 from matches.server.tables.polled_seat import View
@@ -46,7 +46,9 @@ async def login(platform: Platform, request: Request, body: Login) -> Reply:
 async def new_hand(platform: Platform, request: Request, body: NewHand) -> Reply:
     opponent, session = _opponent(platform, request), await _session(platform, request, body.token)
     platform.sign_in.count_play(session.identity)
-    view = await platform.sessions.new_hand(session, opponent, with_baseline=True)
+    view = await platform.sessions.new_hand(
+        session, opponent, with_baseline=True, until_gone=lambda: until_closed(request)
+    )
     return _reply("", view) | {"token": session.token}
 
 

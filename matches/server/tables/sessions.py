@@ -4,9 +4,10 @@ A session's totals are stored with each of its hands. Only one that sits at a ta
 memory, so a token goes on after a restart, or after any pause.
 """
 
+import asyncio
 import contextlib
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 
 from acpc import Action
 from matches.server.limits import Limits
@@ -29,6 +30,7 @@ from matches.server.tables.rooms import Rooms, Terms
 from matches.server.tables.table import Format, NamedBot
 
 Opponent = HouseBot | int  # Or the number of a room.
+Wait = Callable[[], Awaitable[None]]
 
 
 class Session:
@@ -39,6 +41,7 @@ class Session:
         self.opponent: Opponent | None = None
         self.is_busy = False  # Whether a request of its client is waiting for the table.
         self.is_changing_tables = False  # Whether that request may yet seat it anew.
+        self.gone: asyncio.Future[None] | None = None  # Watches a client that waits in a room.
 
     @property
     def view(self) -> View | None:
@@ -96,8 +99,14 @@ class Sessions:
         self._unseat(session)
         await self._database.run(remove_session, session.totals.token_hash)
 
-    async def new_hand(self, session: Session, opponent: Opponent, with_baseline: bool) -> View:
-        """A hand in progress is a fold. The new one may be over before the client's first turn."""
+    async def new_hand(
+        self, session: Session, opponent: Opponent, with_baseline: bool,
+        until_gone: Wait | None = None,
+    ) -> View:  # fmt: skip
+        """A hand in progress is a fold. The new one may be over before the client's first turn.
+
+        If `until_gone` returns while the client waits for a room to fill, the client leaves it.
+        """
         session = self._seated.setdefault(session.token, session)
         with session.one_request():
             session.is_changing_tables = True
@@ -106,7 +115,7 @@ class Sessions:
                 if session.seat:
                     await session.seat.give_up_hand()
                 if not session.seat or session.seat.has_left or session.opponent != opponent:
-                    await self._seat(session, opponent, with_baseline)
+                    await self._seat(session, opponent, with_baseline, until_gone)
                 assert session.seat
                 return await session.seat.new_hand()
             finally:
@@ -114,7 +123,9 @@ class Sessions:
                 if not session.seat or session.seat.has_left:
                     self._unseat(session)
 
-    async def _seat(self, session: Session, opponent: Opponent, with_baseline: bool) -> None:
+    async def _seat(
+        self, session: Session, opponent: Opponent, with_baseline: bool, until_gone: Wait | None
+    ) -> None:
         if session.seat:
             session.seat.leave("has left")
         house = opponent.name if isinstance(opponent, HouseBot) else None
@@ -131,7 +142,10 @@ class Sessions:
             )
             self._lobby.start([seat, NamedBot(opponent, opponent.name)], form)
         else:
-            self._rooms.join(opponent, Terms(), seat, only_two=True)
+            room = self._rooms.join(opponent, Terms(), seat, only_two=True)
+            if until_gone and not room.table:
+                session.gone = asyncio.ensure_future(until_gone())
+                session.gone.add_done_callback(lambda _: self._rooms.leave(room, seat))
         session.seat, session.opponent = seat, opponent
 
         def closed() -> None:

@@ -1,5 +1,6 @@
 """Slumbot's routes, against a plain model of its notation and its payoffs."""
 
+import json
 import random
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -173,6 +174,16 @@ def test_the_baseline_takes_off_what_the_house_wins_against_itself(shared_server
     """`call` checks down against itself, for 100. This client gets 20,000 to the same showdown."""
     for end in shared_server.slumbot().play(8, lambda reply: "b20000"):
         assert end["baseline_winnings"] == end["winnings"] - end["winnings"] // 200
+
+
+def test_a_client_that_disconnects_from_a_waiting_room_is_not_dealt_in(shared_server, room, name):
+    client = shared_server.slumbot().login(name)
+    body = json.dumps({"token": client.token})
+    client.connection.request("POST", f"/room/{room}/api/new_hand", body)
+    eventually(lambda: shared_server.has_room(room))
+    client.connection.close()
+    eventually(lambda: not shared_server.has_room(room))
+    assert client.play(1)[0]["session_num_hands"] == 1
 
 
 def test_a_second_request_at_once_is_refused_and_plays_nothing(shared_server, room, name):
