@@ -28,7 +28,7 @@ def small(tmp_path_factory):
     with limited(
         tmp_path_factory.mktemp("small"), f"program={mock('calls')}", "message-bytes=1000",
         "connections=20", "tables=3", "rooms=2", "observers=1", "room-hands=1000",
-        "house-processes=1", "plays-per-second=10", "starts-per-second=1000",
+        "house-processes=1", "plays-per-second=10", "starts-per-second=1000", "pages-per-second=0.1",
     ) as server:  # fmt: skip
         yield server
 
@@ -153,6 +153,12 @@ def test_a_guest_plays_only_so_fast(small):
     eventually(lambda: any("10 a second" in client.act("x")["error_msg"] for _ in range(99)))
     eventually(lambda: "action" in client.act("b20000"))
     assert reply["action"] == "c"
+
+
+def test_pages_are_served_only_so_fast(small):
+    page = b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n"
+    assert http_reply(small, page).startswith("HTTP/1.1 200")
+    eventually(lambda: http_reply(small, page).startswith("HTTP/1.1 429"))
 
 
 def test_whoever_is_late_is_folded_or_dropped(hasty):
