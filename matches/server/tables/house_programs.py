@@ -30,6 +30,7 @@ from matches.server.tables.acpc_lines import await_greeting, split_line
 from matches.server.tables.connections import Connection, GoneError, seconds_from_now
 
 _POLL_SECONDS = 0.05
+_EXIT_SECONDS = 5
 
 
 class Copy:
@@ -40,8 +41,12 @@ class Copy:
         self.process: Process | None = None
         self.connection: Connection
 
-    def describe_fault(self, cause: str) -> str:
-        """For the operator."""
+    async def describe_fault(self, cause: str) -> str:
+        """For the operator. A bot that crashes closes its socket before it prints why."""
+        deadline = seconds_from_now(_EXIT_SECONDS)
+        if hasattr(self, "connection") and self.connection.is_gone:
+            while self.process and not self.process.has_exited() and seconds_from_now(0) < deadline:
+                await asyncio.sleep(_POLL_SECONDS)
         printed = describe_output(*output_files(self.output), self.output.parent)
         return f"{(self.process and self.process.failure()) or cause}. {printed}".strip()
 
@@ -75,7 +80,7 @@ class HousePrograms:
             try:
                 await self._start(copy, bot, game)
             except (GoneError, StartError, OSError) as error:
-                raise AcpcError(copy.describe_fault(str(error))) from None
+                raise AcpcError(await copy.describe_fault(str(error))) from None
             unless_started.pop_all()
         return copy
 

@@ -80,7 +80,7 @@ class ProgramSeat(HouseSeat):
         try:
             return await read_action(self._copy.connection, hand.state, self._seconds)
         except GoneError as error:
-            cause = self._copy.describe_fault(str(error))
+            cause = await self._copy.describe_fault(str(error))
             self._end_copy()
             raise self._failed(cause) from None
 

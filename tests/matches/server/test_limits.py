@@ -28,7 +28,8 @@ def small(tmp_path_factory):
     with limited(
         tmp_path_factory.mktemp("small"), f"program={mock('calls')}", "message-bytes=1000",
         "connections=20", "tables=3", "rooms=2", "observers=1", "room-hands=1000",
-        "house-processes=1", "plays-per-second=10", "starts-per-second=1000", "pages-per-second=0.1",
+        "house-processes=1", "plays-per-second=10", "starts-per-second=1000",
+        "pages-per-second=0.1",
     ) as server:  # fmt: skip
         yield server
 
