@@ -13,6 +13,7 @@ from matches.server.names import client_name
 from matches.server.pages.house_lists import grouped
 from matches.server.pages.rendering import render
 from matches.server.pages.replays import replay_data
+from matches.server.pages.table_states import PRESETS
 from matches.server.pages.visitors import ThePlatform, page_router, replace_session, session_of
 from matches.server.protocols.requests import address_of
 from matches.server.refusals import RefusalError
@@ -39,7 +40,9 @@ async def table(request: Request, platform: ThePlatform, bot: str | None = None)
     if not (session and bot and last in (None, bot)):
         return await seat_form(request, platform, bot)
     player = client_name(session.identity.name, house)
-    return render(request, "table.html", bot=house.find(bot), game=GAMES[2], player=player)
+    return render(
+        request, "table.html", bot=house.find(bot), game=GAMES[2], player=player, presets=PRESETS
+    )
 
 
 @router.get("/play/seat")

@@ -6,7 +6,7 @@ from matches.server.pages.replays import Json, replay_data
 from matches.server.tables.polled_seat import View
 from matches.server.tables.sessions import Session
 
-_PRESETS = {"Min": 0, "⅓ pot": 1 / 3, "½ pot": 1 / 2, "¾ pot": 3 / 4, "Pot": 1, "All-in": 1e9}
+PRESETS = {"Min": 0, "⅓ pot": 1 / 3, "½ pot": 1 / 2, "¾ pot": 3 / 4, "Pot": 1, "All-in": 1e9}
 
 
 def table_state(session: Session) -> Json:
@@ -46,7 +46,7 @@ def raise_options(state: State) -> Json | None:
         return None
     earlier = earlier_chips(state)
     least, most = (total - earlier for total in state.raise_range)
-    presets = [[name, state.pot_raise(own).size - earlier] for name, own in _PRESETS.items()]
+    presets = [state.pot_raise(fraction).size - earlier for fraction in PRESETS.values()]
     return {"verb": raise_verb(state), "least": least, "most": most, "presets": presets}
 
 

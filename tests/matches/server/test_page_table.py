@@ -51,8 +51,7 @@ def test_a_hand_is_stored_as_played_and_hides_cards_until_its_end(shared_server,
     replies = [person.deal(), person.act("raise", amount=300)]
     assert person.table["turn"]["raise"] == {
         "verb": "Bet", "least": 100, "most": 19700,
-        "presets": [["Min", 100], ["⅓ pot", 200], ["½ pot", 300], ["¾ pot", 450], ["Pot", 600],
-                    ["All-in", 19700]],
+        "presets": [100, 200, 300, 450, 600, 19700],  # The pot is 600.
     }  # fmt: skip
     replies += [person.act("raise", amount=400), person.act("call")]
     person.act("call")

@@ -1,6 +1,6 @@
 // The size of a bet: a slider, a field for the exact amount, and presets, which follow each other.
 
-import { byId, chips, element } from "./elements.js";
+import { byId, chips } from "./elements.js";
 
 const [slider, field, presets] = ["slider", "amount", "presets"].map(byId);
 
@@ -14,6 +14,7 @@ export class BetSizer {
     slider.addEventListener("input", () => this.#set(this.#slid(), slider));
     field.addEventListener("input", () => this.#show(field));
     field.addEventListener("focus", () => field.select());
+    [...presets.children].forEach((button, index) => button.addEventListener("click", () => this.choose(index)));
   }
 
   /** The total for the round, or null while the field holds no legal one. */
@@ -26,19 +27,13 @@ export class BetSizer {
   /** `options` is the server's, or null if the person cannot raise now. */
   offer(options, step) {
     [this.#options, this.#step] = [options, step];
-    options?.presets.forEach(([name], index) => {
-      if (presets.children[index]) return;
-      const button = element("button", "button small", name, element("kbd", "", index + 1));
-      button.addEventListener("click", () => this.choose(index));
-      presets.append(button);
-    });
     for (const control of [slider, field, ...presets.children]) control.disabled = !options;
     if (options) this.#set(options.least);
     else field.removeAttribute("aria-invalid");
   }
 
   choose(preset) {
-    if (this.#options) this.#set(this.#options.presets[preset][1], presets.children[preset]);
+    if (this.#options) this.#set(this.#options.presets[preset], presets.children[preset]);
   }
 
   nudge(direction) {
@@ -66,7 +61,7 @@ export class BetSizer {
     }
     slider.setAttribute("aria-valuetext", chips(amount ?? least));
     field.setAttribute("aria-invalid", !amount);
-    const fitting = [...presets.children].filter((_, index) => sizes[index][1] === amount);
+    const fitting = [...presets.children].filter((_, index) => sizes[index] === amount);
     const pressed = fitting.includes(source) ? source : fitting[0];
     for (const button of presets.children) button.setAttribute("aria-pressed", button === pressed);
     this.#onChange();
