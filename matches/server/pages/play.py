@@ -34,7 +34,7 @@ async def front(request: Request, platform: ThePlatform) -> Response:
 async def table(request: Request, platform: ThePlatform, bot: str | None = None) -> Response:
     """The visitor's table, or else the form that leads to one."""
     session, house = session_of(request), platform.house
-    last = session and session.totals.house
+    last = session.totals.house if session else None
     if bot is None and last in house:
         bot = last
     if not (session and bot and last in (None, bot)):

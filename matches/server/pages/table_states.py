@@ -11,7 +11,7 @@ PRESETS = {"Min": 0, "⅓ pot": 1 / 3, "½ pot": 1 / 2, "¾ pot": 3 / 4, "Pot": 
 
 def table_state(session: Session) -> Json:
     """While `waiting`, an earlier request is still being answered, and the browser asks again."""
-    totals, view = session.totals, session.seat and session.seat.latest_view
+    totals, view = session.totals, session.seat.latest_view if session.seat else None
     state: Json = {
         "session": totals.token_hash[:8],
         "opponent": totals.house,
