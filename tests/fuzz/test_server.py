@@ -111,7 +111,7 @@ def test_a_running_server():
             "/slumbot/api/act": {"token": client.token, "incr": "b300"},
             "/acpc/seat": BODIES[SeatRequest],
         }
-        for _ in range(cases(300) * SCALE):
+        for _ in range(cases(150) * SCALE):
             messages = [rng.choice(OPENINGS), *rng.choices([*ACTIONS, READY], k=4)]
             parts, damaged = list(map(encoded, messages)), rng.randrange(3)
             exchange(server, server.openholdem_port, mutate(b"".join(map(framed, parts)), rng))

@@ -37,8 +37,8 @@ LAZY_IMPORTS = (
 
 
 @contextlib.contextmanager
-def running():
-    """Yields the server's process id and the path of its client."""
+def running(setup=""):
+    """Yields the server's process id and the path of its client. It first runs the code `setup`."""
     # pytest's own folders can be too deep for the path of a socket.
     with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as listener:
         listener.bind(address := f"{folder}/socket")
@@ -48,7 +48,7 @@ def running():
             ["cc", f"-DSERVER_PATH={json.dumps(address)}", "-o", client, source], check=True
         )
         with subprocess.Popen(
-            [sys.executable, "-P", __file__, str(listener.fileno()), client],
+            [sys.executable, "-P", __file__, str(listener.fileno()), client, setup],
             stdin=subprocess.PIPE,  # The server ends when this closes, however pytest ends.
             pass_fds=[listener.fileno()],
             cwd=folder,
@@ -73,13 +73,14 @@ def usual_seed(bits):
     return 1
 
 
-def import_commands(client):
+def import_commands(client, setup):
     from acpc import cli
     from acpc.support import processes
 
     processes.ACPC_COMMAND, secrets.randbits = (client,), usual_seed
     for target, _ in cli.COMMANDS.values():
         importlib.import_module(target.partition(":")[0])
+    exec(setup, {})
     prepare_for_forks()
     return cli.main
 
@@ -180,4 +181,4 @@ def run(main, client, streams):
 
 
 if __name__ == "__main__":
-    serve(socket.socket(fileno=int(sys.argv[1])), import_commands(sys.argv[2]))
+    serve(socket.socket(fileno=int(sys.argv[1])), import_commands(*sys.argv[2:]))

@@ -1,8 +1,11 @@
 """A real `acpc serve` on loopback, and plain clients for it that share no code with it."""
 
+import atexit
 import contextlib
+import functools
 import http.client
 import json
+import os
 import re
 import socket
 import sqlite3
@@ -13,21 +16,31 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from tests.support import fork_server
 from tests.support.commands import PATIENCE, REAL_ACPC, eventually
 
-# The server takes no seed, so the tests put a seeded generator in the place of the system's.
-SEEDED_ACPC = """
-import random, types
-from acpc.cli import main
+# The server takes no seed, so the tests put a seeded generator in the place of the system's. They
+# can also spare it the workers that keep totals and AIVAT, each of which takes a second to start.
+SETUP = """
+import os, random, types
+import alembic.command, alembic.config, matches.server.serving, sqlalchemy.dialects.sqlite
+from matches.server.scoring import Scoring
 from matches.server.tables import hands, rooms
-seeded = random.Random(1)
+seeded, score = random.Random(1), Scoring.hand_stored
 hands.os = types.SimpleNamespace(urandom=seeded.randbytes)
 rooms.random = types.SimpleNamespace(SystemRandom=lambda: seeded)
-{}
-main()
+Scoring.hand_stored = lambda *given: "UNSCORED" in os.environ or score(*given)
 """
-# Each worker that keeps totals or AIVAT up to date takes nearly as long to start as the server.
-UNSCORED = "from matches.server.scoring import Scoring; Scoring.hand_stored = lambda *_: None"
+
+
+@functools.cache
+def seeded_acpc():
+    """The command. On Linux each run is a fork, which saves two seconds of imports."""
+    if sys.platform != "linux":
+        return [sys.executable, "-P", "-c", f"{SETUP}from acpc.cli import main; main()"]
+    stack = contextlib.ExitStack()
+    atexit.register(stack.close)
+    return [stack.enter_context(fork_server.running(SETUP))[1]]
 
 
 @dataclass
@@ -77,10 +90,11 @@ class Server:
 def serving(folder, *options, port=0, is_seeded=True, is_scored=True, **popen):
     """The server, once it takes clients. It must have printed no traceback when it is left.
 
-    Starting it takes two seconds, so tests should share one.
+    Only one that is not seeded is a process of its own, for tests of signals.
     """
-    script = SEEDED_ACPC.format("" if is_scored else UNSCORED)
-    acpc = [sys.executable, "-P", "-c", script] if is_seeded else [REAL_ACPC]
+    acpc = seeded_acpc() if is_seeded else [REAL_ACPC]
+    if not is_scored:
+        popen["env"] = {**popen.get("env", os.environ), "UNSCORED": "1"}
     command = [*acpc, "serve", folder, "--port", port, "--openholdem-port", 0, *options]
     if not {"--accounts", "--public-url"} & set(options):
         command += ["--acpc-port", 0]

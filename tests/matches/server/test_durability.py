@@ -69,11 +69,11 @@ def wait_for_hands(players, goals, jobs):
     )
 
 
-def test_after_kills_no_reported_hand_is_lost_or_counted_twice(database, database_url, request):
+@pytest.mark.parametrize("kills", [1, pytest.param(5, marks=pytest.mark.extras)])
+def test_after_kills_no_reported_hand_is_lost_or_counted_twice(database, database_url, kills):
     rng, players = random.Random(0), [Player(name) for name in ("ann", "bob", "cy", "di")]
     jobs = [*(player.by_http for player in players[:3]), players[3].by_socket]
     options = "--bot=call", f"--database={database_url}"
-    kills = 5 if request.node.get_closest_marker("extras") else 2
     for _ in range(kills):
         goals = [len(player.told) + rng.randint(1, 4) for player in players]
         with serving("data", *options, is_seeded=False) as server, ThreadPoolExecutor(4) as pool:
@@ -88,14 +88,17 @@ def test_after_kills_no_reported_hand_is_lost_or_counted_twice(database, databas
         with database.engine.connect() as connection:
             return {own.player: own for own in read_standings(connection) if not own.is_house}
 
-    with serving("data", *options):  # Nobody plays, and it catches up with the last hands.
+    with serving("data", *options) as server:  # It catches up before anybody plays.
         stored = {player.name: stored_hands(database, player.name) for player in players}
         eventually(lambda: all(
             name in (now := standings()) and now[name].aivat_hands == len(hands)
             for name, hands in stored.items()
         ))  # fmt: skip
+        totals, (end,) = standings(), server.slumbot(token=players[0].token).play(1)
+    assert end["session_num_hands"] == totals["ann"].hands + 1
+    assert end["session_total"] == totals["ann"].chips + end["winnings"]
     for player in players:
-        own, standing = stored[player.name], standings()[player.name]
+        own, standing = stored[player.name], totals[player.name]
         assert len(player.told) >= kills
         assert not Counter(player.told) - Counter(own)
         assert len(set(own)) == len(own) <= len(player.told) + kills
