@@ -10,7 +10,7 @@ reports, AIVAT and bots that think in other processes.
 - `platform`: the parts below, put together.
 - `scoring`, `house_strategies`: keeping the totals and AIVAT up to date.
 - `tables`: seats, house bots, rooms and sessions, and the dealing of hands among them.
-- `sign_in`: who a client is.
+- `sign_in`, `connection_counts`: who a client is; how many are connected.
 - `storage`: the database.
 - `workers`, `rates`: other processes; limits on how often.
 - `settings`, `limits`, `names`, `refusals`: the values that all of these share.

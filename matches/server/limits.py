@@ -14,9 +14,11 @@ class Limits:
 
     message_bytes: int = 32_768
     connections: int = 2_000
+    connections_per_address: int = 500
     tables: int = 1_000
     tables_per_account: int = 250
     rooms: int = 200
+    rooms_per_account: int = 50
     observers: int = 20
     room_hands: int = 10_000_000
     house_processes: int = 32

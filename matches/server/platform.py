@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+from matches.server.connection_counts import ConnectionCounts
 from matches.server.scoring import Scoring
 from matches.server.settings import Settings
 from matches.server.sign_in import SignIn
@@ -37,7 +38,7 @@ class Platform:
         self.lobby = Lobby(self.house, self._writer, limits, self.scoring.hand_stored)
         self.rooms = Rooms(self.lobby, limits)
         self.sessions = Sessions(database, self.sign_in, self.house, self.lobby, self.rooms, limits)
-        self.connections = 0  # Of all protocols.
+        self.connections = ConnectionCounts(limits)
         self.open_seats = 0  # Ports that wait for one ACPC client each.
 
     async def report(

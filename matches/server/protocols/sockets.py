@@ -26,10 +26,10 @@ async def accept_clients(
 ) -> asyncio.Server:  # fmt: skip
     """`greet` reads a client's first message, and seats it. `refuse` tells it of an error."""
 
-    async def welcome(connection: Connection) -> None:
+    async def welcome(connection: Connection, too_many: str | None) -> None:
         try:
-            if platform.connections > (most := platform.limits.connections):
-                raise UnavailableError(f"The server is full, with {most:,} connections.")
+            if too_many:
+                raise UnavailableError(too_many)
             await greet(connection)
         except GoneError as error:
             refuse(connection, f"The client {error}")
@@ -43,12 +43,12 @@ async def accept_clients(
         connection = Connection(split, platform.limits.message_bytes)
 
         def opened() -> None:
-            platform.connections += 1
-            _greetings.add(task := asyncio.create_task(welcome(connection)))
+            too_many = platform.connections.add(connection.address)
+            _greetings.add(task := asyncio.create_task(welcome(connection, too_many)))
             task.add_done_callback(_greetings.discard)
 
         def closed() -> None:
-            platform.connections -= 1
+            platform.connections.remove(connection.address)
 
         connection.on_open, connection.on_close = opened, closed
         return connection

@@ -27,6 +27,7 @@ class Terms:
 class Room:
     key: Hashable
     terms: Terms
+    opener: str | None  # The account that it counts against.
     timer: asyncio.TimerHandle | None = None
     waiting: list[Seat] = field(default_factory=list)
     observers: list[Watcher] = field(default_factory=list)
@@ -45,7 +46,7 @@ class Rooms:
         if not (room := self._rooms.get(key)):
             if len(terms.bots) >= terms.seats:
                 raise RefusalError(f"A room of {terms.seats} has no seat left beside those bots.")
-            room = self._open(key, terms)
+            room = self._open(key, terms, seat.account)
         if room.table:
             raise RefusalError(f"Room {number} is full.")
         if only_two and room.terms.seats != 2:
@@ -64,7 +65,8 @@ class Rooms:
             raise RefusalError(
                 f"A room of {terms.seats} needs as many bots, not {len(terms.bots)}."
             )
-        room = self._open(("unnamed", next(self._numbers)) if number is None else number, terms)
+        key = ("unnamed", next(self._numbers)) if number is None else number
+        room = self._open(key, terms, host)
         self._start(room, host)
         return room
 
@@ -88,7 +90,7 @@ class Rooms:
         for room in [room for room in self._rooms.values() if not room.table]:
             self._dismiss(room, "The server is stopping")
 
-    def _open(self, key: Hashable, terms: Terms) -> Room:
+    def _open(self, key: Hashable, terms: Terms, opener: str | None) -> Room:
         self._lobby.check_open()
         if terms.seats not in GAMES:
             raise RefusalError(f"A room has 2 or 6 seats, not {terms.seats}.")
@@ -96,7 +98,10 @@ class Rooms:
             raise RefusalError(f"A room plays from 1 to {self._limits.room_hands:,} hands.")
         if len(self._rooms) >= self._limits.rooms:
             raise UnavailableError(f"The server is full, with {len(self._rooms):,} rooms.")
-        room = self._rooms[key] = Room(key, terms)
+        most = self._limits.rooms_per_account
+        if opener and sum(room.opener == opener for room in self._rooms.values()) >= most:
+            raise UnavailableError(f"An account may open {most:,} rooms at once.")
+        room = self._rooms[key] = Room(key, terms, opener)
         room.timer = asyncio.get_running_loop().call_later(
             self._limits.idle_seconds, self._dismiss, room, "The room did not fill in time"
         )

@@ -15,20 +15,18 @@ _LINGER_SECONDS = 1
 class LimitedProtocol(HttpToolsProtocol):
     def __init__(self, platform: Platform, **options: Any) -> None:
         super().__init__(**options)
-        self._platform, self._is_refused = platform, False
+        self._platform, self._is_refused, self._body_bytes = platform, False, 0
         self._room = self._most_bytes = _HEADER_BYTES + platform.limits.message_bytes
         self._incomplete_since: float | None = self.loop.time()
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
-        self._platform.connections += 1
-        if self._platform.connections > (most := self._platform.limits.connections):
-            self._refuse(
-                "503 Service Unavailable", f"The server is full, with {most:,} connections."
-            )
+        self._address = self.client[0] if self.client else ""
+        if too_many := self._platform.connections.add(self._address):
+            self._refuse("503 Service Unavailable", too_many)
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._platform.connections -= 1
+        self._platform.connections.remove(self._address)
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
@@ -36,21 +34,33 @@ class LimitedProtocol(HttpToolsProtocol):
             return
         self._room -= len(data)
         if self._room < 0:
-            most = self._platform.limits.message_bytes
-            self._refuse("413 Content Too Large", f"A request may have {most:,} bytes.")
+            self._refuse_size()
             return
         self._incomplete_since = self._incomplete_since or self.loop.time()
         super().data_received(data)
 
+    def on_body(self, body: bytes) -> None:
+        """A body in chunks states no length that could be refused beforehand."""
+        self._body_bytes += len(body)
+        if self._body_bytes <= self._platform.limits.message_bytes:
+            super().on_body(body)
+        elif not self._is_refused:
+            self._refuse_size()
+
     def on_message_complete(self) -> None:
-        self._room, self._incomplete_since = self._most_bytes, None
-        super().on_message_complete()
+        self._room, self._body_bytes, self._incomplete_since = self._most_bytes, 0, None
+        if not self._is_refused:
+            super().on_message_complete()
 
     def check_time(self) -> None:
         """Call it now and then."""
         seconds = self._platform.limits.request_seconds
         if self._incomplete_since and self.loop.time() > self._incomplete_since + seconds:
             self._refuse("408 Request Timeout", f"A request must arrive in {seconds:g} seconds.")
+
+    def _refuse_size(self) -> None:
+        most = self._platform.limits.message_bytes
+        self._refuse("413 Content Too Large", f"A request may have {most:,} bytes.")
 
     def _refuse(self, status: str, why: str) -> None:
         """What the client goes on sending is dropped for a moment, so that it can read this."""

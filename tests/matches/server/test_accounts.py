@@ -1,6 +1,7 @@
 """`acpc account`, and a server behind a proxy, on which everybody needs one."""
 
 import io
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -32,7 +33,8 @@ def server(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(accounts, "_SCRYPT", CHEAP_HASH)
         change(folder, accounts.set_password, "ann", "her own words")
-    options = [f"--limit={limit}" for limit in (*LIMITS, "wrong-passwords-per-second=0.3")]
+    limits = *LIMITS, "wrong-passwords-per-second=0.3", "rooms-per-account=1"
+    options = [f"--limit={limit}" for limit in limits]
     with serving(folder, "--bot=call", "--public-url", PUBLIC, *options, is_scored=False) as own:
         yield own
 
@@ -122,6 +124,17 @@ def test_an_account_has_only_so_many_tables(server, token):
     first.finish(reply)
     third.play(1)
     assert first.play(1)[0]["session_num_hands"] == 2
+
+
+def test_an_account_opens_only_so_many_rooms(server, token, room):
+    terms = {"name": token, "game_number": 1}
+    clients = [server.openholdem(room_id=number, **terms) for number in (room, -room)]
+    with ThreadPoolExecutor() as pool:
+        ends = [pool.submit(client.receive) for client in clients]
+        refused = eventually(lambda: next((end for end in ends if end.done()), None))
+        for client in clients:
+            client.socket.shutdown(socket.SHUT_WR)
+    assert refused.result()["text"] == "An account may open 1 rooms at once."
 
 
 def test_an_account_plays_only_so_fast(server, token):

@@ -10,6 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from matches.server import rates
+from matches.server.connection_counts import ConnectionCounts
+from matches.server.limits import Limits
 from matches.server.refusals import TooOftenError, UnavailableError
 from matches.server.tables.acpc_lines import split_line
 from matches.server.tables.connections import MOST_UNSENT_BYTES, Connection
@@ -74,9 +76,10 @@ POST = b"POST /api/login HTTP/1.1\r\nHost: localhost\r\n"
     [
         POST + b"Content-Length: 1001\r\n\r\n",
         POST + b"Transfer-Encoding: chunked\r\n\r\n" + b"4\r\n    \r\n" * 9000,
+        POST + b"Transfer-Encoding: chunked\r\n\r\n3e9\r\n" + b" " * 1001 + b"\r\n0\r\n\r\n",
         POST + b"Padding: " + b"x" * 40_000,
     ],
-    ids=["stated", "chunked", "headers"],
+    ids=["stated", "chunked", "one chunk", "headers"],
 )
 def test_a_large_request_is_refused_before_it_ends(small, data):
     assert http_reply(small, data).startswith("HTTP/1.1 413")
@@ -99,6 +102,17 @@ def test_the_connections_of_all_ports_count_together_and_are_given_back(small, h
         for connection in idle:
             connection.close()
         eventually(lambda: "400" in http_reply(small, POST + b"\r\n"))
+
+
+def test_one_address_cannot_take_all_connections_unless_it_is_loopback():
+    counts = ConnectionCounts(Limits(connections=10, connections_per_address=2))
+    assert [counts.add("127.0.0.1") for _ in range(3)] == [None] * 3
+    refusals = [counts.add("192.0.2.1") for _ in range(3)]
+    assert refusals == [None, None, "One address may have 2 connections at once."]
+    assert counts.add("192.0.2.2") is None
+    for _ in range(2):
+        counts.remove("192.0.2.1")
+    assert counts.add("192.0.2.1") is None
 
 
 def test_a_full_server_takes_a_table_only_from_an_idle_session(small, held):
