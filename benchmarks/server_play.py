@@ -6,6 +6,7 @@ import http.client
 import itertools
 import json
 import re
+import socket
 import sqlite3
 import statistics
 import subprocess
@@ -65,6 +66,8 @@ def one_client(_: Options) -> Iterator[Row]:
         for work, connect, to_a_bet in (
             ("One Slumbot client that calls", _with_http_client, "c"),
             ("One that folds, so that its hands are shortest", _with_http_client, "f"),
+            ("One that calls, on a bare socket", _with_socket, "c"),
+            ("One that folds, on a bare socket", _with_socket, "f"),
             ("One that calls, through httpx", _with_httpx, "c"),
         ):
             post, theirs, own, peer = connect(ours), connect(bare), list[float](), list[float]()
@@ -93,6 +96,29 @@ def _with_http_client(port: int) -> Post:
         return json.loads(connection.getresponse().read())  # type: ignore[no-any-return]
 
     return post
+
+
+def _with_socket(port: int) -> Post:
+    """The least that a client can do, so that nearly all the time is the server's."""
+    connection = socket.create_connection(("127.0.0.1", port))
+    replies = connection.makefile("rb")
+
+    def post(route: str, body: Reply) -> Reply:
+        connection.sendall(_request(route, body))
+        return json.loads(replies.read(_length(b"".join(iter(replies.readline, b"\r\n")))))  # type: ignore[no-any-return]
+
+    return post
+
+
+def _request(route: str, body: Reply) -> bytes:
+    head, data = f"POST /slumbot/api/{route} HTTP/1.1\r\nhost: 127.0.0.1\r\n", json.dumps(body)
+    return f"{head}content-length: {len(data)}\r\n\r\n{data}".encode()
+
+
+def _length(head: bytes) -> int:
+    found = re.search(rb"content-length: (\d+)", head)
+    assert found
+    return int(found[1])
 
 
 def _with_httpx(port: int) -> Post:
@@ -144,12 +170,10 @@ class _Crowd:
         reader, writer = await asyncio.open_connection("127.0.0.1", self._port)
 
         async def post(route: str, body: Reply) -> Reply:
-            data, start = json.dumps(body), time.perf_counter()
-            head = f"POST /slumbot/api/{route} HTTP/1.1\r\nhost: 127.0.0.1\r\n"
-            writer.write(f"{head}content-length: {len(data)}\r\n\r\n{data}".encode())
-            size = re.search(rb"content-length: (\d+)", await reader.readuntil(b"\r\n\r\n"))
-            assert size
-            reply: Reply = json.loads(await reader.readexactly(int(size[1])))
+            start = time.perf_counter()
+            writer.write(_request(route, body))
+            size = _length(await reader.readuntil(b"\r\n\r\n"))
+            reply: Reply = json.loads(await reader.readexactly(size))
             self.seconds.append(time.perf_counter() - start)
             return reply
 
