@@ -1,6 +1,7 @@
 """The dealer's ports: one for each seat, open until that seat's bot connects."""
 
 import contextlib
+import ipaddress
 import os
 import selectors
 import socket
@@ -27,6 +28,13 @@ def listen(host: str = LOOPBACK, port: int = 0) -> socket.socket:
         number = getattr(error, "errno", None) or -1
         cause = os.strerror(number) if number > 0 else "unknown host"
         raise AcpcError(f"Cannot listen on {host}, port {port}: {cause}") from None
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def local_address(listener: socket.socket) -> tuple[str, int]:

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
+from dealer.ports import is_loopback
 from matches.server.limits import Limits
-from matches.server.settings import is_loopback
 
 
 class ConnectionCounts:

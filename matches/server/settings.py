@@ -1,12 +1,11 @@
 """What the operator has chosen."""
 
-import ipaddress
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from acpc.support.errors import UsageError, quote
-from dealer.ports import LOOPBACK
+from dealer.ports import LOOPBACK, is_loopback
 from matches.planning.entrants import Bot
 from matches.server.limits import Limits
 
@@ -38,13 +37,6 @@ class Settings:
     @property
     def needs_accounts(self) -> bool:
         return self.accounts or bool(self.public_origin) or not is_loopback(self.host)
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def read_origin(url: str) -> str:

@@ -4,7 +4,6 @@ A request is repeated only if the server cannot have acted on it: no connection 
 answer was status 429. Any other failure is left to the caller.
 """
 
-import ipaddress
 import logging
 import time
 from collections.abc import Mapping
@@ -15,6 +14,7 @@ import msgspec
 
 from acpc import AcpcError
 from acpc.support.errors import quote
+from dealer.ports import is_loopback
 
 PATIENCE_SECONDS = 60.0  # How long a request is tried again.
 FIRST_CONTACT_SECONDS = 2.0  # Likewise at the start of a run, when the address may be wrong.
@@ -88,7 +88,7 @@ class Connection:
         self._without_reuse = self._next_without_reuse = self._reused = 0
         uses_tls = not url.startswith("http:")
         try:
-            self.is_local = _is_loopback(httpx.URL(url).host)
+            self.is_local = is_loopback(httpx.URL(url).host)
             self._client = httpx.Client(
                 headers={"Accept-Encoding": "identity", "User-Agent": "acpc-poker"},
                 timeout=httpx.Timeout(REPLY_SECONDS, connect=_CONNECT_SECONDS),
@@ -201,10 +201,3 @@ class Connection:
 
     def _describe(self, error: httpx.HTTPError) -> str:
         return quote(self.without_secrets(str(error) or type(error).__name__))
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

@@ -5,10 +5,10 @@ from urllib.parse import urlsplit
 from fastapi import Request, Response
 
 from acpc.notations.openholdem import HOUSE_NAMES
+from dealer.ports import is_loopback
 from matches.server.pages.house_lists import grouped
 from matches.server.pages.rendering import render
 from matches.server.pages.visitors import ThePlatform, page_router
-from matches.server.settings import is_loopback
 
 router = page_router()
 

@@ -13,12 +13,11 @@ from starlette.routing import Route
 
 from acpc import AcpcError, Action
 from acpc.support.errors import printable
-from dealer.ports import listen
+from dealer.ports import is_loopback, listen
 from matches.server.platform import Platform
 from matches.server.protocols.requests import Reply, address_of, json_route
 from matches.server.protocols.sockets import Greeter, SocketSeat, accept_clients
 from matches.server.refusals import ForbiddenError, RefusalError, UnavailableError
-from matches.server.settings import is_loopback
 from matches.server.sign_in import Identity
 from matches.server.tables.acpc_lines import await_greeting, read_action, send_state, split_line
 from matches.server.tables.connections import Connection, GoneError

@@ -11,9 +11,10 @@ from urllib.parse import urlsplit
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from dealer.ports import is_loopback
 from matches.server.protocols.requests import json_reply
 from matches.server.refusals import ForbiddenError, RefusalError, TooLargeError
-from matches.server.settings import Settings, is_loopback
+from matches.server.settings import Settings
 
 _PAGE_HEADERS = [
     (
