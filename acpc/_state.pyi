@@ -137,7 +137,8 @@ class State:
             action: The action. A run of raises is legal if all its totals are.
 
         Returns:
-            Whether the action is legal here.
+            Whether the action is legal here. A fold with nothing to call never is, though `apply`
+            takes one in a game with free folds.
         """
     def apply(self, action: Action) -> State:
         """Take an action.

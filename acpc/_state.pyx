@@ -299,6 +299,8 @@ cdef class State:
         return make_action(RAISES, _rules.pot_raise(self.rules, &self.hand.betting, share))
 
     cdef bint allows(self, Action action) noexcept:
+        if action.code == FOLDS:  # No free fold, so that a bot plays alike with and without them.
+            return _rules.can_fold(&self.hand.betting)
         return (
             _rules.is_legal(self.rules, &self.hand.betting, action.code, action.size)
             and _rules.is_legal(self.rules, &self.hand.betting, action.code, action.max_size)
@@ -310,7 +312,9 @@ cdef class State:
 
     def apply(self, Action action not None):
         """The state after a legal action. Board cards that nobody knows yet stay missing."""
-        if not self.allows(action) or action.size != action.max_size:
+        if action.size != action.max_size or not _rules.is_legal(
+            self.rules, &self.hand.betting, action.code, action.size
+        ):
             raise AcpcError(
                 f"{action} is illegal after {self.betting!r}: "
                 f"{describe_options(self.rules, &self.hand)}"

@@ -52,8 +52,8 @@ class Game:
             as older kits and OpenSpiel do. Card numbers in memory stay those of `deck`, so the same
             bots play the game with and without it.
         free_folds: Whether a player may fold with nothing to call, as one who leaves the table
-            does. No bot gains by it, so `State.can_fold` does not offer it, and the same bots play
-            the game with and without it.
+            does. No bot gains by it, so neither `State.can_fold` nor `State.is_legal` offers it,
+            and the same bots play the game with and without it.
     """
 
     blinds: tuple[int, ...]

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acpc import CALL, FOLD, AcpcError, State, load_game
+from acpc import CALL, FOLD, AcpcError, Policy, State, load_game
+from acpc._policy import checked
 from acpc.game_files import built_in_name, format_game, parse_game
 from acpc.notations.free_folds import has_free_fold, without_free_folds
 from tests.support.effort import examples
@@ -25,6 +26,15 @@ def test_a_free_fold_is_legal_only_where_the_game_says_so_and_is_never_offered()
     assert State.parse("STATE:0:cf:|", FREE).finished
     with pytest.raises(AcpcError):
         State.parse("STATE:0:cf:|", HUNL)
+
+
+@pytest.mark.parametrize("game", [HUNL, FREE])
+def test_a_strategy_has_the_same_choices_in_both_games(game):
+    """A house bot plays plain hunl, and AIVAT asks it about hands that allow free folds."""
+    limped = State(game).apply(CALL)
+    assert (State(game).is_legal(FOLD), limped.is_legal(FOLD)) == (True, False)
+    with pytest.raises(AcpcError, match="plays f, but"):
+        checked(Policy([FOLD, CALL], [0.5, 0.5]), None, limped)
 
 
 def test_the_game_is_equal_and_keeps_its_free_folds_in_every_form():

@@ -78,7 +78,7 @@ def test_an_action_that_is_read_is_legal(notation, seats, samples):
     def read(data):
         state = states[0] if data in samples else rng.choice(states)
         action = notation.read_action(state, data.decode(errors="replace"))
-        assert state.is_legal(action)
+        assert state.apply(action).history()[-1][1] == action
 
     states, rng = turns(seats), random.Random(0)
     fuzz(read, samples, 6000)
