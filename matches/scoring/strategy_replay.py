@@ -1,6 +1,7 @@
 """Replaying finished hands with the players' strategies, for the honesty check and for AIVAT."""
 
 import contextlib
+import logging
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -11,13 +12,14 @@ from numpy.typing import NDArray
 from acpc import AcpcError, Game, Policy, State, Strategy
 from acpc._policy import query
 from acpc.game import check_heads_up
+from acpc.notations.free_folds import has_free_fold
 from acpc.support.files import write_atomically
 from bots.loading.parsing import BotLike, parse_source
 from bots.loading.players import make_strategy
 from matches.aivat.estimator import Aivat
 from matches.folders.manifest import write_json
 from matches.folders.run_folder import AIVAT, HONESTY_SUMS
-from matches.logs.batches import Batch, Section
+from matches.logs.batches import Batch, Problems, Section
 from matches.logs.block_logs import read_block
 from matches.logs.log_set import LogSet
 from matches.planning.plan import MatchPlan
@@ -25,6 +27,8 @@ from matches.planning.user_code import strategy_in_worker, users_code
 from matches.statistics.honesty import HonestyCheck, warn_of_dishonesty
 
 _AIVAT_HEADER = "# acpc-poker AIVAT, version 1\n"
+
+_log = logging.getLogger(__name__)
 
 
 class StrategyReplay:
@@ -98,11 +102,13 @@ def estimates_for(
 ) -> Iterator[Callable[[Batch], NDArray[np.float64]]]:
     """Give a function from a batch to position 0's AIVAT values, of shape [hand, 1].
 
-    On leaving, `findings` gains what the honesty check has found.
+    On leaving, `findings` gains what the honesty check has found. No strategy takes a free fold, so
+    a known player's is a forfeit. As on the server, that hand counts by its raw chips.
     """
     sources = {name: parse_source(bot) for name, bot in strategies.items()}
 
     section: Section | None = None
+    forfeits = Problems()
 
     def estimates(batch: Batch) -> NDArray[np.float64]:
         nonlocal section
@@ -116,8 +122,13 @@ def estimates_for(
             raise AcpcError(log_set.unknown_game)
         values = np.empty((len(batch), 1))
         for row, (hand, players) in enumerate(zip(batch.states(game), batch.players, strict=True)):
+            names = [log_set.names[player] for player in players]
+            if _forfeiter(hand, names) in sources:
+                forfeits.add(batch.place(row))
+                values[row] = hand.payoffs()[0]
+                continue
             try:
-                values[row] = replay.take(hand, [log_set.names[player] for player in players])
+                values[row] = replay.take(hand, names)
             except AcpcError as error:
                 raise AcpcError(f"{batch.place(row)}: {error}") from None
         return values
@@ -127,8 +138,20 @@ def estimates_for(
             {name: make_strategy(source) for name, source in sources.items()}, True
         )
         yield estimates
+    if forfeits.count:
+        _log.warning(
+            "Hands in which a known player folded with nothing to call are taken as forfeits, and "
+            "count by raw chips: %s here. The first: %s",
+            f"{forfeits.count:,}", forfeits.examples[0],
+        )  # fmt: skip
     for name, check in replay.checks.items():
         log_set.player(name)
         if finding := check.finding():
             findings[name] = finding
             warn_of_dishonesty(name, finding)
+
+
+def _forfeiter(hand: State, names: Sequence[str]) -> str | None:
+    """The player whose free fold has ended a heads-up hand, if one has."""
+    is_forfeit = hand.game.free_folds and len(names) == 2 and has_free_fold(hand)
+    return names[hand.folded.index(True)] if is_forfeit else None

@@ -105,6 +105,16 @@ def test_a_hand_with_a_free_fold_is_shown():
     assert "b calls 50\n  a folds\n" in acpc("log", "hands", "m.log").stdout
 
 
+def test_a_known_players_forfeit_counts_by_raw_chips_and_is_no_dishonesty(caplog):
+    saved("# name/game/hands/seed room hunl:free-folds 1 -\n" + FREE_FOLD, "m.log")
+    players = summarize("m.log", aivat=True, strategies={"a": "call"}).players
+    assert {p.name: (p.aivat.mbb, p.dishonesty) for p in players} == {
+        "a": (-1000, None),
+        "b": (1000, None),
+    }
+    assert "count by raw chips: 1 here. The first: m.log, line 2" in caplog.text
+
+
 @pytest.mark.parametrize("order", [("free", "strict"), ("strict", "free")])
 @pytest.mark.parametrize("options", [{}, {"stack": 500}, {"low_deck": True}])
 def test_equal_games_of_one_name_keep_their_own_folds(order, options):
