@@ -2,10 +2,11 @@
 
 import contextlib
 import getpass
+import re
 import sys
 from collections.abc import Iterator
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 import click
 
@@ -13,6 +14,7 @@ from acpc import AcpcError
 from acpc.support.arguments import Group, Whole, argument, json_switch, option, together
 from acpc.support.console import show, show_json, table
 from acpc.support.errors import did_you_mean, quote
+from acpc.support.files import utf8_chunks
 from matches.commands.server_options import (
     database_option,
     folder_argument,
@@ -60,9 +62,11 @@ def password(name: str, folder: str, database: str | None) -> None:
         if getpass.getpass("Once more: ") != typed:
             raise AcpcError("The two passwords differ. Nothing was changed.")
     else:
-        typed = sys.stdin.readline(MOST_PASSWORD + 3).removeprefix("\ufeff").rstrip("\r\n")
+        typed = _first_line(sys.stdin.buffer)
     if not LEAST_PASSWORD <= len(typed) <= MOST_PASSWORD:
         raise AcpcError(f"A password has {LEAST_PASSWORD} to {MOST_PASSWORD:,} characters.")
+    if re.search("[\0\ud800-\udfff\ufffd]", typed):  # What is left of bytes that were not read.
+        raise AcpcError("The password is not text in UTF-8. Nothing was changed.")
     with _transaction(folder, database) as connection:
         from matches.server.storage import accounts
 
@@ -107,6 +111,10 @@ def revoke(name: str, folder: str, database: str | None, only: int | None) -> No
                 f"{quote(name)} has nothing to revoke{which}.{did_you_mean(name, names)}"
             )
     show(f"Revoked {count(revoked, 'credential')} of {name}.")
+
+
+def _first_line(file: IO[bytes]) -> str:
+    return re.split(b"[\r\n]", next(utf8_chunks(file), b""))[0].decode(errors="replace")
 
 
 def _check_name(name: str) -> None:

@@ -5,6 +5,7 @@ import hmac
 import os
 import secrets
 import time
+import unicodedata
 from dataclasses import dataclass
 
 import sqlalchemy as sa
@@ -90,7 +91,9 @@ def find_password(connection: sa.Connection, account: str, password: str) -> Cre
 
 
 def _hash(password: str, salt: bytes, n: int, r: int, p: int) -> str:
-    key = hashlib.scrypt(password.encode(errors="replace"), salt=salt, n=n, r=r, p=p, dklen=32)
+    """Keyboards differ in whether they send "ä" as one character or two."""
+    typed = unicodedata.normalize("NFC", password).encode(errors="replace")
+    key = hashlib.scrypt(typed, salt=salt, n=n, r=r, p=p, dklen=32)
     return f"scrypt${n}${r}${p}${salt.hex()}${key.hex()}"
 
 

@@ -190,9 +190,27 @@ def test_on_loopback_a_name_with_an_account_needs_its_secret(shared_server, name
     shared_server.slumbot().login(name, token).play(1)
 
 
+def piped(data):
+    return io.TextIOWrapper(io.BytesIO(data), errors="surrogateescape")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_piped_password_is_the_one_that_is_typed_later_or_is_refused(encoding, monkeypatch):
+    monkeypatch.setattr(accounts, "_SCRYPT", CHEAP_HASH)
+    monkeypatch.setattr("sys.stdin", piped("zwölf Wörter\r\n".encode(encoding)))
+    if encoding == "cp1252":
+        with pytest.raises(AcpcError, match="not text in UTF-8"):
+            invoke(account, ["password", "ann"])
+        return
+    invoke(account, ["password", "ann"])
+    tries = "zwölf Wörter", "zwo\u0308lf Wo\u0308rter", "zw?lf W?rter"
+    found = [bool(change(Path("runs"), accounts.find_password, "ann", own)) for own in tries]
+    assert found == [True, True, False]
+
+
 def test_the_commands_issue_list_and_revoke(capsys, monkeypatch):
     def run(*words, typed=""):
-        monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+        monkeypatch.setattr("sys.stdin", piped(typed.encode()))
         invoke(account, words)
         return capsys.readouterr().out
 
@@ -228,6 +246,6 @@ def test_the_commands_issue_list_and_revoke(capsys, monkeypatch):
 )
 def test_a_bad_command_is_told_why(words, message, monkeypatch):
     change(Path("runs"), accounts.issue_token, "ann")
-    monkeypatch.setattr("sys.stdin", io.StringIO("short\n"))
+    monkeypatch.setattr("sys.stdin", piped(b"short\n"))
     with pytest.raises(AcpcError, match=message):
         invoke(account, words)
