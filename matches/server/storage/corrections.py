@@ -12,10 +12,10 @@ from collections.abc import Callable
 import sqlalchemy as sa
 
 from matches.server.storage.database import Database
-from matches.server.storage.progress import move_mark, read_mark
-from matches.server.storage.schema import hands, players, progress, standings
+from matches.server.storage.progress import move_mark, read_mark, totals_mark
+from matches.server.storage.schema import hands, players, standings
 from matches.server.storage.stored_hands import Row, StoredHand
-from matches.server.storage.totals import SUMS, TOTALS, Pair, add_to_standings, update_totals
+from matches.server.storage.totals import SUMS, Pair, add_to_standings, update_totals
 
 # A client's estimate in chips, from the hand, the house's position and the table's raise cap.
 Estimator = Callable[[StoredHand, int, int | None], float]
@@ -61,8 +61,8 @@ def houses_with_waiting_hands(connection: sa.Connection) -> set[str]:
         ~client.c.is_house,
         standings.c.aivat_hands + standings.c.passed_hands < standings.c.hands,
     )
-    mark = connection.scalar(sa.select(progress.c.last_hand).where(progress.c.job == TOTALS))
-    uncounted = sa.select(hands.c.house).where(hands.c.id > (mark or 0), hands.c.house.is_not(None))
+    mark = totals_mark(connection)
+    uncounted = sa.select(hands.c.house).where(hands.c.id > mark, hands.c.house.is_not(None))
     return set(connection.scalars(sa.union(query, uncounted)))
 
 

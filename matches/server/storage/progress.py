@@ -12,6 +12,8 @@ from sqlalchemy.exc import IntegrityError
 from matches.server.storage.database import Database
 from matches.server.storage.schema import progress
 
+TOTALS = "totals"  # The name of the job that the others follow.
+
 
 def read_mark(database: Database, job: str) -> int:
     """The id of the last hand that the job has done."""
@@ -22,6 +24,11 @@ def read_mark(database: Database, job: str) -> int:
     with contextlib.suppress(IntegrityError), database.engine.begin() as connection:
         connection.execute(progress.insert(), {"job": job, "last_hand": 0})
     return read_mark(database, job)
+
+
+def totals_mark(connection: sa.Connection) -> int:
+    """The id of the last hand that the totals have counted. Unlike `read_mark`, it only reads."""
+    return connection.scalar(sa.select(progress.c.last_hand).where(progress.c.job == TOTALS)) or 0
 
 
 def move_mark(connection: sa.Connection, job: str, old: int, new: int) -> bool:

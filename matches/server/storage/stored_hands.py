@@ -18,6 +18,7 @@ from matches.logs.batches import Batch, Section
 from matches.logs.log_set import LogSet
 from matches.server.storage.database import Database
 from matches.server.storage.hand_writer import last_hand
+from matches.server.storage.progress import totals_mark
 from matches.server.storage.schema import hands, players, seats
 
 Row = sa.Row[Any]
@@ -60,7 +61,7 @@ class StoredHand:
 
     @classmethod
     def of(cls, row: Row) -> "StoredHand":
-        names = tuple(row.line.rpartition(":")[2].split("|"))
+        names = _names(row.line)
         forfeits = tuple(p for p in range(len(names)) if row.forfeits >> p & 1)
         state = State.parse(row.line, game_named(row.game))
         return cls(row.id, row.played_at, state, names, forfeits, row.baseline)
@@ -78,12 +79,20 @@ def find_hand(connection: sa.Connection, number: int) -> StoredHand | None:
 
 
 def neighbours(connection: sa.Connection, number: int, player: str) -> list[int | None]:
-    """The ids of the player's hands before and after this one, among those that are counted."""
+    """The ids of the player's hands before and after this one."""
     own = sa.select(players.c.id).where(players.c.name == player).scalar_subquery()
+    # The totals have yet to give the newest hands their seats, so their lines are read.
+    newest = sa.select(hands.c.id, hands.c.line).where(
+        hands.c.id > totals_mark(connection), hands.c.line.contains(player, autoescape=True)
+    )
+    found = [row.id for row in connection.execute(newest) if player in _names(row.line)]
     query = sa.select(seats.c.hand).where(seats.c.player == own).limit(1)
-    before = query.where(seats.c.hand < number).order_by(seats.c.hand.desc())
-    after = query.where(seats.c.hand > number).order_by(seats.c.hand)
-    return [connection.scalar(before), connection.scalar(after)]
+    found += connection.scalars(query.where(seats.c.hand < number).order_by(seats.c.hand.desc()))
+    found += connection.scalars(query.where(seats.c.hand > number).order_by(seats.c.hand))
+    return [
+        max((other for other in found if other < number), default=None),
+        min((other for other in found if other > number), default=None),
+    ]
 
 
 def rows_of(
@@ -125,6 +134,10 @@ def write_log(database: Database, player: str | None, file: IO[bytes]) -> None:
         file.write(f"# name/game/hands/seed server {words[name]} {count} -\n".encode())
         for rows in rows_of(database, player, last=last):
             file.write("".join(f"{r.line}\n" for r in rows if _rules_of(r.game) == name).encode())
+
+
+def _names(line: str) -> tuple[str, ...]:
+    return tuple(line.rpartition(":")[2].split("|"))
 
 
 def _rules_of(word: str) -> str:

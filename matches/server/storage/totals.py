@@ -11,11 +11,10 @@ from matches.analysis.player_stats import count_habits
 from matches.server.storage import schema
 from matches.server.storage.database import Database
 from matches.server.storage.hand_writer import last_hand
-from matches.server.storage.progress import move_mark, read_mark
+from matches.server.storage.progress import TOTALS, move_mark, read_mark
 from matches.server.storage.schema import SIX_SEATS, hands, players, standings
 from matches.server.storage.stored_hands import Row, StoredHands
 
-TOTALS = "totals"  # The job's name.
 SUMS = "hands", "chips", "squares", "cubes"
 
 Record = dict[str, Any]

@@ -76,6 +76,16 @@ def test_long_lists_come_in_pages(database, monkeypatch):
     assert report_player(database, "bot 3").totals.name == "bot_3"
 
 
+def test_a_hand_has_its_neighbours_before_the_totals_have_counted_them(database):
+    store_hands(database, ["ann", "cfr"], 2, ["cfr"])
+    report_player(database, "ann")
+    for name in "Ann", "ann", "anne", "ann":  # Hands 3 to 6.
+        store_hands(database, [name, "cfr"], 1, ["cfr"])
+    with database.engine.connect() as connection:
+        found = [neighbours(connection, number, "ann") for number in (1, 2, 4, 6)]
+    assert found == [[None, 2], [1, 4], [2, 6], [4, None]]
+
+
 def test_the_plain_pages_need_only_the_newest_hands(database):
     store_hands(database, ["ann", "cfr"], 60, ["cfr"])
     board, report = read_leaderboard(database, "cfr", 1), report_player(database, "ann")
