@@ -23,11 +23,13 @@ class Axis:
         return round(min(max(100 * (value - self.low) / (self.high - self.low), 0), 100), 2)
 
     def ticks(self, most_steps: int, least_step: float = 0) -> list[tuple[float, str]]:
-        """The places and the labels of some round values."""
+        """The places and the labels of some round values. There are two at least, for a scale."""
         rough = max((self.high - self.low) / most_steps, least_step)
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(times * power for times in (1, 2, 5, 10) if times * power >= rough)
         steps = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
+        if len(steps) < 2 and rough > least_step:
+            return self.ticks(most_steps + 1, least_step)
         size, unit = (1e6, "M") if step >= 1e6 else (1e3, "k") if step >= 1e3 else (1, "")
         return [
             (self.place(n * step), f"{n * step / size:,g}{unit}".replace("-", "−") if n else "0")

@@ -76,6 +76,7 @@ def test_a_curve_is_drawn_to_the_scale_of_its_axes():
     assert plot.won.ticks(3) == [(22.22, "0"), (68.52, "50")]
     assert [label for _, label in Axis(-2500, 4100).ticks(5)] == ["−2k", "0", "2k", "4k"]
     assert [label for _, label in Axis(0, 1).ticks(5, 1)] == ["0", "1"]
+    assert [label for _, label in Axis(-790, 790).ticks(3)] == ["−500", "0", "500"]
 
 
 def test_one_wide_interval_does_not_squeeze_the_others():
