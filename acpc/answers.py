@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from acpc._state import CALL, FOLD, Action, State, options
+from acpc.raise_sizes import earlier_chips
 
 # A letter for a fold or a call, or else a raise's size. Any text may follow.
 _ACTION = re.compile(r"([fck])|[rb][ \t]*([-+]?\d{1,18})?", re.IGNORECASE | re.ASCII)
@@ -57,8 +58,7 @@ def judge(state: State, text: str) -> Judgement:
 def _judge_size(state: State, size: int, played: Action, legal: str) -> Judgement:
     assert state.raise_range
     low, high = state.raise_range
-    opening = next((before for before, _ in state.history() if before.round == state.round), state)
-    earlier = max(opening.spent) if state.round else 0
+    earlier = earlier_chips(state)
     meant = f"With the {earlier} of earlier rounds, r{size} would be r{min(size + earlier, high)}."
     if earlier and 0 < size < low <= size + earlier:
         return Judgement(played, PER_ROUND, f"{legal} A size is the total for the hand. {meant}")

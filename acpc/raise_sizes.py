@@ -8,7 +8,7 @@ import logging
 import re
 from typing import Literal, get_args
 
-from acpc._state import after_betting
+from acpc._state import State, after_betting
 from acpc.game import Game
 from acpc.support.errors import AcpcError
 
@@ -62,8 +62,14 @@ def as_slumbot_writes(betting: str, big_blind: int) -> str:
     return "/".join(rounds)
 
 
+def earlier_chips(state: State) -> int:
+    """What a player who can still act has put in before this round."""
+    starts = (before for before, _ in state.history() if before.round == state.round)
+    return max(next(starts, state).spent) if state.round else 0
+
+
 def from_earlier_rounds(betting: str, big_blind: int) -> int:
-    """What a total for the last round of this betting leaves out, if all stacks are equal."""
+    """As `earlier_chips`, but quickly and from the text alone. All stacks must be equal."""
     earlier, slash, _ = betting.rpartition("/")
     if not slash:
         return 0

@@ -41,7 +41,7 @@ class LostReplyError(AcpcError):
     """The server may or may not have acted on the request."""
 
 
-class RefusalError(AcpcError):
+class RefusedError(AcpcError):
     """The server has answered with an error."""
 
     def __init__(self, message: str, status: int = 200) -> None:
@@ -115,7 +115,7 @@ class Connection:
         for base in self._bases:
             try:
                 reply = self._read(*self._deliver(f"{base}/{route}", content))
-            except RefusalError as refusal:
+            except RefusedError as refusal:
                 if len(self._bases) == 1 or refusal.status not in (404, 405):
                     raise
                 refusals.append(refusal)
@@ -192,7 +192,7 @@ class Connection:
                 "address yourself if you trust it."
             )
         if status != 200 or error is not None:
-            raise RefusalError(said, status)
+            raise RefusedError(said, status)
         if len(body) > MAX_REPLY_BYTES:
             raise AcpcError(f"{self.url} sent a reply of more than {MAX_REPLY_BYTES:,} bytes.")
         if not envelope:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from acpc import AcpcError, State
 from dealer.settings import Conduct
-from matches.running.slumbot.connection import Connection, LostReplyError, RefusalError
+from matches.running.slumbot.connection import Connection, LostReplyError, RefusedError
 from matches.running.slumbot.replies import Reply, decode_reply, state_after
 
 USERNAME, PASSWORD = "ACPC_SLUMBOT_USERNAME", "ACPC_SLUMBOT_PASSWORD"
@@ -57,7 +57,7 @@ class Session:
             except LostReplyError as error:
                 self._lost_deals += 1
                 back_off.wait(str(error))
-            except RefusalError as error:
+            except RefusedError as error:
                 if not may_be_stale:
                     needs_login = error.status in (401, 403) and not self._credentials
                     advice = f" To log in, set {USERNAME} and {PASSWORD}." * needs_login
@@ -89,7 +89,7 @@ class Session:
             return
         try:
             self._connection.post("login", self._credentials)
-        except RefusalError as error:
+        except RefusedError as error:
             raise AcpcError(f"{self.url} refused the login: {error}.") from None
         if not self._connection.token:
             raise AcpcError(f"{self.url} answered the login without a token.")

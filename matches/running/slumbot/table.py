@@ -15,7 +15,7 @@ from matches.folders.slumbot_journal import (
     OpenHand,
     Settlement,
 )
-from matches.running.slumbot.connection import LostReplyError, RefusalError, UnreachableError
+from matches.running.slumbot.connection import LostReplyError, RefusedError, UnreachableError
 from matches.running.slumbot.interruptions import as_folded, log_line, settle
 from matches.running.slumbot.replies import Reply
 from matches.running.slumbot.seat import Seat
@@ -83,8 +83,8 @@ class SlumbotTable:
             except UnreachableError:
                 self._journal.add(hand)
                 raise
-            except (LostReplyError, RefusalError) as error:
-                if isinstance(error, RefusalError):
+            except (LostReplyError, RefusedError) as error:
+                if isinstance(error, RefusedError):
                     self._journal.add(OpenHand(hand.number, hand.state, incr, was_refused=True))
                 self._abandon(view, error)
                 return

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from acpc import Action, State
 from acpc.game import Game, as_written
+from acpc.raise_sizes import earlier_chips
 from evaluator import category, rank
 from matches.server.refusals import RefusalError
 
@@ -24,12 +25,6 @@ _HANDS = {
     "quads": "four {most}",
     "straight flush": "straight flush, {high} high",
 }
-
-
-def earlier_chips(state: State) -> int:
-    """What a player who can still act has put in before this round."""
-    starts = (before for before, _ in state.history() if before.round == state.round)
-    return max(next(starts, state).spent) if state.round else 0
 
 
 def raise_verb(state: State) -> str:

@@ -20,7 +20,7 @@ from matches.folders.file_names import file_stems
 from matches.logs.hands import Hand
 from matches.server.platform import Platform
 from matches.server.refusals import RefusalError, UnavailableError
-from matches.server.reports.downloads import Format
+from matches.server.reports.downloads import FileFormat
 from matches.server.reports.paging import Page
 from matches.server.reports.searches import FIELDS, Search
 
@@ -54,7 +54,7 @@ class Scans:
             return error
 
     async def download(
-        self, name: str, kind: Format, function: Callable[..., None], *arguments: Any
+        self, name: str, kind: FileFormat, function: Callable[..., None], *arguments: Any
     ) -> StreamingResponse:
         """The format and the path to write to are the function's last arguments."""
         with contextlib.ExitStack() as held:
@@ -105,7 +105,7 @@ class _Download(StreamingResponse):
     """It closes `held` however the sending ends."""
 
     def __init__(
-        self, file: IO[bytes], name: str, kind: Format, held: contextlib.ExitStack
+        self, file: IO[bytes], name: str, kind: FileFormat, held: contextlib.ExitStack
     ) -> None:
         async def chunks() -> AsyncIterator[bytes]:
             while chunk := await asyncio.to_thread(file.read, _CHUNK_BYTES):

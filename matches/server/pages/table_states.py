@@ -1,7 +1,8 @@
 """What the browser is told of a session's table. All of it comes from the seat's `View`."""
 
 from acpc import CALL, State
-from matches.server.pages.poker_words import action_label, earlier_chips, raise_verb
+from acpc.raise_sizes import earlier_chips
+from matches.server.pages.poker_words import action_label, raise_verb
 from matches.server.pages.replays import Json, replay_data
 from matches.server.tables.polled_seat import View
 from matches.server.tables.sessions import Session

@@ -27,27 +27,27 @@ from matches.server.storage.totals import update_totals
 
 
 @dataclass(frozen=True)
-class Format:
+class FileFormat:
     key: str
     title: str
     suffix: str
 
 
-ACPC = Format("acpc", "ACPC log", ".log")
-PHH = Format("phh", "PHH", ".phhs")
-POKERSTARS = Format("pokerstars", "PokerStars", ".txt")
-GAME = Format("game", "Game file", ".game")  # An ACPC log needs it, unless its game is built in.
+ACPC = FileFormat("acpc", "ACPC log", ".log")
+PHH = FileFormat("phh", "PHH", ".phhs")
+POKERSTARS = FileFormat("pokerstars", "PokerStars", ".txt")
+GAME = FileFormat("game", "Game file", ".game")  # For an ACPC log whose game is not built in.
 HAND_FORMATS = ACPC, PHH, POKERSTARS
 
 
-def find_format(key: str, among: tuple[Format, ...]) -> Format:
+def find_format(key: str, among: tuple[FileFormat, ...]) -> FileFormat:
     for own in among:
         if own.key == key:
             return own
     raise NotFoundError(f"The formats are {', '.join(f.key for f in among)}, not {quote(key)}.")
 
 
-def formats_for(game: Game) -> tuple[Format, ...]:
+def formats_for(game: Game) -> tuple[FileFormat, ...]:
     found = [ACPC] if built_in_name(game) else [ACPC, GAME]
     with contextlib.suppress(AcpcError):
         check_game(game)
@@ -58,7 +58,7 @@ def formats_for(game: Game) -> tuple[Format, ...]:
     return tuple(found)
 
 
-def write_player(database: Database, name: str, kind: Format, out: Path) -> None:
+def write_player(database: Database, name: str, kind: FileFormat, out: Path) -> None:
     """`out` must exist. If it was removed because its client has gone, it is not made again."""
     update_totals(database)
     with database.engine.connect() as connection:
@@ -72,7 +72,7 @@ def write_player(database: Database, name: str, kind: Format, out: Path) -> None
             FORMATS[kind.key](StoredHands(rows_of(database, name)), file)
 
 
-def write_run(root: Path, name: str, kind: Format, out: Path) -> None:
+def write_run(root: Path, name: str, kind: FileFormat, out: Path) -> None:
     with out.open("r+b") as file, open_run(root, name) as run:
         if kind == GAME:
             file.write(format_game(run.game).encode())

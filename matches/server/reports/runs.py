@@ -26,7 +26,7 @@ from matches.scoring.response_results import response_result
 from matches.scoring.results import match_result
 from matches.scoring.suites import suite_result
 from matches.server.refusals import NotFoundError, RefusalError
-from matches.server.reports.downloads import Format, formats_for
+from matches.server.reports.downloads import FileFormat, formats_for
 from matches.server.reports.paging import Page, places
 from matches.server.reports.run_folders import DamagedRunError, Run, RunHands, find_runs, open_run
 from matches.server.reports.searches import Search
@@ -72,7 +72,7 @@ class RunReport:
     curves: list[Curve] | None = None
     habits: list[PlayerStats] | None = None
     first_hands: Page[Hand] | None = None
-    formats: tuple[Format, ...] = ()
+    formats: tuple[FileFormat, ...] = ()
 
 
 @dataclass(frozen=True)
