@@ -60,8 +60,8 @@ def one_client(_: Options) -> Iterator[Row]:
     with (
         on_two_cores(),
         tempfile.TemporaryDirectory() as folder,
-        started(serve_command(folder)) as (_, ours),
-        started(bare_command) as (_, bare),
+        started(serve_command(folder)) as (_pid, ours),
+        started(bare_command) as (_pid, bare),
     ):
         for work, connect, to_a_bet in (
             ("One Slumbot client that calls", _with_http_client, "c"),

@@ -24,8 +24,8 @@ metadata = MetaData()
 _ID = BigInteger().with_variant(Integer, "sqlite")  # Only so is it SQLite's own row id.
 
 
-def _column(name: str, kind: Any, **options: Any) -> Column[Any]:
-    return Column(name, kind, **({"nullable": False} | options))
+def _column(name: str, kind: Any, nullable: bool = False, **options: Any) -> Column[Any]:
+    return Column(name, kind, nullable=nullable, **options)
 
 
 def _key(name: str, kind: Any = _ID) -> Column[Any]:

@@ -6,6 +6,7 @@ import json
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
@@ -143,7 +144,7 @@ def _rate(sums: Sequence[float], stake: float) -> Estimate:
     return tally.estimate_with_skew(stake).scaled(in_mbb(1, _GAME))
 
 
-def _standing(row: Row) -> Standing:
+def _standing(row: Sequence[Any]) -> Standing:
     name, is_house, opponent, against_house, *plain = row[:8]
     aivat_hands, *_, passed_hands = row[8:]
     is_scored, hands = against_house and not is_house, plain[0]
