@@ -27,9 +27,6 @@ class Lobby:
         self._by_account = Counter[str]()
         self._is_closed = False
 
-    def __len__(self) -> int:
-        return len(self._tables)
-
     def start(
         self, players: Sequence[Seat | NamedBot], form: Format,
         on_end: Callable[[], None] = lambda: None, host: str | None = None,

@@ -184,7 +184,8 @@ def test_every_released_run_opens_and_shows_no_path(server):
         inner = [own for own in page.links("/runs/") if own.startswith(link)]
         for reply in page, *(get(server, own) for own in hands[:1] + inner[:1]):
             assert reply.status == 200, link
-            assert not re.search(r"/tmp/|/work/|\.py\b|127\.0\.0\.1|damaged|<b>a run", reply.text)
+            assert str(ROOT) not in reply.text
+            assert not re.search(r"/tmp/|\.py\b|127\.0\.0\.1|damaged|<b>a run", reply.text)
 
 
 def test_a_runs_page_has_the_result_of_the_command(server):
