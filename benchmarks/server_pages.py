@@ -8,10 +8,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from acpc._lines import format_value
 from benchmarks.measuring import Options, Row, on_two_cores
 from benchmarks.server_play import serve_command, started
 from bots import load_bot
+from matches.logs.state_lines import line_without_names
 from matches.server.settings import DATA_FOLDER
 from matches.server.storage.database import open_database
 from matches.server.storage.hand_writer import HandRow, add_hands
@@ -52,7 +52,7 @@ def _self_play() -> Iterator[tuple[str, int]]:
         state = deal(game, number, shuffle(game))
         while state.actor is not None:
             state = state.apply(bot.act(state.view(state.actor)))
-        yield f"{state}:{'|'.join(map(format_value, state.payoffs()))}", max(state.spent)
+        yield line_without_names(state), max(state.spent)
 
 
 def _fill(folder: Path, size: int, played: list[tuple[str, int]]) -> None:

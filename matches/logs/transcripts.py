@@ -5,12 +5,12 @@ from collections import defaultdict
 from dataclasses import replace
 
 from acpc import AcpcError, Game, State
-from acpc._lines import format_value
 from matches.logs.batches import decode
 from matches.logs.dialects import Dialect
 from matches.logs.game_finder import GameFinder
 from matches.logs.log_file import LogFile
 from matches.logs.reader import HEADER, PROBLEM
+from matches.logs.state_lines import line_without_names
 
 
 class Transcript(Dialect):
@@ -91,8 +91,7 @@ class Transcript(Dialect):
         for name, won in zip(names, whole.payoffs(), strict=True):
             self._won[name] += won
         self._hands, self._last_hand = self._hands + 1, whole.hand_number
-        values = "|".join(map(format_value, whole.payoffs()))
-        return b"%s:%s:%s" % (str(whole).encode(), values.encode(), b"|".join(names))
+        return b"%s:%s" % (line_without_names(whole).encode(), b"|".join(names))
 
     def _parse(self, line: bytes, game: Game) -> State:
         """A card that only the low deck has shows that the dealer deals that one."""

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from acpc import CALL, FOLD, Game, State
-from acpc._lines import format_value
 from acpc.notations.slumbot import read_action
 from matches.folders.slumbot_journal import Interruption, OpenHand
+from matches.logs.state_lines import line_without_names
 from matches.running.slumbot.session import Charge
 
 
@@ -47,8 +47,7 @@ def log_line(hand: State, position: int, names: tuple[str, str]) -> str:
     whole = State(hand.game, hand.hand_number).with_cards(hand.holes, hand.board)
     for _, action in hand.history():
         whole = whole.apply(action)
-    values = "|".join(map(format_value, whole.payoffs()))
-    return f"{whole}:{values}:{names[position]}|{names[1 - position]}"
+    return f"{line_without_names(whole)}:{names[position]}|{names[1 - position]}"
 
 
 def _possible_results(view: State, sent: str | None) -> set[int]:

@@ -70,6 +70,10 @@ def _end(connection: Connection, text: str, info: str = "error") -> None:
     connection.close()
 
 
+def _end_with(connection: Connection, ending: Ending) -> None:
+    _end(connection, ending.text, "success" if ending.is_complete else "error")
+
+
 def _messages(hand: Hand) -> HandMessages:
     return HandMessages(hand.state, hand.names, hand.times)
 
@@ -100,7 +104,7 @@ class OpenHoldemSeat(SocketSeat):
             raise LeftError(f"{self.shown} has left the room")
 
     def close(self, ending: Ending) -> None:
-        _end(self._connection, ending.text, "success" if ending.is_complete else "error")
+        _end_with(self._connection, ending)
 
     async def _receive(self) -> bytes:
         await self._platform.sign_in.pace_play(self._identity)
@@ -138,7 +142,7 @@ class _Observer(Watcher):
             self._check = asyncio.create_task(self._drop_if_revoked())
 
     def close(self, ending: Ending) -> None:
-        _end(self._connection, ending.text, "success" if ending.is_complete else "error")
+        _end_with(self._connection, ending)
 
     async def keep_up(self) -> None:
         """For the client who asked for the room, whose hands are dealt only while it reads."""

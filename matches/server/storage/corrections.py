@@ -25,7 +25,7 @@ _HANDS_AT_ONCE = 500
 _SECONDS_AT_ONCE = 1
 
 
-def correct_some(database: Database, house: str, version: str, estimator: Estimator | None) -> bool:
+def correct_some(database: Database, house: str, version: str, estimator: Estimator) -> bool:
     """Go on with this house bot's hands for about a second, and tell whether more are waiting.
 
     A hand keeps its plain winnings if the estimate is NaN, if the house forfeited it, or if it was
@@ -39,7 +39,7 @@ def correct_some(database: Database, house: str, version: str, estimator: Estima
     changes: dict[str, list[float]] = defaultdict(lambda: [0] * len(_COLUMNS))
     has_more = len(rows) == _HANDS_AT_ONCE
     for row in rows:
-        _add_change(changes, row, estimator if row.house_version == version else None)
+        _add_change(changes, row, version, estimator)
         if time.monotonic() > deadline:
             has_more = True
             break
@@ -66,15 +66,13 @@ def houses_with_waiting_hands(connection: sa.Connection) -> set[str]:
     return set(connection.scalars(sa.union(query, uncounted)))
 
 
-def _add_change(changes: dict[str, list[float]], row: Row, estimator: Estimator | None) -> None:
+def _add_change(
+    changes: dict[str, list[float]], row: Row, version: str, estimator: Estimator
+) -> None:
     hand, house = StoredHand.of(row), row.house_positions.bit_length() - 1
-    change, chips, estimate = (
-        changes[hand.players[1 - house]],
-        hand.state.payoffs()[1 - house],
-        math.nan,
-    )
-    if estimator and house not in hand.forfeits:
-        estimate = estimator(hand, house, row.raise_cap)
+    change, chips = changes[hand.players[1 - house]], hand.state.payoffs()[1 - house]
+    is_known = row.house_version == version and house not in hand.forfeits
+    estimate = estimator(hand, house, row.raise_cap) if is_known else math.nan
     if math.isnan(estimate):
         change[-1] += 1
         return

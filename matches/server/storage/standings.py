@@ -55,7 +55,6 @@ class Standing:
     against_house: bool
     hands: int
     chips: float
-    raw: Estimate
     best: Estimate  # By AIVAT in the `aivat_hands`, and by the plain winnings in the rest.
     aivat_hands: int
     waiting_hands: int  # Those against a house bot that AIVAT has yet to look at.
@@ -75,12 +74,6 @@ class PlayerTotals:
     curve: Curve  # In big blinds.
 
 
-def read_standings(connection: sa.Connection, player: str | None = None) -> list[Standing]:
-    """Those of one player or of all, the highest lower end of `best` first."""
-    query = _PAIRS if player is None else _PAIRS.where(_OWN.c.name == player)
-    return list(map(_standing, sorted(connection.execute(query), key=_rank)))
-
-
 def read_opponents(
     connection: sa.Connection, player: str, places: slice
 ) -> tuple[list[Standing], int]:
@@ -94,7 +87,7 @@ def read_opponents(
 def read_ranking(
     connection: sa.Connection, field: Field, places: slice
 ) -> tuple[list[Standing], int]:
-    """Some of the clients in one field, ranked as `read_standings` does, and how many it has."""
+    """Some of the clients in one field, the highest lower end first, and how many it has."""
     if field is Opponents.CLIENTS:
         sums = (sa.cast(sa.func.sum(own), own.type).label(own.name) for own in _SUMS)
         query = _PAIRS.with_only_columns(_OWN.c.name, _OWN.c.is_house, sa.null(), sa.null(), *sums)
@@ -145,12 +138,11 @@ def _rate(sums: Sequence[float], stake: float) -> Estimate:
 
 
 def _standing(row: Sequence[Any]) -> Standing:
-    name, is_house, opponent, against_house, *plain = row[:8]
+    name, is_house, opponent, against_house, hands, chips = row[:6]
     aivat_hands, *_, passed_hands = row[8:]
-    is_scored, hands = against_house and not is_house, plain[0]
+    is_scored = against_house and not is_house
     return Standing(
-        name, is_house, opponent, bool(against_house), hands, plain[1],
-        _rate(plain, _GAME.stacks[0]), _best(row[4:12]), aivat_hands,
+        name, is_house, opponent, bool(against_house), hands, chips, _best(row[4:12]), aivat_hands,
         hands - aivat_hands - passed_hands if is_scored else 0,
     )  # fmt: skip
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from acpc import FOLD, State
-from acpc._lines import format_value
 from acpc.notations.free_folds import has_free_fold
+from matches.logs.state_lines import line_without_names
 from matches.server.names import distinct_shown, distinct_stored
 from matches.server.refusals import RefusalError
 from matches.server.storage.hand_writer import HandRow, HandWriter
@@ -102,7 +102,7 @@ class Table:
         if self._form.with_baseline and self._lone_bot:
             baseline = await self._baseline(start, hand.house_seed, seats.index(self.clients[0]))
         gains = [seat.gain(won, baseline or 0) for seat, won in zip(seats, payoffs, strict=True)]
-        row = self._row(hand, seats, payoffs, baseline)
+        row = self._row(hand, seats, baseline)
         result = Result(
             await self._writer.store(row, [*filter(None, gains)]), payoffs, baseline or 0
         )
@@ -137,12 +137,10 @@ class Table:
                 seat.close(COMPLETE)
         return 0 if hand.forfeits else result.payoffs[position]
 
-    def _row(
-        self, hand: Hand, seats: list[Seat], payoffs: tuple[float, ...], baseline: float | None
-    ) -> HandRow:
+    def _row(self, hand: Hand, seats: list[Seat], baseline: float | None) -> HandRow:
         state, bot = hand.state, self._lone_bot
         names = "|".join([self._stored[seat] for seat in self.seating])
-        line = f"{state}:{'|'.join(map(format_value, payoffs))}:{names}"
+        line = f"{line_without_names(state)}:{names}"
         may_fold_freely = len(seats) == 2 and (hand.forfeits or self._raise_cap)
         game = state.game.name + ":free-folds" * bool(may_fold_freely and has_free_fold(state))
         in_house = sum(isinstance(seat, HouseSeat) << p for p, seat in enumerate(seats))

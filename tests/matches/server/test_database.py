@@ -20,7 +20,7 @@ from matches.server.storage import accounts, migrations, schema
 from matches.server.storage import database as module
 from matches.server.storage.database import open_database
 from matches.server.storage.sessions import find_session
-from matches.server.storage.standings import read_player, read_standings
+from matches.server.storage.standings import read_opponents, read_player
 from matches.server.storage.totals import update_totals
 from tests.matches.server.scripted_tables import HOUSE, Scripted, play, saved_log
 from tests.support.commands import ROOT
@@ -102,7 +102,7 @@ def test_the_sample_of_revision_1_opens_and_goes_on():
         assert accounts.find_password(connection, "ann", "a sample password").account == "ann"
         session = find_session(connection, accounts.digest("5f4e64c586b8d610697455390f9477df"))
         assert (session.player, session.hands, session.chips) == ("ann", 6, 1700)
-        assert read_standings(connection, "ann")[0].aivat_hands == 6
+        assert read_opponents(connection, "ann", slice(0, 1))[0][0].aivat_hands == 6
     play(database, [Scripted("ann"), HOUSE["fold"]], hands=2)
     assert update_totals(database) == 14
     with database.engine.connect() as connection:

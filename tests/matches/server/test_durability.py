@@ -12,7 +12,7 @@ import pytest
 import sqlalchemy as sa
 
 from matches.server.storage.database import open_database
-from matches.server.storage.standings import read_standings
+from matches.server.storage.standings import read_ranking
 from matches.server.storage.stored_hands import StoredHand, rows_of
 from tests.matches.server.scripted_tables import HOUSE, Scripted, play
 from tests.support.commands import eventually
@@ -86,7 +86,7 @@ def test_after_kills_no_reported_hand_is_lost_or_counted_twice(database, databas
 
     def standings():
         with database.engine.connect() as connection:
-            return {own.player: own for own in read_standings(connection) if not own.is_house}
+            return {own.player: own for own in read_ranking(connection, "call", slice(None))[0]}
 
     with serving("data", *options) as server:  # It catches up before anybody plays.
         stored = {player.name: stored_hands(database, player.name) for player in players}

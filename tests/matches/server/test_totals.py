@@ -17,7 +17,7 @@ from matches.server.names import stored_name
 from matches.server.storage import corrections, schema, totals
 from matches.server.storage.database import Database
 from matches.server.storage.hand_writer import HandRow, add_hands
-from matches.server.storage.standings import read_player, read_standings
+from matches.server.storage.standings import read_opponents, read_player, read_ranking
 from matches.server.storage.totals import update_totals
 from tests.matches.server.scripted_tables import HOUSE, Scripted, play, saved_log
 
@@ -32,6 +32,10 @@ def read(database, function, *arguments):
         return function(connection, *arguments)
 
 
+def standings_of(database, player):
+    return read(database, read_opponents, player, slice(0, 10_000))[0]
+
+
 def check_totals(database):
     log = saved_log(database)
     verified = verify(LogSet(log, {}))
@@ -43,7 +47,7 @@ def check_totals(database):
         assert (own.chips, own.rate.mean) == pytest.approx((player.chips, player.mbb))
         alone = summarize(saved_log(database, player.name))  # Others' stakes widen an interval.
         assert own.rate.ci95 == pytest.approx({p.name: p.ci95 for p in alone.players}[own.name])
-        pairs = read(database, read_standings, player.name)
+        pairs = standings_of(database, player.name)
         assert sum(pair.hands for pair in pairs) == player.hands
         assert sum(pair.chips for pair in pairs) == pytest.approx(player.chips)
     return summary
@@ -60,7 +64,7 @@ def test_totals_and_habits_of_both_games(database):
         140,
         True,
     )
-    pairs = {(own.opponent, own.hands) for own in read(database, read_standings, "ann")}
+    pairs = {(own.opponent, own.hands) for own in standings_of(database, "ann")}
     assert pairs == {("call-raise", 40), ("bob", 40), (None, 30)}
     own = verify(LogSet(saved_log(database, "bob"), {}))
     assert (own.hands, own.faults) == (100, [])
@@ -130,14 +134,14 @@ def test_ten_lucky_hands_do_not_lead(database):
         f"STATE:0:cr300c/cc/cc/cc:{own.format(300)}:steady|call" for own in [won, won, lost] * 200
     ]
     store_lines(database, lines)
-    steady, lucky = (own for own in read(database, read_standings) if not own.is_house)
+    (steady, lucky), _ = read(database, read_ranking, "call", slice(None))
     assert (steady.player, steady.best.mean, lucky.best.mean) == ("steady", 1000, 10_000)
 
 
 def scored(database, house):
     while house_strategies.score_some(database, HOUSE[house]):
         pass
-    return read(database, read_standings, "ann")[0]
+    return standings_of(database, "ann")[0]
 
 
 @pytest.mark.parametrize("house", ["call-raise", pytest.param("cfr", marks=pytest.mark.slow)])
@@ -150,7 +154,7 @@ def test_aivat_is_that_of_acpc_log_summary(database, house, monkeypatch):
     assert read(database, corrections.houses_with_waiting_hands) == set()
     summary = summarize(saved_log(database), aivat=True, strategies={house: house})
     (ann,) = (player for player in summary.players if player.name == "ann")
-    assert own.best.mean == pytest.approx(ann.aivat.mbb) != own.raw.mean
+    assert own.best.mean == pytest.approx(ann.aivat.mbb) != 10 * own.chips / own.hands
     assert scored(database, house) == own
 
 
@@ -181,5 +185,7 @@ def test_another_versions_hands_and_the_houses_forfeits_keep_their_winnings(data
     play(database, [Scripted("ann"), HOUSE["call"]], hands=6)
     with database.engine.begin() as connection:
         connection.execute(schema.hands.update().values(change))
-    own = scored(database, "call")
-    assert (own.aivat_hands, own.waiting_hands, own.best) == (0, 0, own.raw)
+    update_totals(database)
+    (unscored,), own = standings_of(database, "ann"), scored(database, "call")
+    assert (own.aivat_hands, own.waiting_hands, own.best) == (0, 0, unscored.best)
+    assert own.best.mean == pytest.approx(10 * own.chips / own.hands)
